@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "ecodispatch/model/case.hpp"
+
+namespace ecodispatch {
+
+struct ReadOptions {
+  std::optional<double> demand{};                 ///< One period of so many MW, in place of demand.csv.
+  std::optional<std::filesystem::path> limits{};  ///< A file to read in place of limits.csv.
+  double period_minutes = 60;
+};
+
+/// Reads a folder of CSV tables, or a table of units alone: see docs/case-format.md. Throws Error.
+[[nodiscard]] Case read_case(const std::filesystem::path& path, const ReadOptions& options = {});
+
+}  // namespace ecodispatch

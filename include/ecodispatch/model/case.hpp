@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ecodispatch/model/schedule.hpp"
+#include "ecodispatch/model/unit.hpp"
+
+namespace ecodispatch {
+
+/// The emissions of `units`, summed over the periods `first` to `last`, stay at or below `amount`.
+struct Cap {
+  std::string pollutant{};
+  double amount = unlimited;
+  std::vector<std::string> units{};   ///< Empty means all.
+  std::size_t first = 1;              ///< Counted from 1.
+  std::optional<std::size_t> last{};  ///< Inclusive; by default the last period.
+};
+
+/// Kron's loss formula: losses = P'BP + B0'P + B00.
+struct LossMatrix {
+  std::vector<double> b{};   ///< 1/MW, row by row, units x units.
+  std::vector<double> b0{};  ///< One per unit.
+  double b00 = 0;            ///< MW
+};
+
+/// MW per period.
+struct Load {
+  std::vector<double> demand{};
+  std::vector<double> reserve{};  ///< Spinning; empty means none.
+};
+
+/// What the user said, as plain data.
+struct Case {
+  std::vector<Unit> units{};
+  Load load{};
+  std::map<std::string, Load> company_loads{};
+  Commitment status{};  ///< The commitment that dispatch keeps; empty means all on.
+  std::vector<Cap> caps{};
+  std::optional<LossMatrix> loss_matrix{};
+  std::array<double, 4> demand_losses{};  ///< Losses = the sum of demand_losses[k] * demand^k.
+  double period_hours = 1;
+  std::string note{};                   ///< Where the data came from; every report repeats it.
+  std::vector<std::string> warnings{};  ///< What was read but not used, or looks unintended.
+
+  [[nodiscard]] std::size_t periods() const { return load.demand.size(); }
+};
+
+/// The pollutants that any unit emits, in alphabetical order.
+[[nodiscard]] std::vector<std::string> pollutants(const Case& system);
+
+/// The companies that own any unit, in the order of their first unit.
+[[nodiscard]] std::vector<std::string> companies(const Case& system);
+
+/// A cap in words: "nox of SPA1+SPA2 in periods 7-22".
+[[nodiscard]] std::string describe(const Cap& cap);
+
+/// Throws Error unless the case is well formed. Every study calls this first.
+void validate(const Case& system);
+
+}  // namespace ecodispatch

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/schedule.hpp"
+
+namespace ecodispatch {
+
+enum class Status {
+  optimal,     ///< Checked, and within the gap of a proved bound.
+  feasible,    ///< Checked, but not proved the best.
+  infeasible,  ///< Proved to have no schedule.
+  unknown,     ///< No schedule was found, and no proof that there is none.
+};
+
+[[nodiscard]] std::string_view to_string(Status status);
+
+[[nodiscard]] constexpr bool has_schedule(Status status) {
+  return status == Status::optimal || status == Status::feasible;
+}
+
+/// What a unit, plant, company or the system did over the horizon.
+struct Totals {
+  std::string name{};
+  double energy = 0;  ///< MWh
+  double fuel = 0;    ///< Includes start_fuel.
+  double cost = 0;    ///< Includes start_cost.
+  double start_fuel = 0;
+  double start_cost = 0;  ///< Starts, their fuel, and stops.
+  std::map<std::string, double> emissions{};
+
+  /// Adds `share` of every amount in `other`.
+  void add(const Totals& other, double share = 1);
+};
+
+struct CapResult {
+  Cap cap{};
+  double emitted = 0;
+  std::optional<double> price{};      ///< What one more unit of the cap would save.
+  std::optional<double> threshold{};  ///< Curtailment's emission per money, where the cap binds.
+};
+
+/// One demand of the case that cannot be met.
+struct Shortfall {
+  std::string rule{};      ///< As the checker names it: balance, reserve, cap, min_up, ...
+  std::string subject{};   ///< The unit or cap, if any.
+  std::size_t period = 0;  ///< From 1; 0 for a cap.
+  double amount = 0;
+  std::optional<double> nearest{};  ///< The closest demand, reserve or cap that can be met.
+};
+
+/// The iterations of one stage of a method, a row each.
+struct TraceTable {
+  std::string title{};
+  std::vector<std::string> columns{};
+  std::vector<std::vector<double>> rows{};
+};
+
+/// Without a schedule, only status, method, reason, shortfalls, trace, note, warnings and the time are set.
+struct Result {
+  Status status = Status::unknown;
+  std::string method{};
+  std::string reason{};
+  std::vector<Shortfall> shortfalls{};
+
+  double objective = 0;           ///< What was minimised.
+  double cost = 0;                ///< On the true curves, with starts and stops, without emission prices.
+  std::optional<double> bound{};  ///< No schedule has a lower objective.
+  std::optional<double> gap{};    ///< (objective - bound) / |objective|
+  std::map<std::string, double> emissions{};
+
+  Schedule schedule{};  ///< Its units are those of `units`, in that order.
+  std::vector<double> demand{};
+  std::vector<double> losses{};
+  std::vector<std::optional<double>> lambda{};  ///< Per MWh; empty where no unit can give more.
+  std::vector<CapResult> caps{};
+
+  std::vector<Totals> units{};
+  std::vector<Totals> plants{};
+  std::vector<Totals> companies{};
+  Totals system{};
+
+  std::vector<TraceTable> trace{};
+  std::string note{};
+  std::vector<std::string> warnings{};
+  double solve_seconds = 0;
+};
+
+struct FrontierPoint {
+  Status status = Status::unknown;
+  double emission = 0;
+  double cost = 0;
+  std::optional<double> price{};       ///< The cap's shadow price at this point.
+  std::optional<double> exact_cost{};  ///< With another method, the optimum under the same cap.
+};
+
+/// Cost against one pollutant, from economic to minimum-emission dispatch.
+struct Frontier {
+  Status status = Status::unknown;  ///< The weakest of the points' statuses.
+  std::string reason{};
+  std::string pollutant{};
+  std::string method{};
+  std::vector<FrontierPoint> points{};
+  std::string note{};
+  std::vector<std::string> warnings{};
+};
+
+}  // namespace ecodispatch

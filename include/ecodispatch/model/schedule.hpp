@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace ecodispatch {
+
+/// A value for each period and unit, both counted from 0. The units of one period are contiguous.
+template <typename T>
+class Grid {
+ public:
+  Grid() = default;
+  Grid(std::size_t periods, std::size_t units, T value)
+      : periods_(periods), units_(units), cells_(periods * units, value) {}
+
+  /// Leaves the values unset, so that a large grid is first touched by the threads that fill it.
+  [[nodiscard]] static Grid for_overwrite(std::size_t periods, std::size_t units) {
+    Grid grid;
+    grid.periods_ = periods;
+    grid.units_ = units;
+    grid.cells_.resize(periods * units);
+    return grid;
+  }
+
+  [[nodiscard]] std::size_t periods() const { return periods_; }
+  [[nodiscard]] std::size_t units() const { return units_; }
+  [[nodiscard]] bool empty() const { return cells_.empty(); }
+
+  T& operator()(std::size_t period, std::size_t unit) { return cells_[period * units_ + unit]; }
+  const T& operator()(std::size_t period, std::size_t unit) const { return cells_[period * units_ + unit]; }
+  [[nodiscard]] std::span<T> row(std::size_t period) { return {cells_.data() + period * units_, units_}; }
+  [[nodiscard]] std::span<const T> row(std::size_t period) const {
+    return {cells_.data() + period * units_, units_};
+  }
+
+  bool operator==(const Grid&) const = default;
+
+ private:
+  template <typename U>
+  struct Uninitialised : std::allocator<U> {
+    void construct(U* /*cell*/) {}
+  };
+
+  std::size_t periods_ = 0;
+  std::size_t units_ = 0;
+  std::vector<T, Uninitialised<T>> cells_;
+};
+
+/// 1 where a unit runs.
+using Commitment = Grid<std::uint8_t>;
+
+struct Schedule {
+  Grid<double> power{};  ///< MW
+  Commitment on{};
+};
+
+}  // namespace ecodispatch

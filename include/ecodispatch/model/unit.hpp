@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ecodispatch {
+
+inline constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+/// An amount per hour at output P: the sum of polynomial[k] * P^k, plus exp_scale * exp(exp_rate * P).
+struct Curve {
+  std::array<double, 4> polynomial{};
+  double exp_scale = 0;
+  double exp_rate = 0;
+};
+
+/// One corner of a piecewise-linear offer: the money per hour at that output.
+struct OfferPoint {
+  double power = 0;
+  double cost = 0;
+};
+
+/// A pollutant per hour: `curve`, plus `per_fuel` times the unit's fuel.
+struct Emission {
+  Curve curve{};
+  double per_fuel = 0;
+};
+
+struct Owner {
+  std::string company{};
+  double share = 1;
+};
+
+/// A generating unit. The members are the columns of units.csv: see docs/case-format.md.
+struct Unit {
+  std::string name{};
+  double pmin = 0;
+  double pmax = 0;
+
+  /// The running cost is cost + fuel_price * fuel + offer.
+  Curve cost{};
+  Curve fuel{};
+  double fuel_price = 0;
+  std::vector<OfferPoint> offer{};
+  std::map<std::string, Emission> emissions{};
+  double penalty_factor = 1;
+
+  double min_up = 0;
+  double min_down = 0;
+  double ramp_up = unlimited;
+  double ramp_down = unlimited;
+  double start_limit = unlimited;
+  double stop_limit = unlimited;
+  bool must_run = false;
+
+  double start_cost = 0;
+  double stop_cost = 0;
+  std::optional<double> cold_start_cost{};
+  double cold_after = 0;
+  std::optional<double> cold_start_fuel{};
+  double cooling_hours = 0;
+  std::optional<double> banking_fuel{};
+
+  double initial_hours = unlimited;  ///< On (+) or off (-) for so long before period 1.
+  std::optional<double> initial_power{};
+
+  std::string bus{};
+  std::string plant{};
+  std::vector<Owner> owners{};
+};
+
+}  // namespace ecodispatch

@@ -1,0 +1,128 @@
+#include "ecodispatch/check/check.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <unordered_set>
+
+#include "check/amounts.hpp"
+#include "check/rules.hpp"
+#include "ecodispatch/model/error.hpp"
+#include "model/machine.hpp"
+
+namespace ecodispatch {
+namespace {
+
+using checker::Violations;
+
+template <typename T>
+void require_shape(const Case& system, const Grid<T>& grid) {
+  if (grid.periods() != system.periods() || grid.units() != system.units.size()) {
+    throw Error(fmt::format("the schedule has {} periods of {} units, but the case has {} of {}",
+                            grid.periods(), grid.units(), system.periods(), system.units.size()));
+  }
+}
+
+Violations by_period(std::vector<Violations>& parts) {
+  Violations all;
+  for (Violations& part : parts) std::ranges::move(part, std::back_inserter(all));
+  std::ranges::stable_sort(all, {}, &Violation::period);
+  return all;
+}
+
+struct Capped {
+  double emitted = 0;
+  double size = 0;  ///< What the units would emit at full output, all periods: the scale of rounding errors.
+};
+
+Capped capped_emissions(const Case& system, const Schedule& schedule, const Cap& cap, int threads) {
+  const std::unordered_set<std::string_view> named(cap.units.begin(), cap.units.end());
+  std::vector<std::pair<std::size_t, const Emission*>> sources;
+  Capped total;
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    const Unit& unit = system.units[i];
+    const auto emission = unit.emissions.find(cap.pollutant);
+    if (emission != unit.emissions.end() && (named.empty() || named.contains(unit.name))) {
+      sources.emplace_back(i, &emission->second);
+      total.size += std::abs(checker::emission_per_hour(unit, emission->second, unit.pmax));
+    }
+  }
+  std::vector<double> hourly(cap.last.value_or(system.periods()) - cap.first + 1);
+#pragma omp parallel for num_threads(threads_for(hourly.size() * sources.size(), threads))
+  for (std::size_t k = 0; k < hourly.size(); ++k) {
+    const std::size_t t = cap.first - 1 + k;
+    double sum = 0;
+    for (const auto& source : sources) {
+      const std::size_t i = source.first;
+      if (schedule.on(t, i) != 0) {
+        sum += checker::emission_per_hour(system.units[i], *source.second, schedule.power(t, i));
+      }
+    }
+    hourly[k] = sum;
+  }
+  for (const double amount : hourly) total.emitted += amount * system.period_hours;
+  total.size *= static_cast<double>(hourly.size()) * system.period_hours;
+  return total;
+}
+
+}  // namespace
+
+Audit check(const Case& system, const Schedule& schedule, const Tolerances& tolerances, int threads) {
+  validate(system);
+  require_shape(system, schedule.power);
+  require_shape(system, schedule.on);
+  const std::size_t units = system.units.size();
+  const std::size_t periods = system.periods();
+  Audit audit{.units = std::vector<Totals>(units), .losses = std::vector<double>(periods)};
+  std::vector<Violations> found(units + periods);
+#pragma omp parallel num_threads(threads_for(units* periods, threads))
+  {
+#pragma omp for nowait
+    for (std::size_t i = 0; i < units; ++i) {
+      checker::check_times(system, schedule.on, i, found[i]);
+      checker::check_output(system, schedule, i, tolerances.power, found[i]);
+      audit.units[i] = checker::unit_totals(system, schedule, i);
+    }
+#pragma omp for
+    for (std::size_t t = 0; t < periods; ++t) {
+      audit.losses[t] = checker::check_period(system, schedule, t, tolerances, found[units + t]);
+    }
+  }
+  audit.violations = by_period(found);
+
+  for (const Cap& cap : system.caps) {
+    const auto [emitted, size] = capped_emissions(system, schedule, cap, threads);
+    audit.capped.push_back(emitted);
+    // A cap of 0 has no size of its own, so it takes a hundredth of the units' full emissions.
+    if (!(emitted <= cap.amount + tolerances.cap * std::max(std::abs(cap.amount), size / 100))) {
+      audit.violations.push_back({"cap", describe(cap), 0, emitted - cap.amount, cap.amount});
+    }
+  }
+  return audit;
+}
+
+std::vector<Violation> check_commitment(const Case& system, const Commitment& on) {
+  require_shape(system, on);
+  std::vector<Violations> found(system.units.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    const Unit& unit = system.units[i];
+    if (unit.min_up > 0 || unit.min_down > 0 || unit.must_run) checker::check_times(system, on, i, found[i]);
+  }
+  return by_period(found);
+}
+
+std::string describe(const Violation& violation) {
+  const auto& [rule, subject, period, amount, limit] = violation;
+  if (rule == "cap") return fmt::format("{} exceeds its cap of {:.10g} by {:.6g}", subject, limit, amount);
+  if (rule == "must_run") return fmt::format("{} is off in period {}, but has must_run", subject, period);
+  if (rule == "min_up" || rule == "min_down") {
+    return fmt::format("{} {} in period {}, {:.6g} h before its {} of {:.6g} h has passed", subject,
+                       rule == "min_up" ? "stops" : "starts", period, amount, rule, limit);
+  }
+  return fmt::format("{} misses its {} of {:.10g} MW in period {} by {:.6g} MW",
+                     subject.empty() ? "the system" : subject, rule, limit, period, amount);
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "ecodispatch/check/check.hpp"
+
+// The families of rules. Each test is written as !(value <= limit), so that a NaN breaks the rule.
+namespace ecodispatch::checker {
+
+using Violations = std::vector<Violation>;
+
+/// min_up, min_down and must_run.
+void check_times(const Case& system, const Commitment& on, std::size_t unit, Violations& found);
+
+/// pmin, pmax, ramps, and the start and stop limits.
+void check_output(const Case& system, const Schedule& schedule, std::size_t unit, double tolerance,
+                  Violations& found);
+
+[[nodiscard]] Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t unit);
+
+/// balance and reserve. Returns the period's losses.
+double check_period(const Case& system, const Schedule& schedule, std::size_t period,
+                    const Tolerances& tolerances, Violations& found);
+
+}  // namespace ecodispatch::checker

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "ecodispatch/model/case.hpp"
+#include "io/csv.hpp"
+#include "model/faults.hpp"
+
+// One reader for each table of a case folder. Each adds to a case that holds the tables before it.
+namespace ecodispatch {
+
+void read_units(CsvReader& table, bool has_offers, Case& system);
+void read_offers(CsvReader& table, const Names& names, Case& system);
+void read_owners(CsvReader& table, const Names& names, Case& system);
+void read_demand(CsvReader& table, Case& system);
+/// With `first_period_only`, later rows are skipped, with a warning.
+void read_status(CsvReader& table, const Names& names, bool first_period_only, Case& system);
+void read_limits(CsvReader& table, const Names& names, Case& system);
+void read_loss_matrix(CsvReader& table, const Names& names, Case& system);
+void read_demand_losses(CsvReader& table, Case& system);
+
+/// The unit that the current row names in `column`.
+[[nodiscard]] std::size_t unit_in_cell(const CsvReader& table, std::size_t column, const Names& names);
+
+/// For a table with a column per unit beside `key`: each unit's column.
+[[nodiscard]] std::vector<std::size_t> unit_columns(const CsvReader& table, std::size_t key,
+                                                    const Names& names, const Case& system);
+
+}  // namespace ecodispatch

@@ -1,0 +1,65 @@
+// The tables that give a unit several rows: offers.csv and owners.csv.
+#include <fmt/format.h>
+
+#include <map>
+
+#include "io/tables.hpp"
+
+namespace ecodispatch {
+namespace {
+
+/// Each unit that a table names, with the place of its last row.
+using LastRows = std::map<std::size_t, Location>;
+
+void check_lists(const LastRows& rows, const Case& system, std::optional<Fault> (*find_fault)(const Unit&)) {
+  for (const auto& [unit, place] : rows) {
+    if (const auto fault = find_fault(system.units[unit])) {
+      throw Error({place.file, place.row, fault->column}, fault->cause);
+    }
+  }
+}
+
+}  // namespace
+
+void read_offers(CsvReader& table, const Names& names, Case& system) {
+  table.allow_only({"unit", "power", "cost"});
+  const std::size_t name = table.require("unit");
+  const std::size_t power = table.require("power");
+  const std::size_t cost = table.require("cost");
+  LastRows rows;
+  while (table.next()) {
+    const std::size_t unit = unit_in_cell(table, name, names);
+    system.units[unit].offer.push_back({table.number(power), table.number(cost)});
+    rows[unit] = table.where();
+  }
+  check_lists(rows, system, offer_fault);
+}
+
+void read_owners(CsvReader& table, const Names& names, Case& system) {
+  table.allow_only({"unit", "company", "share"});
+  const std::size_t name = table.require("unit");
+  const std::size_t company = table.require("company");
+  const std::size_t share = table.require("share");
+  LastRows rows;
+  std::map<std::size_t, std::string> listed_under;
+  while (table.next()) {
+    const std::size_t unit = unit_in_cell(table, name, names);
+    std::vector<Owner>& owners = system.units[unit].owners;
+    if (!rows.contains(unit) && !owners.empty()) {
+      listed_under[unit] = owners.front().company;
+      owners.clear();
+    }
+    owners.push_back({std::string(table.text(company)), table.number(share)});
+    rows[unit] = table.where();
+  }
+  check_lists(rows, system, owners_fault);
+  for (const auto& [unit, manager] : listed_under) {
+    const auto& owners = system.units[unit].owners;
+    if (std::ranges::find(owners, manager, &Owner::company) == owners.end()) {
+      system.warnings.push_back(fmt::format("{}: the owners of {} replace its company in units.csv, {}",
+                                            rows[unit].file, system.units[unit].name, manager));
+    }
+  }
+}
+
+}  // namespace ecodispatch

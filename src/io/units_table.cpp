@@ -1,0 +1,157 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <unordered_set>
+
+#include "io/tables.hpp"
+
+namespace ecodispatch {
+namespace {
+
+/// Stores the current row's cell, which is not empty, in a unit.
+using Setter = std::function<void(Unit&, const CsvReader&, std::size_t column)>;
+
+template <typename Field>
+Setter number_into(Field field) {
+  return [field](Unit& unit, const CsvReader& table, std::size_t column) {
+    std::invoke(field, unit) = table.number(column);
+  };
+}
+
+Setter text_into(std::string Unit::*field) {
+  return
+      [field](Unit& unit, const CsvReader& table, std::size_t column) { unit.*field = table.text(column); };
+}
+
+std::map<std::string, Setter> fixed_columns() {
+  std::map<std::string, Setter> columns = {
+      {"name", text_into(&Unit::name)},
+      {"bus", text_into(&Unit::bus)},
+      {"plant", text_into(&Unit::plant)},
+      {"pmin", number_into(&Unit::pmin)},
+      {"pmax", number_into(&Unit::pmax)},
+      {"fuel_price", number_into(&Unit::fuel_price)},
+      {"penalty_factor", number_into(&Unit::penalty_factor)},
+      {"min_up", number_into(&Unit::min_up)},
+      {"min_down", number_into(&Unit::min_down)},
+      {"ramp_up", number_into(&Unit::ramp_up)},
+      {"ramp_down", number_into(&Unit::ramp_down)},
+      {"start_limit", number_into(&Unit::start_limit)},
+      {"stop_limit", number_into(&Unit::stop_limit)},
+      {"start_cost", number_into(&Unit::start_cost)},
+      {"stop_cost", number_into(&Unit::stop_cost)},
+      {"cold_start_cost", number_into(&Unit::cold_start_cost)},
+      {"cold_after", number_into(&Unit::cold_after)},
+      {"cold_start_fuel", number_into(&Unit::cold_start_fuel)},
+      {"cooling_hours", number_into(&Unit::cooling_hours)},
+      {"banking_fuel", number_into(&Unit::banking_fuel)},
+      {"initial_hours", number_into(&Unit::initial_hours)},
+      {"initial_power", number_into(&Unit::initial_power)},
+  };
+  columns["must_run"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
+    unit.must_run = table.flag(column);
+  };
+  columns["company"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
+    unit.owners = {{std::string(table.text(column)), 1}};
+  };
+  for (std::size_t k = 0; k < 4; ++k) {
+    columns[fmt::format("cost_{}", k)] =
+        number_into([k](Unit& u) -> double& { return u.cost.polynomial.at(k); });
+    columns[fmt::format("fuel_{}", k)] =
+        number_into([k](Unit& u) -> double& { return u.fuel.polynomial.at(k); });
+  }
+  return columns;
+}
+
+/// The setter of a column emit_X_..., whose X is added to `blank`; empty for any other column.
+Setter emission_column(std::string_view name, Unit& blank) {
+  constexpr std::string_view prefix = "emit_";
+  constexpr std::array<std::string_view, 7> suffixes = {"_0",         "_1",        "_2",       "_3",
+                                                        "_exp_scale", "_exp_rate", "_per_fuel"};
+  if (!name.starts_with(prefix)) return {};
+  name.remove_prefix(prefix.size());
+  for (std::size_t k = 0; k < suffixes.size(); ++k) {
+    if (!name.ends_with(suffixes.at(k))) continue;
+    const std::string pollutant(name.substr(0, name.size() - suffixes.at(k).size()));
+    blank.emissions[pollutant];
+    return number_into([pollutant, k](Unit& unit) -> double& {
+      Emission& emission = unit.emissions[pollutant];
+      if (k < 4) return emission.curve.polynomial.at(k);
+      if (k == 4) return emission.curve.exp_scale;
+      return k == 5 ? emission.curve.exp_rate : emission.per_fuel;
+    });
+  }
+  return {};
+}
+
+bool is_curve_column(std::string_view name) {
+  return name.size() == 6 && (name.starts_with("cost_") || name.starts_with("fuel_"));
+}
+
+std::string unknown_column(const std::string& name) {
+  if (name.size() == 1) {
+    return "papers disagree on what a, b and c mean; name it cost_k or fuel_k, the coefficient of P^k";
+  }
+  return "unknown column; docs/case-format.md lists the columns of units.csv";
+}
+
+/// Cells that are legal but have no effect as they stand.
+void warn_of_idle_cells(const Unit& unit, const CsvReader& table, Case& system) {
+  const auto warn = [&](std::string_view column, const std::string& cause) {
+    system.warnings.emplace_back(Error(table.where(column), cause).what());
+  };
+  const auto is_zero = [](const Curve& curve) { return curve.polynomial == std::array<double, 4>{}; };
+  if (!is_zero(unit.fuel) && unit.fuel_price == 0 && is_zero(unit.cost)) {
+    warn("fuel_price", fmt::format("the fuel of {} has no price, so it costs nothing", unit.name));
+  }
+  for (const auto& [pollutant, emission] : unit.emissions) {
+    if (emission.per_fuel != 0 && is_zero(unit.fuel)) {
+      warn("emit_" + pollutant + "_per_fuel",
+           fmt::format("{} has no fuel curve, so this emits nothing", unit.name));
+    }
+  }
+  if (unit.start_limit < unit.pmin)
+    warn("start_limit", fmt::format("is below pmin: {} can never start", unit.name));
+  if (unit.stop_limit < unit.pmin)
+    warn("stop_limit", fmt::format("is below pmin: {} can never stop", unit.name));
+}
+
+}  // namespace
+
+void read_units(CsvReader& table, bool has_offers, Case& system) {
+  const auto known = fixed_columns();
+  Unit blank;
+  std::vector<Setter> setters;
+  for (const std::string& name : table.header()) {
+    const auto fixed = known.find(name);
+    setters.push_back(fixed != known.end() ? fixed->second : emission_column(name, blank));
+    if (!setters.back()) throw Error(table.where(name), unknown_column(name));
+  }
+  const std::array required = {table.require("name"), table.require("pmin"), table.require("pmax")};
+  if (!has_offers && std::ranges::none_of(table.header(), is_curve_column)) {
+    throw Error(table.where("cost_1"),
+                "units need a cost curve (cost_k), a fuel curve (fuel_k) or offers.csv");
+  }
+
+  std::unordered_set<std::string> seen;
+  while (table.next()) {
+    for (const std::size_t column : required) {
+      if (table.text(column).empty()) table.fail(column, "this required cell is empty");
+    }
+    Unit unit = blank;
+    for (std::size_t column = 0; column < setters.size(); ++column) {
+      if (!table.text(column).empty()) setters[column](unit, table, column);
+    }
+    if (const auto fault = unit_fault(unit)) throw Error(table.where(fault->column), fault->cause);
+    if (!seen.insert(unit.name).second) {
+      table.fail(required[0], fmt::format("an earlier unit is named '{}' too", unit.name));
+    }
+    warn_of_idle_cells(unit, table, system);
+    system.units.push_back(std::move(unit));
+  }
+  if (system.units.empty()) throw Error(table.where(), "the table has no units");
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,36 @@
+#include "ecodispatch/model/case.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+namespace ecodispatch {
+
+std::vector<std::string> pollutants(const Case& system) {
+  std::set<std::string> names;
+  for (const Unit& unit : system.units) {
+    for (const auto& entry : unit.emissions) names.insert(entry.first);
+  }
+  return {names.begin(), names.end()};
+}
+
+std::vector<std::string> companies(const Case& system) {
+  std::vector<std::string> names;
+  for (const Unit& unit : system.units) {
+    for (const Owner& owner : unit.owners) {
+      if (std::ranges::find(names, owner.company) == names.end()) names.push_back(owner.company);
+    }
+  }
+  return names;
+}
+
+std::string describe(const Cap& cap) {
+  std::string text = cap.pollutant;
+  if (!cap.units.empty()) text += fmt::format(" of {}", fmt::join(cap.units, "+"));
+  if (cap.last == cap.first) return fmt::format("{} in period {}", text, cap.first);
+  if (cap.last) return fmt::format("{} in periods {}-{}", text, cap.first, *cap.last);
+  return cap.first > 1 ? fmt::format("{} from period {}", text, cap.first) : text;
+}
+
+}  // namespace ecodispatch

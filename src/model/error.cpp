@@ -1,0 +1,21 @@
+#include "ecodispatch/model/error.hpp"
+
+#include <utility>
+
+namespace ecodispatch {
+namespace {
+
+std::string message(const Location& where, const std::string& cause) {
+  std::string place = where.file;
+  const auto append = [&](const std::string& part) { place += (place.empty() ? "" : ", ") + part; };
+  if (where.row > 0) append("row " + std::to_string(where.row));
+  if (!where.column.empty()) append("column " + where.column);
+  return place.empty() ? cause : place + ": " + cause;
+}
+
+}  // namespace
+
+Error::Error(Location where, std::string cause)
+    : std::runtime_error(message(where, cause)), where_(std::move(where)), cause_(std::move(cause)) {}
+
+}  // namespace ecodispatch

@@ -1,0 +1,163 @@
+#include "model/faults.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <initializer_list>
+#include <set>
+#include <utility>
+
+namespace ecodispatch {
+namespace {
+
+using Field = std::pair<const char*, double>;
+
+bool is_finite(const Curve& curve, double pmax) {
+  return std::ranges::all_of(curve.polynomial, [](double c) { return std::isfinite(c); }) &&
+         std::isfinite(curve.exp_scale * std::exp(curve.exp_rate * pmax));
+}
+
+std::optional<Fault> number_fault(const Unit& unit) {
+  const std::initializer_list<Field> amounts = {{"pmin", unit.pmin},
+                                                {"pmax", unit.pmax},
+                                                {"min_up", unit.min_up},
+                                                {"min_down", unit.min_down},
+                                                {"start_cost", unit.start_cost},
+                                                {"stop_cost", unit.stop_cost},
+                                                {"cold_start_cost", unit.cold_start_cost.value_or(0)},
+                                                {"cold_after", unit.cold_after},
+                                                {"cold_start_fuel", unit.cold_start_fuel.value_or(0)},
+                                                {"cooling_hours", unit.cooling_hours},
+                                                {"banking_fuel", unit.banking_fuel.value_or(0)},
+                                                {"initial_power", unit.initial_power.value_or(0)}};
+  for (const auto& [column, value] : amounts) {
+    if (!std::isfinite(value)) return Fault{column, "must be a finite number"};
+    if (value < 0) return Fault{column, fmt::format("{} is negative", value)};
+  }
+  const std::initializer_list<Field> limits = {{"ramp_up", unit.ramp_up},
+                                               {"ramp_down", unit.ramp_down},
+                                               {"start_limit", unit.start_limit},
+                                               {"stop_limit", unit.stop_limit}};
+  for (const auto& [column, value] : limits) {
+    if (!(value >= 0)) return Fault{column, fmt::format("{} is not 0 or more", value)};
+  }
+  if (!std::isfinite(unit.fuel_price)) return Fault{"fuel_price", "must be a finite number"};
+  if (!(unit.penalty_factor > 0) || std::isinf(unit.penalty_factor)) {
+    return Fault{"penalty_factor", "must be above 0; a unit without losses has 1"};
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> curve_fault(const Unit& unit) {
+  if (!is_finite(unit.cost, unit.pmax)) return Fault{"cost_k", "the curve is not finite"};
+  if (!is_finite(unit.fuel, unit.pmax)) return Fault{"fuel_k", "the curve is not finite"};
+  for (const auto& [pollutant, emission] : unit.emissions) {
+    if (pollutant.empty() || pollutant == "cost" || pollutant == "fuel") {
+      return Fault{"emit_" + pollutant, fmt::format("'{}' cannot be the name of a pollutant", pollutant)};
+    }
+    if (!is_finite(emission.curve, unit.pmax) || !std::isfinite(emission.per_fuel)) {
+      return Fault{"emit_" + pollutant + "_exp_rate", "the curve is not finite at pmax; the rate is per MW"};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Names::Names(const Case& system) : pollutants_(ecodispatch::pollutants(system)) {
+  units_.reserve(system.units.size());
+  for (std::size_t i = 0; i < system.units.size(); ++i) units_.emplace(system.units[i].name, i);
+}
+
+std::optional<std::size_t> Names::unit(std::string_view name) const {
+  const auto found = units_.find(name);
+  return found == units_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::optional<std::size_t> Names::pollutant(std::string_view name) const {
+  const auto found = std::ranges::find(pollutants_, name);
+  if (found == pollutants_.end()) return std::nullopt;
+  return static_cast<std::size_t>(found - pollutants_.begin());
+}
+
+std::string Names::no_such_pollutant(std::string_view name) const {
+  if (pollutants_.empty()) return fmt::format("no unit emits '{}': the case has no emit_ columns", name);
+  return fmt::format("no unit emits '{}'; the case has {}", name, fmt::join(pollutants_, ", "));
+}
+
+std::optional<Fault> unit_fault(const Unit& unit) {
+  if (unit.name.empty()) return Fault{"name", "a unit needs a name"};
+  if (auto fault = number_fault(unit)) return fault;
+  if (unit.pmin > unit.pmax) {
+    return Fault{"pmin", fmt::format("{} is above pmax, {}; are the two swapped?", unit.pmin, unit.pmax)};
+  }
+  if (unit.initial_hours == 0 || std::isnan(unit.initial_hours)) {
+    return Fault{"initial_hours", "must be above 0 for a unit that was on, or below 0 for one that was off"};
+  }
+  if (unit.initial_hours < 0 && unit.initial_power.value_or(0) > 0) {
+    return Fault{"initial_power", "is above 0, but initial_hours says that the unit was off"};
+  }
+  if (unit.initial_hours == -unlimited && unit.banking_fuel && !unit.cold_start_fuel) {
+    return Fault{"initial_hours", "must be finite for a unit that can only be banked"};
+  }
+  return curve_fault(unit);
+}
+
+std::optional<Fault> offer_fault(const Unit& unit) {
+  if (unit.offer.empty()) return std::nullopt;
+  for (std::size_t k = 0; k < unit.offer.size(); ++k) {
+    const OfferPoint& point = unit.offer[k];
+    if (!std::isfinite(point.power) || !std::isfinite(point.cost)) {
+      return Fault{"cost", "the offer is not finite"};
+    }
+    if (k > 0 && point.power <= unit.offer[k - 1].power) {
+      return Fault{"power", fmt::format("the offer of {} must rise in power, but {} follows {}", unit.name,
+                                        point.power, unit.offer[k - 1].power)};
+    }
+  }
+  if (unit.offer.front().power > unit.pmin || unit.offer.back().power < unit.pmax) {
+    return Fault{"power",
+                 fmt::format("the offer of {} covers {} to {} MW, but the unit runs from {} to {}", unit.name,
+                             unit.offer.front().power, unit.offer.back().power, unit.pmin, unit.pmax)};
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> owners_fault(const Unit& unit) {
+  double total = 0;
+  std::set<std::string_view> seen;
+  for (const Owner& owner : unit.owners) {
+    if (owner.company.empty()) return Fault{"company", "an owner needs a name"};
+    if (!seen.insert(owner.company).second) {
+      return Fault{"company", fmt::format("{} is listed twice for {}", owner.company, unit.name)};
+    }
+    if (!(owner.share > 0)) return Fault{"share", "must be above 0"};
+    total += owner.share;
+  }
+  if (!unit.owners.empty() && std::abs(total - 1) > 1e-9) {
+    return Fault{"share", fmt::format("the shares of {} sum to {:.10g}, not 1", unit.name, total)};
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> cap_fault(const Cap& cap, const Names& names, std::size_t periods) {
+  if (!names.pollutant(cap.pollutant)) return Fault{"pollutant", names.no_such_pollutant(cap.pollutant)};
+  if (!(cap.amount > -unlimited)) return Fault{"cap", "must be a number"};
+  std::set<std::string_view> seen;
+  for (const std::string& name : cap.units) {
+    if (!names.unit(name)) return Fault{"units", fmt::format("there is no unit '{}'", name)};
+    if (!seen.insert(name).second) return Fault{"units", fmt::format("{} is listed twice", name)};
+  }
+  if (cap.first < 1) return Fault{"first", "periods count from 1"};
+  if (cap.last && *cap.last < cap.first) {
+    return Fault{"last", fmt::format("period {} is before the first, {}", *cap.last, cap.first)};
+  }
+  const std::size_t end = cap.last.value_or(cap.first);
+  if (periods > 0 && end > periods) {
+    return Fault{cap.last ? "last" : "first", fmt::format("period {} is after the last, {}", end, periods)};
+  }
+  return std::nullopt;
+}
+
+}  // namespace ecodispatch

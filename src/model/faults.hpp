@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+
+namespace ecodispatch {
+
+/// What is wrong with one record. A reader adds the file and row; validate() adds the record's name.
+struct Fault {
+  std::string column;
+  std::string cause;
+};
+
+/// The names that a case's other tables may refer to.
+class Names {
+ public:
+  explicit Names(const Case& system);
+
+  [[nodiscard]] std::optional<std::size_t> unit(std::string_view name) const;
+  [[nodiscard]] std::optional<std::size_t> pollutant(std::string_view name) const;
+  [[nodiscard]] const std::vector<std::string>& pollutants() const { return pollutants_; }
+  [[nodiscard]] std::string no_such_pollutant(std::string_view name) const;
+
+ private:
+  struct Hash : std::hash<std::string_view> {
+    using is_transparent = void;  // NOLINT(readability-identifier-naming): looks up without a copy
+  };
+
+  std::unordered_map<std::string, std::size_t, Hash, std::equal_to<>> units_;
+  std::vector<std::string> pollutants_;
+};
+
+[[nodiscard]] std::optional<Fault> unit_fault(const Unit& unit);
+[[nodiscard]] std::optional<Fault> offer_fault(const Unit& unit);
+[[nodiscard]] std::optional<Fault> owners_fault(const Unit& unit);
+/// With `periods` 0 the cap's window is not compared with the horizon.
+[[nodiscard]] std::optional<Fault> cap_fault(const Cap& cap, const Names& names, std::size_t periods);
+
+}  // namespace ecodispatch

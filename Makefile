@@ -1,0 +1,70 @@
+# The front door. CMake does the building; see the README for what each target is for.
+JOBS ?= $(shell nproc 2>/dev/null || echo 2)
+CMAKE_FLAGS ?=
+
+BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev
+DEVELOPER_PACKAGES := catch2 libgsl-dev
+SOURCES = $(shell find include src tests validation bench -name '*.cpp' -o -name '*.hpp')
+WEEK := data/obessis-1992/pool-week
+DISPATCH_WEEK := build/ecodispatch dispatch $(WEEK) --limits $(WEEK)/limits-5.9.csv
+
+configure = cmake -S . -B $(1) -G Ninja --log-level=WARNING $(2) $(CMAKE_FLAGS) >/dev/null
+compile = cmake --build $(1) --parallel $(JOBS) --target $(2)
+
+.PHONY: all run test sanitize validate bench lint format clean developer
+.NOTPARALLEL:
+
+all:
+	@tools/require $(BUILD_PACKAGES)
+	@$(call configure,build)
+	@$(call compile,build,ecodispatch_command)
+
+run: all
+	@printf '\n$$ %s\n\n' '$(DISPATCH_WEEK)'
+	@$(DISPATCH_WEEK)
+	@printf '\n$$ %s\n\n' '$(DISPATCH_WEEK) --method curtail --brief'
+	@$(DISPATCH_WEEK) --method curtail --brief
+
+developer:
+	@tools/require $(BUILD_PACKAGES) $(DEVELOPER_PACKAGES)
+	@$(call configure,build,-DECODISPATCH_DEVELOPER=ON)
+
+test: developer
+	@$(call compile,build,ecodispatch_tests ecodispatch_validate)
+	@ctest --test-dir build --parallel $(JOBS) --output-on-failure --no-tests=error
+
+sanitize: developer
+	@$(call configure,build/sanitize,-DECODISPATCH_DEVELOPER=ON -DECODISPATCH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None)
+	@$(call compile,build/sanitize,ecodispatch_tests ecodispatch_validate)
+	@ctest --test-dir build/sanitize --parallel $(JOBS) --output-on-failure --no-tests=error
+
+validate: developer
+	@$(call compile,build,ecodispatch_validate)
+	@build/validation/ecodispatch_validate . build/validation.csv
+
+bench: developer build/venv/bench.installed
+	@$(call compile,build,ecodispatch_command ecodispatch_bench)
+	@build/venv/bin/python -m bench $(ONLY)
+
+lint: developer build/venv/lint.installed
+	@tools/require clang-format clang-tidy libomp-dev
+	clang-format --dry-run --Werror $(SOURCES)
+	build/venv/bin/ruff check .
+	build/venv/bin/ruff format --check .
+	build/venv/bin/mypy
+	tools/tidy $(JOBS)
+
+format: build/venv/lint.installed
+	@tools/require clang-format
+	@clang-format -i $(SOURCES)
+	@build/venv/bin/ruff format --quiet .
+
+build/venv/%.installed: tools/requirements-%.txt
+	@tools/require python3 python3-venv
+	@echo "Installing the Python packages of $< into build/venv" >&2
+	@test -x build/venv/bin/pip || python3 -m venv build/venv
+	@build/venv/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+clean:
+	rm -rf build

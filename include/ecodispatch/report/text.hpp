@@ -1,0 +1,19 @@
+#pragma once
+
+#include <iosfwd>
+
+#include "ecodispatch/model/result.hpp"
+
+namespace ecodispatch {
+
+enum class Detail {
+  brief,   ///< The totals and the caps.
+  normal,  ///< Also units, plants, companies and periods; of a long horizon, only the extreme periods.
+  full,    ///< Also every unit's output in every period.
+};
+
+/// Tables for people. Warnings are left to the caller.
+void write_text(std::ostream& out, const Result& result, Detail detail = Detail::normal);
+void write_text(std::ostream& out, const Frontier& frontier);
+
+}  // namespace ecodispatch

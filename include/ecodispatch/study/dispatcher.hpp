@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/result.hpp"
+
+namespace ecodispatch {
+
+struct DispatcherOptions {
+  std::string minimize = "cost";           ///< "cost", "fuel" or a pollutant.
+  std::map<std::string, double> prices{};  ///< The emission prices to begin with.
+};
+
+/// One answer of a Dispatcher. `power` and `reason` stay valid until its next dispatch.
+struct SetPoints {
+  Status status = Status::unknown;
+  std::span<const double> power{};  ///< MW by unit; empty without a schedule.
+  std::optional<double> lambda{};   ///< Per MWh; empty if no unit can give more.
+  double losses = 0;
+  std::string_view reason{};  ///< Without a schedule: why.
+  double shortfall = 0;       ///< When infeasible: by how much the demand or the cap is missed.
+  double nearest = 0;         ///< When infeasible: the closest demand or cap that can be met.
+};
+
+/// Real-time dispatch, one period after another. It is set up once; after that no call allocates, unless it
+/// throws Error for a bad argument, in which case it changes nothing. Each answer starts from the last and
+/// stays within the ramps of one period from it. An answer without a schedule leaves the set points as they
+/// were. One Dispatcher serves one thread at a time.
+class Dispatcher {
+ public:
+  /// Takes the units, losses, period length and period 1's status and caps from the case.
+  explicit Dispatcher(const Case& system, const DispatcherOptions& options = {});
+  Dispatcher(Dispatcher&& other) noexcept;
+  Dispatcher& operator=(Dispatcher&& other) noexcept;
+  ~Dispatcher();
+
+  /// The unit's place in the case, and in SetPoints::power.
+  [[nodiscard]] std::size_t unit(std::string_view name) const;
+
+  /// An outage takes effect at once. A unit that returns comes back within its start limit.
+  void set_available(std::size_t unit, bool available);
+  /// Limits within those of the case. Where they and a ramp conflict, the limits win.
+  void set_limits(std::size_t unit, double pmin, double pmax);
+  /// Replaces the last set point, from which the ramps count, by a measured output.
+  void set_output(std::size_t unit, double power);
+  void set_price(std::string_view pollutant, double price);
+  /// The most that all units may emit in each period; `unlimited` lifts the cap.
+  void set_cap(std::string_view pollutant, double amount);
+
+  /// The answer has passed an independent check of its limits, ramps, balance and caps.
+  const SetPoints& dispatch(double demand);
+
+  /// Of one period at the last set points, on the true curves.
+  [[nodiscard]] double cost() const;
+  [[nodiscard]] double emissions(std::string_view pollutant) const;
+
+ private:
+  class Engine;
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace ecodispatch

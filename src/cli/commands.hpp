@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/result.hpp"
+
+namespace ecodispatch::cli {
+
+enum ExitStatus { solved = 0, no_answer = 1, bad_input = 2 };
+
+/// The command line, as typed. Only main.cpp knows the parser.
+struct Arguments {
+  std::string case_path;
+  std::optional<double> demand;
+  std::optional<std::string> limits;
+  double period_minutes = 60;
+  std::string company;
+  std::string method;
+  std::string minimize = "cost";
+  std::vector<std::string> prices;
+  std::vector<std::string> caps;
+  std::string pollutant;
+  std::size_t points = 11;
+  int threads = 0;
+  bool by_company = false;
+  bool reciprocal_factors = false;
+  bool trace = false;
+  bool json = false;
+  bool brief = false;
+  bool full = false;
+};
+
+[[nodiscard]] ExitStatus run_dispatch(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_frontier(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_stream(const Arguments& arguments);
+
+/// The case, with --demand, --limits, --period-minutes and --company applied.
+[[nodiscard]] Case load_case(const Arguments& arguments);
+[[nodiscard]] std::map<std::string, double> prices_of(const Arguments& arguments);
+[[nodiscard]] std::vector<Cap> caps_of(const Arguments& arguments);
+void print_warnings(const std::vector<std::string>& warnings);
+
+}  // namespace ecodispatch::cli

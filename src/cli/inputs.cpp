@@ -1,0 +1,60 @@
+#include <fmt/format.h>
+
+#include <charconv>
+#include <cmath>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "ecodispatch/io/read_case.hpp"
+#include "ecodispatch/model/error.hpp"
+#include "ecodispatch/study/dispatch.hpp"
+
+namespace ecodispatch::cli {
+namespace {
+
+std::pair<std::string, double> parse_assignment(std::string_view flag, const std::string& text) {
+  const std::size_t equals = text.rfind('=');
+  double value = 0;
+  if (equals != std::string::npos && equals > 0) {
+    const char* end = text.data() + text.size();
+    const auto parsed = std::from_chars(text.data() + equals + 1, end, value);
+    if (parsed.ec == std::errc{} && parsed.ptr == end && std::abs(value) < 1e30)
+      return {text.substr(0, equals), value};
+  }
+  throw Error(fmt::format("{0} {1}: expected a pollutant and a number, as in {0} nox=800", flag, text));
+}
+
+}  // namespace
+
+Case load_case(const Arguments& arguments) {
+  Case system =
+      read_case(arguments.case_path, {arguments.demand, arguments.limits, arguments.period_minutes});
+  if (arguments.company.empty()) return system;
+  if (arguments.demand) system.company_loads[arguments.company] = system.load;
+  return company_case(system, arguments.company);
+}
+
+std::map<std::string, double> prices_of(const Arguments& arguments) {
+  std::map<std::string, double> prices;
+  for (const std::string& text : arguments.prices) {
+    const auto [pollutant, price] = parse_assignment("--price", text);
+    if (!prices.emplace(pollutant, price).second)
+      throw Error(fmt::format("--price is given twice for {}", pollutant));
+  }
+  return prices;
+}
+
+std::vector<Cap> caps_of(const Arguments& arguments) {
+  std::vector<Cap> caps;
+  for (const std::string& text : arguments.caps) {
+    const auto [pollutant, amount] = parse_assignment("--cap", text);
+    caps.push_back({pollutant, amount});
+  }
+  return caps;
+}
+
+void print_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) std::cerr << "warning: " << warning << '\n';
+}
+
+}  // namespace ecodispatch::cli

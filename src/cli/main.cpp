@@ -1,0 +1,117 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "ecodispatch/model/error.hpp"
+
+namespace ecodispatch::cli {
+namespace {
+
+/// Without this, a repeatable option would swallow the CASE that follows it.
+void add_repeatable(CLI::App& command, const char* name, std::vector<std::string>& values, const char* type,
+                    const char* help) {
+  command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
+CLI::App& add_command(CLI::App& app, const char* name, const char* summary, const char* example,
+                      Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand(name, summary);
+  command.footer(std::string("Example:\n  ") + example);
+  command.add_option("CASE", arguments.case_path, "A folder of CSV tables, or units.csv alone")
+      ->required()
+      ->type_name("");
+  command.add_option("--demand", arguments.demand, "One period of this demand, in place of demand.csv")
+      ->type_name("MW");
+  command.add_option("--limits", arguments.limits, "Caps to use in place of limits.csv")->type_name("FILE");
+  add_repeatable(command, "--cap", arguments.caps, "X=AMOUNT", "Cap pollutant X over all units and periods");
+  command
+      .add_option("--company", arguments.company, "Only this company's units and shares, against demand_NAME")
+      ->type_name("NAME");
+  command.add_option("--period-minutes", arguments.period_minutes, "The length of a period (default 60)")
+      ->type_name("N");
+  command.add_option("--threads", arguments.threads, "Threads to use (default: one per core)")
+      ->type_name("N")
+      ->check(CLI::Range(0, 1024).description(""));
+  command.add_flag("--json", arguments.json, "Print JSON, not tables");
+  return command;
+}
+
+void add_goal(CLI::App& command, Arguments& arguments) {
+  command.add_option("--minimize", arguments.minimize, "What to minimise (default cost)")
+      ->type_name("cost|fuel|X");
+  add_repeatable(command, "--price", arguments.prices, "X=MONEY", "Add a price per unit of pollutant X");
+}
+
+void add_dispatch_method(CLI::App& command, Arguments& arguments) {
+  command
+      .add_option("--method", arguments.method,
+                  "The optimum (default), the 1992 heuristic, or Newton-Raphson")
+      ->type_name("")
+      ->check(CLI::IsMember({"exact", "curtail", "newton"}));
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Schedules power plants at least cost under emission limits.", "ecodispatch");
+  app.set_version_flag("--version", "ecodispatch " ECODISPATCH_VERSION);
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(38);
+  Arguments arguments;
+
+  CLI::App& dispatch =
+      add_command(app, "dispatch", "Set each unit's output, with the commitment as given",
+                  "ecodispatch dispatch data/obessis-1992/pool-week --cap so2=2965 --cap nox=800", arguments);
+  add_dispatch_method(dispatch, arguments);
+  add_goal(dispatch, arguments);
+  dispatch.add_flag("--by-company", arguments.by_company, "Dispatch each company apart, then sum the shares")
+      ->excludes("--company");
+  dispatch.add_flag("--reciprocal-factors", arguments.reciprocal_factors,
+                    "Minimum-emission dispatch with the thesis's penalty factors");
+  dispatch.add_flag("--trace", arguments.trace, "Print the method's iterations");
+  dispatch.add_flag("--brief", arguments.brief, "Print only the totals and the caps");
+  dispatch.add_flag("--full", arguments.full, "Print every unit's output in every period")
+      ->excludes("--brief");
+
+  CLI::App& frontier =
+      add_command(app, "frontier", "Trace cost against one pollutant",
+                  "ecodispatch frontier data/obessis-1992/neu-day --pollutant nox", arguments);
+  add_dispatch_method(frontier, arguments);
+  frontier.add_option("--pollutant", arguments.pollutant, "Needed if the case has several")->type_name("X");
+  frontier.add_option("--points", arguments.points, "Points on the curve (default 11)")
+      ->type_name("N")
+      ->check(CLI::Range(2, 10'000).description(""));
+
+  CLI::App& stream =
+      add_command(app, "stream", "Answer JSON lines from standard input in real time",
+                  R"(echo '{"demand": 850}' | ecodispatch stream data/classic/wood-3)", arguments);
+  add_goal(stream, arguments);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? solved : bad_input;
+  }
+  if (dispatch.parsed()) return run_dispatch(arguments);
+  if (frontier.parsed()) return run_frontier(arguments);
+  if (stream.parsed()) return run_stream(arguments);
+  std::cerr << app.help();
+  return bad_input;
+}
+
+}  // namespace
+}  // namespace ecodispatch::cli
+
+int main(int argc, char** argv) {
+  std::ios::sync_with_stdio(false);
+  (void)std::signal(SIGPIPE, SIG_IGN);  // A closed pipe is then a failed write, reported below.
+  try {
+    const int status = ecodispatch::cli::run(argc, argv);
+    if (!std::cout.flush()) throw ecodispatch::Error("the output could not be written in full");
+    return status;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "error: the case needs more memory than there is\n";
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+  }
+  return ecodispatch::cli::bad_input;
+}

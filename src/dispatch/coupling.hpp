@@ -1,0 +1,19 @@
+#pragma once
+
+#include "problem/problem.hpp"
+
+// The rules that a dispatch of one period at a time leaves out: ramps between periods, and reserve.
+namespace ecodispatch {
+
+/// Throws Error, naming `method`, if the problem has ramps between periods.
+void refuse_ramps(const Problem& problem, const char* method);
+
+/// The MW by which `power` misses the reserve of period `t`; at most 0 if it is met.
+[[nodiscard]] double reserve_shortfall(const Problem& problem, const Grid<double>& power, std::size_t t);
+
+[[nodiscard]] bool obeys_coupling(const Problem& problem, const Grid<double>& power);
+
+/// Marks in `watched` the ramps that `power` breaks or comes near, with their neighbours in time.
+void watch_ramps(const Problem& problem, const Grid<double>& power, Commitment& watched);
+
+}  // namespace ecodispatch

@@ -1,0 +1,52 @@
+#include "dispatch/coupling.hpp"
+#include "dispatch/methods.hpp"
+#include "dispatch/prices/price_search.hpp"
+#include "dispatch/program/interior.hpp"
+#include "dispatch/program/transcription.hpp"
+
+namespace ecodispatch {
+namespace {
+
+Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
+  PriceSearch search(problem, settings);
+  if (problem.limits.empty()) {
+    const DualPoint point = search.dispatch.at({}, settings.trace);
+    return point.solved ? search.finish(point) : Solution{};
+  }
+  Solution solution = newton_on_prices(search);
+  if (solution.outcome == Outcome::failed && !problem.losses &&
+      problem.limits.size() <= most_limits_for_cuts) {
+    solution = cuts_on_prices(search);
+  }
+  if (search.trace) settings.trace->push_back(std::move(*search.trace));
+  return solution;
+}
+
+Solution solve_together(const Problem& problem, const Settings& settings, const Commitment* ramps) {
+  const Transcription transcription(problem, {.ramps = ramps});
+  return transcription.solution(solve_interior(transcription.program(), settings.trace));
+}
+
+}  // namespace
+
+Solution solve_exact(const Problem& problem, const Settings& settings) {
+  Solution solution = solve_periods_apart(problem, settings);
+  if (solution.outcome == Outcome::impossible) return solution;
+  if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
+  if (!fits_one_program(problem)) return too_large_for_one_program();
+
+  // In a large problem few ramps bind, and each one stated makes the factorisation denser.
+  constexpr std::size_t small_problem = 5000;
+  if (problem.periods() * problem.units() > small_problem) {
+    Commitment watched(problem.periods(), problem.units(), 0);
+    for (int round = 0; round < 3 && solution.solved(); ++round) {
+      watch_ramps(problem, solution.power, watched);
+      solution = solve_together(problem, settings, &watched);
+      if (solution.outcome == Outcome::impossible) return solution;
+      if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
+    }
+  }
+  return solve_together(problem, settings, nullptr);
+}
+
+}  // namespace ecodispatch

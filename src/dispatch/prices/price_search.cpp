@@ -1,0 +1,66 @@
+#include "dispatch/prices/price_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ecodispatch {
+
+PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
+    : problem(to_solve), dispatch(to_solve, settings.threads), ceiling(to_solve.switching_cost) {
+  if (problem.limits.empty()) return;
+  const auto periods = static_cast<double>(problem.periods());
+  std::vector<double> most_emitted(problem.pollutants.size());
+  for (const Generator& unit : problem.generators) {
+    // A convex curve is highest at an end.
+    ceiling += periods * std::max({0.0, unit.objective_at(unit.pmin), unit.objective_at(unit.pmax)});
+    for (std::size_t p = 0; p < most_emitted.size(); ++p) {
+      most_emitted[p] +=
+          std::max({0.0, unit.emissions[p].value(unit.pmin), unit.emissions[p].value(unit.pmax)});
+    }
+  }
+  std::vector<double> by_pollutant;
+  for (std::size_t p = 0; p < most_emitted.size(); ++p) by_pollutant.push_back(problem.typical_price(p));
+  for (const Limit& limit : problem.limits) {
+    scales.push_back(problem.scale_of(limit));
+    typical_prices.push_back(by_pollutant[limit.pollutant]);
+    if (!limit.is_hard())
+      ceiling += limit.penalty * (periods * most_emitted[limit.pollutant] + std::abs(limit.cap));
+  }
+  ceiling += 0.01 * (std::abs(ceiling) + typical_prices.front() * scales.front());  // Far more than rounding.
+  if (settings.trace == nullptr) return;
+  trace = {"Prices of the caps", {"iteration", "objective", "bound"}};
+  for (const Limit& limit : problem.limits) {
+    trace->columns.insert(trace->columns.end(), {"price: " + limit.name, "emitted: " + limit.name});
+  }
+}
+
+DualPoint PriceSearch::evaluate(std::span<const double> prices) {
+  DualPoint point = dispatch.at(prices);
+  if (prices.size() <= most_limits_for_cuts) {
+    history.push_back({point.solved, point.prices, point.value, point.bound, point.emitted});
+  }
+  if (trace) {
+    std::vector<double> row = {static_cast<double>(trace->rows.size() + 1), objective(point), point.bound};
+    for (std::size_t k = 0; k < prices.size(); ++k) row.insert(row.end(), {prices[k], point.emitted[k]});
+    trace->rows.push_back(std::move(row));
+  }
+  return point;
+}
+
+double PriceSearch::objective(const DualPoint& point) const {
+  double value = point.value;
+  for (std::size_t k = 0; k < point.prices.size(); ++k) {
+    value -= point.prices[k] * (point.emitted[k] - problem.limits[k].cap);
+  }
+  return value;
+}
+
+Solution PriceSearch::finish(const DualPoint& point) {
+  Solution solution = std::move(dispatch.last());
+  solution.outcome = Outcome::solved;
+  solution.limit_prices = point.prices;
+  solution.bound = point.bound;
+  return solution;
+}
+
+}  // namespace ecodispatch

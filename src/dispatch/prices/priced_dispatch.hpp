@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "dispatch/period/period_solver.hpp"
+#include "dispatch/prices/stretches.hpp"
+#include "dispatch/solution.hpp"
+#include "dispatch/sparse.hpp"
+
+namespace ecodispatch {
+
+/// The dual function at one set of limit prices.
+struct DualPoint {
+  bool solved = true;
+  std::vector<double> prices{};
+  double value = 0;  ///< The objective plus the sum of price * (emitted - cap).
+  double bound = 0;  ///< Proved; equal to `value` but for rounding where the Lagrangian is convex.
+  std::vector<double> emitted{};
+  std::vector<Entry> curvature{};  ///< -d emitted / d price, lower triangle; repeated entries add up.
+};
+
+/// With the limits priced and ramps left out, the periods are independent. This dispatches them all, on
+/// threads, in blocks that do not depend on the number of threads, so neither does the answer.
+class PricedDispatch {
+ public:
+  PricedDispatch(const Problem& problem, int threads);
+  PricedDispatch(const PricedDispatch&) = delete;
+  PricedDispatch& operator=(const PricedDispatch&) = delete;
+  ~PricedDispatch();
+
+  /// Adds a table per period to `trace`, if given.
+  [[nodiscard]] DualPoint at(std::span<const double> prices, std::vector<TraceTable>* trace = nullptr);
+
+  /// The outputs and marginal prices of the last call.
+  [[nodiscard]] Solution& last() { return last_; }
+
+ private:
+  struct Block;
+  struct Worker;
+
+  void prepare(Worker& worker, std::size_t stretch, std::span<const double> prices) const;
+  void run(Worker& worker, Block& block, std::span<const double> prices, std::vector<TraceTable>* trace);
+  void add_period(Worker& worker, Block& block, std::size_t t);
+
+  const Problem& problem_;
+  Pieces pieces_;
+  CurveTable objective_;
+  std::vector<Stretch> stretches_;
+  std::vector<Block> blocks_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<double> multipliers_;
+  std::vector<double> last_prices_;
+  std::size_t calls_ = 0;
+  Solution last_;
+};
+
+}  // namespace ecodispatch

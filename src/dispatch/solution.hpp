@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ecodispatch/model/result.hpp"
+#include "problem/problem.hpp"
+
+namespace ecodispatch {
+
+struct Settings {
+  int threads = 0;                           ///< 0: one per core.
+  std::vector<TraceTable>* trace = nullptr;  ///< Where to add the iterations, if anywhere.
+  bool reciprocal_factors = false;           ///< For minimum-emission dispatches: Obessis 1992, 4.10.3.2.
+};
+
+enum class Outcome {
+  solved,
+  impossible,  ///< The dual bound rose above any schedule's objective.
+  failed,
+};
+
+/// A solver's answer, before the checker has seen it.
+struct Solution {
+  Outcome outcome = Outcome::failed;
+  std::string failure{};  ///< Why, when it is not solved.
+  Grid<double> power{};
+  std::vector<std::optional<double>> lambda{};  ///< Per MW of a period's requirement.
+  std::vector<double> limit_prices{};           ///< Empty from a method that has none.
+  std::vector<double> thresholds{};             ///< Curtailment's, by limit; infinite where it does nothing.
+  std::optional<double> bound{};                ///< On the objective with switching cost and penalties.
+
+  [[nodiscard]] bool solved() const { return outcome == Outcome::solved; }
+};
+
+}  // namespace ecodispatch

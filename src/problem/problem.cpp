@@ -1,0 +1,116 @@
+#include "problem/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace ecodispatch {
+
+double Generator::objective_at(double power) const {
+  double sum = objective.value(power);
+  for (const Kink& kink : kinks) sum += kink.rise * std::max(0.0, power - kink.at);
+  return sum;
+}
+
+double Generator::slope_at(double power) const {
+  double sum = objective.slope(power);
+  for (const Kink& kink : kinks) sum += power >= kink.at ? kink.rise : 0;
+  return sum;
+}
+
+double Losses::at(std::span<const double> power) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < b0.size(); ++i) sum += power[i] * (incremental(power, i) + b0[i]) / 2;
+  return sum;
+}
+
+double Losses::incremental(std::span<const double> power, std::size_t unit) const {
+  const double* row = &b[unit * b0.size()];
+  return b0[unit] + 2 * std::inner_product(row, row + b0.size(), power.begin(), 0.0);
+}
+
+double Problem::demand_for(double required) const {
+  double load = required;
+  for (int step = 0; step < 30; ++step)
+    load -= (requirement_for(load) - required) / (1 + fixed_losses.slope(load));
+  return load;
+}
+
+bool Problem::has_ramps() const {
+  return periods() > 1 && std::ranges::any_of(generators, &Generator::has_ramps);
+}
+
+bool Problem::delivery_rises() const {
+  for (std::size_t i = 0; losses && i < units(); ++i) {
+    double most = losses->b0[i];
+    for (std::size_t j = 0; j < units(); ++j)
+      most += 2 * std::max(0.0, losses->b[i * units() + j]) * generators[j].pmax;
+    if (most > 1) return false;
+  }
+  return true;
+}
+
+double Problem::typical_price(std::size_t pollutant) const {
+  std::vector<double> spans(pollutants.size());
+  double objective_span = 0;
+  for (const Generator& unit : generators) {
+    objective_span += std::abs(unit.objective_at(unit.pmax) - unit.objective_at(unit.pmin));
+    for (std::size_t p = 0; p < spans.size(); ++p)
+      spans[p] += std::abs(unit.emissions[p].value(unit.pmax) - unit.emissions[p].value(unit.pmin));
+  }
+  double dearest_penalty = 0;
+  for (const Limit& limit : limits) {
+    if (!limit.is_hard()) dearest_penalty = std::max(dearest_penalty, limit.penalty * spans[limit.pollutant]);
+  }
+  objective_span += dearest_penalty;
+  return objective_span > 0 && spans[pollutant] > 0 ? objective_span / spans[pollutant] : 1;
+}
+
+Interval Problem::range(std::size_t t, std::size_t i) const {
+  if (on(t, i) == 0) return {};
+  const Generator& unit = generators[i];
+  Interval range{unit.pmin, unit.pmax};
+  if (!was_on(t, i)) {
+    range.high = std::min(range.high, unit.start_limit);
+  } else if (t == 0 && unit.initial_power) {
+    range.low = std::max(range.low, *unit.initial_power - unit.ramp_down);
+    range.high = std::min(range.high, *unit.initial_power + unit.ramp_up);
+  }
+  if (stops_after(t, i)) range.high = std::min(range.high, unit.stop_limit);
+  return range;
+}
+
+double Problem::scale_of(const Limit& limit) const {
+  double full = 0;
+  for (const std::size_t i : limit.units) {
+    full += std::abs(generators[i].emissions[limit.pollutant].value(generators[i].pmax));
+  }
+  const double scale =
+      std::max(std::abs(limit.cap), full * static_cast<double>(limit.end - limit.begin) / 100);
+  return scale > 0 ? scale : 1;
+}
+
+double Problem::emitted(const Limit& limit, const Grid<double>& power) const {
+  double total = 0;
+  for (std::size_t t = limit.begin; t < limit.end; ++t) {
+    double sum = 0;
+    for (const std::size_t i : limit.units) {
+      if (on(t, i) != 0) sum += generators[i].emissions[limit.pollutant].value(power(t, i));
+    }
+    total += sum;
+  }
+  return total;
+}
+
+Problem rules_only(const Problem& problem) {
+  Problem bare = problem;
+  bare.limits.clear();
+  bare.switching_cost = 0;
+  for (Generator& unit : bare.generators) {
+    unit.objective = {};
+    unit.kinks.clear();
+  }
+  return bare;
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ecodispatch/model/schedule.hpp"
+#include "problem/smooth.hpp"
+
+// What solvers see. Every amount is per period, periods count from 0, and every curve is convex.
+namespace ecodispatch {
+
+struct Interval {
+  double low = 0;
+  double high = 0;
+};
+
+/// Solvers put a miss of so many MW on an amount of this size down to rounding.
+[[nodiscard]] constexpr double power_slack(double size) { return 1e-7 + 1e-12 * size; }
+
+/// Above the output `at`, the slope is higher by `rise`.
+struct Kink {
+  double at;
+  double rise;
+};
+
+struct Generator {
+  std::string name{};
+  double pmin = 0;
+  double pmax = 0;
+  Smooth objective{};               ///< With prices and the penalty factor folded in.
+  std::vector<Kink> kinks{};        ///< Of the objective, strictly inside the range, in order.
+  std::vector<Smooth> emissions{};  ///< By pollutant.
+  double penalty_factor = 1;
+  double ramp_up = unlimited;
+  double ramp_down = unlimited;
+  double start_limit = unlimited;
+  double stop_limit = unlimited;
+  bool initially_on = true;
+  std::optional<double> initial_power{};
+
+  [[nodiscard]] double objective_at(double power) const;
+  /// The slope just above `power`.
+  [[nodiscard]] double slope_at(double power) const;
+  [[nodiscard]] bool has_ramps() const { return std::min(ramp_up, ramp_down) < pmax - pmin; }
+  /// Whether its range can differ from [pmin, pmax] in a period in which it runs.
+  [[nodiscard]] bool has_narrow_periods() const {
+    return std::min(start_limit, stop_limit) < pmax || initial_power.has_value();
+  }
+};
+
+/// The emissions of `units` over the periods [begin, end) stay within `cap`, or pay `penalty` on the excess.
+struct Limit {
+  std::string name{};
+  std::size_t pollutant = 0;
+  std::vector<std::size_t> units{};
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  double cap = 0;
+  double penalty = unlimited;
+
+  [[nodiscard]] bool is_hard() const { return penalty == unlimited; }
+};
+
+/// The losses that depend on the outputs: P'BP + b0'P, with B symmetric.
+struct Losses {
+  std::vector<double> b{};
+  std::vector<double> b0{};
+
+  [[nodiscard]] double at(std::span<const double> power) const;
+  /// The derivative by the output of `unit`.
+  [[nodiscard]] double incremental(std::span<const double> power, std::size_t unit) const;
+};
+
+struct Problem {
+  std::vector<Generator> generators{};
+  std::vector<std::string> pollutants{};
+  std::vector<double> demand{};
+  Smooth fixed_losses{};          ///< The losses that no output changes, as a function of the demand.
+  std::vector<double> reserve{};  ///< One per period.
+  std::optional<Losses> losses{};
+  std::vector<Limit> limits{};
+  Commitment on{};
+  double switching_cost = 0;  ///< The part of the objective that the commitment fixes.
+
+  [[nodiscard]] std::size_t units() const { return generators.size(); }
+  [[nodiscard]] std::size_t periods() const { return demand.size(); }
+  /// What the outputs, less `losses`, must sum to.
+  [[nodiscard]] double requirement(std::size_t t) const { return requirement_for(demand[t]); }
+  [[nodiscard]] double requirement_for(double load) const { return load + fixed_losses.value(load); }
+  /// The inverse of requirement_for().
+  [[nodiscard]] double demand_for(double required) const;
+  [[nodiscard]] bool was_on(std::size_t t, std::size_t i) const {
+    return t == 0 ? generators[i].initially_on : on(t - 1, i) != 0;
+  }
+  [[nodiscard]] bool stops_after(std::size_t t, std::size_t i) const {
+    return t + 1 < periods() && on(t + 1, i) == 0;
+  }
+  /// Whether ramps tie period `t` of unit `i` to the period before.
+  [[nodiscard]] bool is_ramped(std::size_t t, std::size_t i) const {
+    return t > 0 && on(t, i) != 0 && on(t - 1, i) != 0 && generators[i].has_ramps();
+  }
+  [[nodiscard]] bool has_ramps() const;
+  /// Whether raising any output always delivers more, so that the ends of the ranges give the extremes.
+  [[nodiscard]] bool delivery_rises() const;
+  /// The price at which a pollutant weighs about as much as the objective, penalties included.
+  [[nodiscard]] double typical_price(std::size_t pollutant) const;
+
+  /// The outputs that the unit's limits, start, stop and initial state allow, ramps between periods aside.
+  [[nodiscard]] Interval range(std::size_t t, std::size_t i) const;
+  /// The magnitude against which a limit's errors are measured.
+  [[nodiscard]] double scale_of(const Limit& limit) const;
+  [[nodiscard]] double emitted(const Limit& limit, const Grid<double>& power) const;
+};
+
+/// The same problem with nothing to minimise and no limits.
+[[nodiscard]] Problem rules_only(const Problem& problem);
+
+}  // namespace ecodispatch

@@ -1,0 +1,167 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <numeric>
+#include <ostream>
+
+#include "ecodispatch/report/text.hpp"
+#include "report/table.hpp"
+
+namespace ecodispatch {
+namespace {
+
+constexpr std::size_t most_periods_listed = 48;
+constexpr std::size_t units_per_table = 10;
+
+std::string duration(double seconds) {
+  if (seconds < 1e-3) return fmt::format("{:.0f} microseconds", seconds * 1e6);
+  return seconds < 1 ? fmt::format("{:.1f} ms", seconds * 1e3) : fmt::format("{:.1f} s", seconds);
+}
+
+std::string capitalised(std::string_view word) {
+  return static_cast<char>(std::toupper(word.front())) + std::string(word.substr(1));
+}
+
+void write_trace(std::ostream& out, const TraceTable& trace) {
+  out << trace.title << '\n';
+  if (trace.rows.empty()) {
+    out << "  Every unit is at a limit, so there is nothing to iterate.\n\n";
+    return;
+  }
+  Table table;
+  for (std::size_t k = 0; k < trace.columns.size(); ++k) {
+    table.add_formatted(
+        trace.columns[k], column_of<std::string>(trace.rows, [k](const std::vector<double>& row) {
+          return std::isinf(row[k]) ? "none"
+                                    : fmt::format("{:.{}g}", row[k] + 0.0, std::abs(row[k]) < 1e-4 ? 5 : 10);
+        }));
+  }
+  table.write(out);
+  out << '\n';
+}
+
+void write_summary(std::ostream& out, const Result& result) {
+  out << fmt::format("{} schedule for {} over {} ({} method, {})\n\n", capitalised(to_string(result.status)),
+                     counted(result.units.size(), "unit"), counted(result.demand.size(), "period"),
+                     result.method, duration(result.solve_seconds));
+  const auto line = [&](std::string_view name, double value, const std::string& remark = "") {
+    out << fmt::format("  {:<12}{:>18}{}{}\n", name, grouped(value, 2, 6), remark.empty() ? "" : "   ",
+                       remark);
+  };
+  line("Cost", result.cost);
+  if (result.objective != result.cost) line("Objective", result.objective, "what was minimised");
+  if (result.bound && result.gap) {
+    const double excess = result.objective - *result.bound;
+    line("Lower bound", *result.bound,
+         result.status == Status::optimal && *result.gap < 1e-6
+             ? fmt::format("proved; the gap is {:.0e}", *result.gap)
+             : fmt::format("proved; this schedule is {} ({:.3f}%) above it", grouped(excess, 2, 3),
+                           100 * excess / std::abs(*result.bound)));
+  }
+  for (const auto& [pollutant, amount] : result.emissions) line(pollutant, amount);
+}
+
+void write_caps(std::ostream& out, const std::vector<CapResult>& caps) {
+  if (caps.empty()) return;
+  Table table;
+  table.add_text("Cap on",
+                 column_of<std::string>(caps, [](const CapResult& entry) { return describe(entry.cap); }));
+  table.add_numbers("Cap", numbers_of(caps, [](const CapResult& entry) { return entry.cap.amount; }), 2);
+  table.add_numbers("Emitted", numbers_of(caps, &CapResult::emitted), 2);
+  if (std::ranges::any_of(caps, [](const CapResult& entry) { return entry.threshold.has_value(); })) {
+    table.add_numbers("Threshold", numbers_of(caps, &CapResult::threshold), 2);
+  } else {
+    table.add_numbers("Shadow price", numbers_of(caps, &CapResult::price), 2);
+  }
+  table.write(out);
+}
+
+void write_totals(std::ostream& out, const char* heading, std::vector<Totals> rows, const Totals& system,
+                  bool with_system) {
+  if (rows.empty()) return;
+  if (with_system) rows.push_back(system);
+  Table table;
+  table.add_text(heading, column_of<std::string>(rows, &Totals::name));
+  table.add_numbers("MWh", numbers_of(rows, &Totals::energy), 1);
+  if (system.fuel != 0) table.add_numbers("Fuel", numbers_of(rows, &Totals::fuel), 1);
+  table.add_numbers("Cost", numbers_of(rows, &Totals::cost), 2);
+  if (system.start_cost != 0) table.add_numbers("of which starts", numbers_of(rows, &Totals::start_cost), 2);
+  for (const auto& entry : system.emissions) {
+    table.add_numbers(entry.first,
+                      numbers_of(rows,
+                                 [&](const Totals& row) {
+                                   return row.emissions.contains(entry.first) ? row.emissions.at(entry.first)
+                                                                              : 0;
+                                 }),
+                      2);
+  }
+  table.write(out, with_system);
+}
+
+void add_period_column(Table& table, const std::vector<std::size_t>& periods) {
+  table.add_formatted("Period",
+                      column_of<std::string>(periods, [](std::size_t t) { return std::to_string(t + 1); }));
+}
+
+void add_outputs(Table& table, const Result& result, const std::vector<std::size_t>& periods,
+                 std::size_t first) {
+  for (std::size_t i = first; i < std::min(first + units_per_table, result.units.size()); ++i) {
+    table.add_formatted(result.units[i].name, column_of<std::string>(periods, [&](std::size_t t) {
+                          return result.schedule.on(t, i) != 0 ? grouped(result.schedule.power(t, i), 1)
+                                                               : "off";
+                        }));
+  }
+}
+
+void write_periods(std::ostream& out, const Result& result, Detail detail) {
+  std::vector<std::size_t> periods(result.demand.size());
+  std::iota(periods.begin(), periods.end(), 0);
+  Table table;
+  const bool extremes_only = detail != Detail::full && periods.size() > most_periods_listed;
+  if (extremes_only) {
+    const auto [lowest, highest] =
+        std::ranges::minmax(periods, {}, [&](std::size_t t) { return result.demand[t]; });
+    periods = {lowest, highest};
+    table.add_text("", {"Lowest demand", "Highest demand"});
+  }
+  add_period_column(table, periods);
+  table.add_numbers("Demand", numbers_of(periods, [&](std::size_t t) { return result.demand[t]; }), 1);
+  if (std::ranges::any_of(result.losses, [](double lost) { return lost != 0; })) {
+    table.add_numbers("Losses", numbers_of(periods, [&](std::size_t t) { return result.losses[t]; }), 2);
+  }
+  table.add_numbers("Lambda", numbers_of(periods, [&](std::size_t t) { return result.lambda[t]; }), 3);
+  const bool outputs_fit = result.units.size() <= units_per_table;
+  if (outputs_fit) add_outputs(table, result, periods, 0);
+  table.write(out);
+  for (std::size_t first = 0; detail == Detail::full && !outputs_fit && first < result.units.size();
+       first += units_per_table) {
+    Table outputs;
+    add_period_column(outputs, periods);
+    add_outputs(outputs, result, periods, first);
+    outputs.write(out);
+  }
+}
+
+}  // namespace
+
+void write_text(std::ostream& out, const Result& result, Detail detail) {
+  for (const TraceTable& trace : result.trace) write_trace(out, trace);
+  if (!has_schedule(result.status)) {
+    out << (result.status == Status::infeasible ? "Infeasible: " : "No schedule was found: ") << result.reason
+        << ".\n";
+    return;
+  }
+  write_summary(out, result);
+  write_caps(out, result.caps);
+  if (detail != Detail::brief) {
+    write_totals(out, "Unit", result.units, result.system, true);
+    write_totals(out, "Plant", result.plants, result.system, false);
+    write_totals(out, "Company", result.companies, result.system, false);
+    write_periods(out, result, detail);
+  }
+  if (!result.note.empty()) write_paragraph(out, "About this case: " + result.note);
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ecodispatch {
+
+/// A text table, built one column at a time.
+class Table {
+ public:
+  /// Left-aligned.
+  void add_text(std::string heading, std::vector<std::string> cells);
+  /// Right-aligned, with `decimals` places or as many more as the largest needs for five digits.
+  /// An empty value shows as a dash.
+  void add_numbers(std::string heading, const std::vector<std::optional<double>>& values, int decimals);
+  /// Right-aligned.
+  void add_formatted(std::string heading, std::vector<std::string> cells);
+
+  /// With `total`, a rule sets the last row apart.
+  void write(std::ostream& out, bool total = false) const;
+
+ private:
+  struct Column {
+    std::vector<std::string> cells;  ///< The heading first.
+    bool left_aligned;
+  };
+
+  std::vector<Column> columns_;
+};
+
+/// A column of a table: `of(item)` for each item.
+template <typename Cell, typename Items, typename Of>
+[[nodiscard]] std::vector<Cell> column_of(const Items& items, Of of) {
+  std::vector<Cell> cells;
+  for (const auto& item : items) cells.emplace_back(std::invoke(of, item));
+  return cells;
+}
+
+template <typename Items, typename Of>
+[[nodiscard]] std::vector<std::optional<double>> numbers_of(const Items& items, Of of) {
+  return column_of<std::optional<double>>(items, of);
+}
+
+/// 1234567.891 as "1,234,567.89", with at least `decimals` places and at least `digits` significant digits.
+[[nodiscard]] std::string grouped(double value, int decimals, int digits = 0);
+/// "1 unit", "22 units".
+[[nodiscard]] std::string counted(std::size_t count, std::string_view noun);
+/// A paragraph, wrapped, after a blank line.
+void write_paragraph(std::ostream& out, std::string_view text);
+
+}  // namespace ecodispatch

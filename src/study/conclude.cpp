@@ -1,0 +1,100 @@
+#include "study/conclude.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ecodispatch/check/check.hpp"
+
+namespace ecodispatch {
+namespace {
+
+Totals& group_named(const std::string& name, std::vector<Totals>& groups) {
+  const auto found = std::ranges::find(groups, name, &Totals::name);
+  return found != groups.end() ? *found : groups.emplace_back(Totals{name});
+}
+
+/// A penalty factor weighs what the unit does while it runs, not its starts.
+double objective_of(const Unit& unit, const Totals& totals, const Goal& goal) {
+  const auto emitted = [&](const std::string& pollutant) {
+    const auto found = totals.emissions.find(pollutant);
+    return found == totals.emissions.end() ? 0 : found->second;
+  };
+  double whole = emitted(goal.minimize);
+  double starts = 0;
+  if (goal.minimize == "cost") std::tie(whole, starts) = std::pair(totals.cost, totals.start_cost);
+  if (goal.minimize == "fuel") std::tie(whole, starts) = std::pair(totals.fuel, totals.start_fuel);
+  for (const auto& [pollutant, price] : goal.prices) whole += price * emitted(pollutant);
+  return whole + (unit.penalty_factor - 1) * (whole - starts);
+}
+
+}  // namespace
+
+void add_to_companies(const Unit& unit, const Totals& totals, std::span<const double> shares,
+                      std::vector<Totals>& companies) {
+  for (std::size_t k = 0; k < shares.size(); ++k)
+    group_named(unit.owners[k].company, companies).add(totals, shares[k]);
+}
+
+void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result) {
+  Audit audit = check(system, schedule, {}, threads);
+  if (!audit.violations.empty()) {
+    result.status = Status::unknown;
+    result.reason =
+        "the solver's schedule failed the independent check: " + describe(audit.violations.front());
+    return;
+  }
+  result.status = Status::feasible;
+  result.schedule = std::move(schedule);
+  result.demand = system.load.demand;
+  result.losses = std::move(audit.losses);
+  result.units = std::move(audit.units);
+  result.system.name = "System";
+  std::vector<double> shares;
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    const Unit& unit = system.units[i];
+    result.objective += objective_of(unit, result.units[i], goal);
+    result.system.add(result.units[i]);
+    if (!unit.plant.empty()) group_named(unit.plant, result.plants).add(result.units[i]);
+    shares.clear();
+    for (const Owner& owner : unit.owners) shares.push_back(owner.share);
+    add_to_companies(unit, result.units[i], shares, result.companies);
+  }
+  result.cost = result.system.cost;
+  result.emissions = result.system.emissions;
+  for (std::size_t k = 0; k < system.caps.size(); ++k)
+    result.caps.push_back({system.caps[k], audit.capped[k]});
+}
+
+void adopt_bound(std::optional<double> bound, double allowed, Result& result) {
+  if (!bound || !std::isfinite(*bound) || !has_schedule(result.status)) return;
+  constexpr double nothing = 1e-9;
+  const double size = std::abs(result.objective);
+  // A schedule that uses the checker's tolerances can lie a little under a true bound. Further under, the
+  // solver and the checker disagree on the objective, and the bound proves nothing.
+  if (*bound > result.objective + 1e-5 * size + nothing) {
+    result.warnings.push_back(
+        fmt::format("the bound {} lies above the checked objective and was dropped", *bound));
+    return;
+  }
+  result.bound = std::min(*bound, result.objective);
+  const double difference = result.objective - *result.bound;
+  if (size > nothing) result.gap = difference / size;
+  if (size <= nothing && difference <= nothing) result.gap = 0;
+  if (result.gap && *result.gap <= allowed) result.status = Status::optimal;
+}
+
+void adopt_findings(const Findings& findings, Result& result) {
+  constexpr std::size_t most_told = 3;
+  result.status = Status::infeasible;
+  result.reason.clear();
+  for (std::size_t k = 0; k < findings.size(); ++k) {
+    result.shortfalls.push_back(findings[k].shortfall);
+    if (k < most_told) result.reason += (k == 0 ? "" : ". Also, ") + findings[k].text;
+  }
+  if (findings.size() > most_told)
+    result.reason += fmt::format(". There are {} more", findings.size() - most_told);
+}
+
+}  // namespace ecodispatch

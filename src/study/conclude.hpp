@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dispatch/infeasible/explain.hpp"
+#include "ecodispatch/model/goal.hpp"
+#include "ecodispatch/model/result.hpp"
+
+// How every study turns a solver's answer into a Result.
+namespace ecodispatch {
+
+/// Passes the schedule through the checker and fills in all that follows from it: cost, emissions, totals
+/// and the status `feasible`. A schedule that breaks a rule is dropped, and the status is `unknown`.
+void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result);
+
+/// Sets the bound and the gap, and the status `optimal` if the gap is at most `allowed`.
+void adopt_bound(std::optional<double> bound, double allowed, Result& result);
+
+/// Sets the status `infeasible`, with the first few findings as the reason.
+void adopt_findings(const Findings& findings, Result& result);
+
+/// Adds each owner's part of a unit's totals to that company's. `shares` are in the order of the owners.
+void add_to_companies(const Unit& unit, const Totals& totals, std::span<const double> shares,
+                      std::vector<Totals>& companies);
+
+}  // namespace ecodispatch

@@ -1,0 +1,144 @@
+#include "ecodispatch/study/dispatch.hpp"
+
+#include <algorithm>
+
+#include "dispatch/coupling.hpp"
+#include "dispatch/methods.hpp"
+#include "ecodispatch/check/check.hpp"
+#include "ecodispatch/model/error.hpp"
+#include "problem/formulate.hpp"
+#include "study/companies.hpp"
+#include "study/conclude.hpp"
+#include "study/stopwatch.hpp"
+
+namespace ecodispatch {
+namespace {
+
+bool minimises_emission(const DispatchOptions& options) {
+  return options.minimize != "cost" && options.minimize != "fuel";
+}
+
+bool uses_reciprocal_dispatch(const DispatchOptions& options) {
+  return options.reciprocal_factors && minimises_emission(options);
+}
+
+void refuse_what_the_method_cannot_model(const Problem& problem, const DispatchOptions& options) {
+  if (options.method == DispatchMethod::curtail) refuse_ramps(problem, "the curtail method");
+  if (uses_reciprocal_dispatch(options)) {
+    refuse_ramps(problem, "a dispatch with reciprocal penalty factors");
+    if (!problem.limits.empty())
+      throw Error(
+          "a dispatch with reciprocal penalty factors cannot model caps; the exact method without them can");
+  } else if (options.reciprocal_factors && options.method != DispatchMethod::curtail) {
+    throw Error(
+        "reciprocal penalty factors apply to minimum-emission dispatch: minimise a pollutant, or use the "
+        "curtail method");
+  }
+}
+
+Solution solve(const Problem& problem, const DispatchOptions& options, const Settings& settings) {
+  if (uses_reciprocal_dispatch(options)) return solve_reciprocal(problem);
+  switch (options.method) {
+    case DispatchMethod::curtail:
+      return solve_curtail(problem, settings);
+    case DispatchMethod::newton:
+      return solve_newton(problem, settings);
+    case DispatchMethod::exact:
+      break;
+  }
+  return solve_exact(problem, settings);
+}
+
+Findings commitment_findings(const Case& system, const Commitment& on) {
+  Findings findings;
+  for (const Violation& violation : check_commitment(system, on)) {
+    findings.push_back({{violation.rule, violation.subject, violation.period, violation.amount},
+                        "in the commitment given, " + describe(violation)});
+  }
+  return findings;
+}
+
+void adopt_failure(const Problem& problem, const Solution& solution, int threads, Result& result) {
+  if (const Findings findings = explain_infeasibility(problem, threads); !findings.empty()) {
+    adopt_findings(findings, result);
+  } else if (solution.outcome == Outcome::impossible) {
+    result.status = Status::infeasible;
+    result.reason = "no dispatch meets the demand, reserve, ramps and caps together";
+  } else {
+    result.reason = solution.failure.empty() ? "the solver did not converge" : solution.failure;
+  }
+}
+
+void adopt_prices(const Problem& problem, const Solution& solution, double period_hours, Result& result) {
+  result.lambda = solution.lambda;
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    if (result.lambda[t])
+      *result.lambda[t] *= (1 + problem.fixed_losses.slope(problem.demand[t])) / period_hours;
+  }
+  std::size_t k = 0;
+  for (CapResult& cap : result.caps) {
+    if (cap.cap.amount == unlimited) continue;
+    if (!solution.limit_prices.empty()) cap.price = solution.limit_prices[k];
+    if (!solution.thresholds.empty() && solution.thresholds[k] < unlimited)
+      cap.threshold = solution.thresholds[k];
+    ++k;
+  }
+}
+
+Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
+  const Goal goal{options.minimize, options.prices};
+  Result result{
+      .method = std::string(to_string(options.method)), .note = system.note, .warnings = system.warnings};
+  Problem problem = formulate(system, goal);
+  refuse_what_the_method_cannot_model(problem, options);
+  if (const Findings findings = commitment_findings(system, problem.on); !findings.empty()) {
+    adopt_findings(findings, result);
+    return result;
+  }
+
+  const Stopwatch stopwatch;
+  const Settings settings{options.threads, options.trace ? &result.trace : nullptr,
+                          options.reciprocal_factors};
+  Solution solution = passes_screen(problem) ? solve(problem, options, settings) : Solution{};
+  if (!solution.solved()) adopt_failure(problem, solution, options.threads, result);
+  result.solve_seconds = stopwatch.seconds();
+  if (!solution.solved()) return result;
+
+  // A heuristic has no bound of its own. The optimum's shows what it gives away.
+  if (!solution.bound) solution.bound = solve_exact(problem, {.threads = options.threads}).bound;
+  adopt_schedule(system, goal, {std::move(solution.power), std::move(problem.on)}, options.threads, result);
+  adopt_bound(solution.bound, dispatch_gap, result);
+  if (has_schedule(result.status)) adopt_prices(problem, solution, system.period_hours, result);
+  return result;
+}
+
+}  // namespace
+
+std::string_view to_string(DispatchMethod method) {
+  switch (method) {
+    case DispatchMethod::curtail:
+      return "curtail";
+    case DispatchMethod::newton:
+      return "newton";
+    case DispatchMethod::exact:
+      break;
+  }
+  return "exact";
+}
+
+Result dispatch(const Case& system, const DispatchOptions& options) {
+  if (!options.caps.empty()) {
+    Case capped = system;
+    DispatchOptions rest = options;
+    capped.caps.insert(capped.caps.end(), options.caps.begin(), options.caps.end());
+    rest.caps.clear();
+    return dispatch(capped, rest);
+  }
+  validate(system);
+  if (system.periods() == 0)
+    throw Error("the case has no demand: add demand.csv, or give one period with --demand");
+  if (options.threads < 0) throw Error("the number of threads must be 0 or more");
+  return options.by_company ? dispatch_by_company(system, options) : dispatch_pooled(system, options);
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,207 @@
+#include "ecodispatch/study/dispatcher.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "check/set_point_check.hpp"
+#include "dispatch/live/live_ranges.hpp"
+#include "dispatch/live/live_solver.hpp"
+#include "ecodispatch/model/error.hpp"
+#include "model/faults.hpp"
+#include "problem/formulate.hpp"
+
+namespace ecodispatch {
+namespace {
+
+/// The case cut down to one period. Its first caps are one per pollutant on all units, perhaps unlimited.
+Case one_period(const Case& system) {
+  validate(system);
+  if (system.periods() > 1 && !system.caps.empty()) {
+    throw Error(fmt::format(
+        "real-time dispatch cannot model the cap on {}, which belongs to a horizon of {} periods; "
+        "give its shadow price from dispatch as an emission price, or set a cap per period",
+        describe(system.caps.front()), system.periods()));
+  }
+  Case single{.units = system.units,
+              .load = {{0}},
+              .loss_matrix = system.loss_matrix,
+              .demand_losses = system.demand_losses,
+              .period_hours = system.period_hours};
+  if (!system.status.empty()) {
+    single.status = Commitment(1, system.units.size(), 0);
+    std::ranges::copy(system.status.row(0), single.status.row(0).begin());
+  }
+  const Names names(system);
+  for (const std::string& pollutant : names.pollutants()) single.caps.push_back({pollutant});
+  for (const Cap& cap : system.caps) {
+    double& on_all = single.caps[*names.pollutant(cap.pollutant)].amount;
+    if (cap.units.empty()) on_all = std::min(on_all, cap.amount);
+    if (!cap.units.empty()) single.caps.push_back(cap);
+  }
+  validate(single);
+  return single;
+}
+
+}  // namespace
+
+class Dispatcher::Engine {
+ public:
+  Engine(const Case& whole, const std::string& minimize)
+      : system(one_period(whole)),
+        names(system),
+        problem(formulate(system, {minimize}, KeepCaps::all)),
+        pieces(problem),
+        ranges(problem, pieces),
+        solver(problem, pieces),
+        check(system),
+        power(padded(problem.units())),
+        known_convex(names.pollutants().size()) {
+    for (const Cap& cap : system.caps)
+      cap_reasons.push_back(fmt::format("the cap on {} is below the least possible", describe(cap)));
+  }
+
+  [[nodiscard]] const Unit& unit_at(std::size_t unit) const {
+    if (unit >= system.units.size())
+      throw Error(fmt::format("there is no unit {}: they count from 0 to {}", unit, system.units.size() - 1));
+    return system.units[unit];
+  }
+
+  [[nodiscard]] std::size_t pollutant(std::string_view name) const {
+    if (const auto index = names.pollutant(name)) return *index;
+    throw Error(names.no_such_pollutant(name));
+  }
+
+  void require_convex(std::size_t index) {
+    for (std::size_t i = 0; !known_convex[index] && i < problem.units(); ++i)
+      require_convex_emission(problem, i, index);
+    known_convex[index] = true;
+  }
+
+  void set_infeasible(std::string_view reason, double asked, double nearest) {
+    answer = {.status = Status::infeasible,
+              .reason = reason,
+              .shortfall = std::abs(asked - nearest),
+              .nearest = nearest};
+  }
+
+  void set_schedule(double demand, Status status) {
+    pieces.join(solver.x(), power);
+    if (!check.accept(demand, power)) {
+      answer = {.reason = "the solver's set points failed the independent check"};
+      return;
+    }
+    ranges.move_to(power);
+    answer = {status, check.power(), solver.price(), check.losses()};
+    if (answer.lambda) *answer.lambda *= (1 + problem.fixed_losses.slope(demand)) / system.period_hours;
+  }
+
+  Case system;
+  Names names;
+  Problem problem;
+  Pieces pieces;
+  LiveRanges ranges;
+  LiveSolver solver;
+  checker::SetPointCheck check;
+  Vector power;
+  std::vector<bool> known_convex;
+  std::vector<std::string> cap_reasons;
+  SetPoints answer;
+};
+
+Dispatcher::Dispatcher(const Case& system, const DispatcherOptions& options)
+    : engine_(std::make_unique<Engine>(system, options.minimize)) {
+  for (const auto& [pollutant, price] : options.prices) set_price(pollutant, price);
+}
+
+Dispatcher::Dispatcher(Dispatcher&& other) noexcept = default;
+Dispatcher& Dispatcher::operator=(Dispatcher&& other) noexcept = default;
+Dispatcher::~Dispatcher() = default;
+
+std::size_t Dispatcher::unit(std::string_view name) const {
+  if (const auto index = engine_->names.unit(name)) return *index;
+  throw Error(fmt::format("there is no unit '{}'", name));
+}
+
+void Dispatcher::set_available(std::size_t unit, bool available) {
+  (void)engine_->unit_at(unit);
+  engine_->ranges.set_available(unit, available);
+  engine_->check.set_available(unit, available);
+}
+
+void Dispatcher::set_limits(std::size_t unit, double pmin, double pmax) {
+  const Unit& data = engine_->unit_at(unit);
+  if (!(data.pmin <= pmin && pmin <= pmax && pmax <= data.pmax)) {
+    throw Error(fmt::format(
+        "the limits of {} must be in order and within {} to {} MW, where its curves hold, not {} to {}",
+        data.name, data.pmin, data.pmax, pmin, pmax));
+  }
+  engine_->ranges.set_limits(unit, {pmin, pmax});
+  engine_->check.set_limits(unit, pmin, pmax);
+}
+
+void Dispatcher::set_output(std::size_t unit, double power) {
+  const Unit& data = engine_->unit_at(unit);
+  if (!(power >= 0 && power < unlimited))
+    throw Error(fmt::format("the output of {} must be 0 MW or more, not {}", data.name, power));
+  engine_->ranges.set_output(unit, power);
+  engine_->check.set_output(unit, power);
+}
+
+void Dispatcher::set_price(std::string_view pollutant, double price) {
+  const std::size_t index = engine_->pollutant(pollutant);
+  if (!(price >= 0 && price < 1e30))
+    throw Error(fmt::format("the price of {} must be from 0 to 1e30, not {}", pollutant, price));
+  if (price > 0) engine_->require_convex(index);
+  engine_->solver.set_price(index, price);
+}
+
+void Dispatcher::set_cap(std::string_view pollutant, double amount) {
+  const std::size_t index = engine_->pollutant(pollutant);
+  if (!(amount > -unlimited)) throw Error(fmt::format("the cap on {} must be a number", pollutant));
+  if (amount < unlimited) engine_->require_convex(index);
+  engine_->solver.set_cap(index, amount);
+  engine_->system.caps[index].amount = amount;
+}
+
+const SetPoints& Dispatcher::dispatch(double demand) {
+  if (!(demand >= 0 && demand < 1e30))
+    throw Error(fmt::format("the demand must be from 0 to 1e30 MW, not {}", demand));
+  Engine& engine = *engine_;
+  engine.ranges.fill(engine.solver.box());
+  switch (engine.solver.solve(engine.problem.requirement_for(demand))) {
+    case LiveSolver::Verdict::optimal:
+      engine.set_schedule(demand, Status::optimal);
+      break;
+    case LiveSolver::Verdict::unproved:
+      engine.set_schedule(demand, Status::feasible);
+      break;
+    case LiveSolver::Verdict::demand_out_of_reach: {
+      const double nearest = engine.problem.demand_for(engine.solver.nearest());
+      engine.set_infeasible(
+          nearest < demand
+              ? "the demand is above the most that the units can deliver within their limits and ramps"
+              : "the demand is below the least that the units can deliver within their limits and ramps",
+          demand, nearest);
+      break;
+    }
+    case LiveSolver::Verdict::cap_out_of_reach: {
+      const std::size_t cap = engine.solver.unmet_cap();
+      engine.set_infeasible(engine.cap_reasons[cap], engine.system.caps[cap].amount, engine.solver.nearest());
+      break;
+    }
+    case LiveSolver::Verdict::failed:
+      engine.answer = {.reason = "the coordination equations did not converge"};
+      break;
+  }
+  return engine.answer;
+}
+
+double Dispatcher::cost() const { return engine_->check.cost(); }
+
+double Dispatcher::emissions(std::string_view pollutant) const {
+  return engine_->check.emitted(engine_->system.caps[engine_->pollutant(pollutant)]);
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,86 @@
+#include "ecodispatch/study/frontier.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ecodispatch/model/error.hpp"
+#include "model/faults.hpp"
+
+namespace ecodispatch {
+namespace {
+
+std::string chosen_pollutant(const Case& system, const std::string& wanted) {
+  const Names names(system);
+  if (wanted.empty() && names.pollutants().size() == 1) return names.pollutants().front();
+  if (wanted.empty() && names.pollutants().empty())
+    throw Error("a frontier needs a pollutant, but the case has no emit_ columns");
+  if (wanted.empty())
+    throw Error(fmt::format("choose the frontier's pollutant: {}", fmt::join(names.pollutants(), " or ")));
+  if (!names.pollutant(wanted)) throw Error(names.no_such_pollutant(wanted));
+  return wanted;
+}
+
+FrontierPoint point_of(const Result& result, const std::string& pollutant) {
+  return {result.status, result.emissions.at(pollutant), result.cost};
+}
+
+}  // namespace
+
+Frontier frontier(const Case& system, const FrontierOptions& options) {
+  if (options.points < 2) throw Error("a frontier needs at least 2 points");
+  const std::string pollutant = chosen_pollutant(system, options.pollutant);
+  const DispatchOptions base{.method = options.method, .caps = options.caps, .threads = options.threads};
+  Frontier curve{.pollutant = pollutant,
+                 .method = std::string(to_string(options.method)),
+                 .note = system.note,
+                 .warnings = system.warnings};
+
+  // Constant penalty factors would weigh the emissions, and so miss the least that a cap can be.
+  Case unweighted = system;
+  for (Unit& unit : unweighted.units) unit.penalty_factor = 1;
+  const Result economic = dispatch(system, base);
+  const Result cleanest =
+      dispatch(unweighted, {.minimize = pollutant, .caps = options.caps, .threads = options.threads});
+  for (const Result* end : {&economic, &cleanest}) {
+    if (has_schedule(end->status)) continue;
+    curve.status = end->status;
+    curve.reason = end->reason;
+    return curve;
+  }
+
+  const double most = economic.emissions.at(pollutant);
+  const double least = cleanest.emissions.at(pollutant);
+  const bool has_range = most - least > 1e-9 * std::abs(most);
+  curve.status = Status::optimal;
+  for (std::size_t k = 0; k < (has_range ? options.points : 1); ++k) {
+    const bool is_last = k + 1 == options.points;
+    DispatchOptions capped = base;
+    capped.caps.push_back(
+        {pollutant,
+         std::lerp(most, least, static_cast<double>(k) / static_cast<double>(options.points - 1))});
+    const Result result = k == 0 ? economic : dispatch(system, capped);
+    // Where several dispatches emit least, the capped one is the cheapest of them.
+    const bool use_cleanest =
+        is_last && !(has_schedule(result.status) && result.cost < (1 - 1e-5) * cleanest.cost);
+    if (!use_cleanest && !has_schedule(result.status)) {
+      curve.warnings.push_back(
+          fmt::format("no point at {:.8g}: {}", capped.caps.back().amount, result.reason));
+      curve.status = Status::feasible;
+      continue;
+    }
+    FrontierPoint& point = curve.points.emplace_back(point_of(use_cleanest ? cleanest : result, pollutant));
+    if (k == 0 && options.method != DispatchMethod::curtail) point.price = 0;
+    if (k > 0 && !is_last) point.price = result.caps.back().price;
+    if (options.method == DispatchMethod::curtail) {
+      capped.method = DispatchMethod::exact;
+      const Result exact = use_cleanest ? cleanest : dispatch(system, capped);
+      if (has_schedule(exact.status)) point.exact_cost = exact.cost;
+    }
+    curve.status = std::max(curve.status, point.status);
+  }
+  return curve;
+}
+
+}  // namespace ecodispatch

@@ -43,6 +43,10 @@ target_include_directories(ecodispatch PUBLIC include PRIVATE src)
 target_link_libraries(ecodispatch PRIVATE Boost::headers Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json
                                           OpenMP::OpenMP_CXX)
 
+# Parsing these takes most of a small file's time to compile.
+target_precompile_headers(ecodispatch PRIVATE <algorithm> <cmath> <functional> <map> <memory> <numeric> <optional>
+                                              <span> <string> <unordered_map> <vector> <fmt/format.h>)
+
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 add_executable(ecodispatch_command ${command_sources})
 set_target_properties(ecodispatch_command PROPERTIES OUTPUT_NAME ecodispatch)

@@ -1,41 +1,30 @@
-// A limit enters the conditions as x = clamp(x - g / c), where g is the Lagrangian's slope: either g is 0, or
-// x is at the limit that g pushes it to. Plain Newton-Raphson on that is the textbook's method. If it does
-// not converge, the corners of the clamp are rounded (Chen and Harker, Kanzow, Smale) and sharpened again
-// step by step.
+// A limit enters the conditions as x = clamp(x - g / c), where g is the Lagrangian's slope: either g is 0, or x is
+// at the limit that g pushes it to. Full Newton steps on that are the textbook's method. They can cycle, above all
+// on linear curves; the conditions are then solved with barriers at the limits, by the interior-point method.
 #include <algorithm>
 #include <cmath>
 
 #include "dispatch/methods.hpp"
+#include "dispatch/program/interior.hpp"
 #include "dispatch/program/newton_system.hpp"
 #include "dispatch/program/transcription.hpp"
 
 namespace ecodispatch {
 namespace {
 
-struct Rounded {
-  double value;
-  double slope;
-};
-
-/// max(u, 0), rounded over a width of sqrt(width_squared).
-Rounded positive_part(double u, double width_squared) {
-  const double root = std::sqrt(u * u + 4 * width_squared);
-  if (root == 0) return {0, 0};
-  const double value = u > 0 ? (u + root) / 2 : 2 * width_squared / (root - u);
-  return {value, value / root};
-}
+constexpr int most_steps = 30;
 
 class NewtonRaphson {
  public:
   NewtonRaphson(const Problem& problem, const Transcription& transcription);
-  ProgramPoint run(bool rounded, std::vector<TraceTable>* trace);
+  ProgramPoint run(std::vector<TraceTable>* trace);
 
  private:
   /// Evaluates the conditions at a point, sets the next step's equations, and returns the squared error.
-  double linearise(const ProgramPoint& point, double rounding);
+  double linearise(const ProgramPoint& point);
   /// The larger of the relative gap and infeasibility, once `point` is moved within its limits.
   double distance_from_optimum(ProgramPoint& point);
-  [[nodiscard]] TraceTable trace_table(bool rounded) const;
+  [[nodiscard]] TraceTable trace_table() const;
   [[nodiscard]] std::vector<double> trace_row(int iteration, const ProgramPoint& point, double error) const;
   [[nodiscard]] bool traces_outputs() const { return problem_.periods() == 1 && problem_.units() <= 10; }
 
@@ -83,31 +72,33 @@ NewtonRaphson::NewtonRaphson(const Problem& problem, const Transcription& transc
   push_.assign(count, 0);
 }
 
-double NewtonRaphson::linearise(const ProgramPoint& point, double rounding) {
+double NewtonRaphson::linearise(const ProgramPoint& point) {
   at_.evaluate(point.x, point.y);
   double error = 0;
+  std::vector<bool> held(point.x.size(), true);
   for (std::size_t j = 0; j < point.x.size(); ++j) {
-    const double c = stiffness_[j];
-    if (c == 0) continue;
-    const auto [low, high] = program_.variables[j].range;
-    const double pulled = point.x[j] - at_.gradient[j] / c;
-    // Measured from the nearer limit, so that nothing cancels far beyond it.
-    const double sign = pulled < (low + high) / 2 ? 1 : -1;
-    const double near = sign > 0 ? low : high;
-    const double inside = sign * (pulled - near);
-    const Rounded from_near = positive_part(inside, rounding / c);
-    const Rounded past_far = positive_part(inside - (high - low), rounding / c);
-    const double mismatch = point.x[j] - near - sign * (from_near.value - past_far.value);
-    const double follows = std::max(from_near.slope - past_far.slope, 1e-14);
-    damping_[j] = c * std::max(positive_part(-inside, rounding / c).slope + past_far.slope, 1e-10) / follows;
-    push_[j] = -c * mismatch / follows;
-    error += c * mismatch * mismatch;
+    if (stiffness_[j] == 0) continue;
+    const double pulled = point.x[j] - at_.gradient[j] / stiffness_[j];
+    const double target = std::clamp(pulled, program_.variables[j].range.low, program_.variables[j].range.high);
+    held[j] = target != pulled;
+    push_[j] = target - point.x[j];
+    error += stiffness_[j] * push_[j] * push_[j] / unit_cost_;
   }
+  // A row whose variables are all held leaves its multiplier undetermined, so they get a little give.
+  std::vector<double> give(point.x.size(), 1e-14);
   for (std::size_t r = 0; r < program_.rows(); ++r) {
-    const auto terms = static_cast<double>(program_.row(r).size());
-    error += unit_cost_ * terms * std::pow(at_.residual[r] / program_.row_scales[r], 2);
+    const auto row = program_.row(r);
+    const double missed = std::abs(at_.residual[r]) / program_.row_scales[r];
+    error += static_cast<double>(row.size()) * missed * missed;
+    if (!std::ranges::all_of(row, [&](const Program::Term& term) { return held[term.variable]; })) continue;
+    for (const Program::Term& term : row) give[term.variable] = 0.1;
   }
-  return error / unit_cost_;
+  for (std::size_t j = 0; j < point.x.size(); ++j) {
+    if (stiffness_[j] == 0) continue;
+    damping_[j] = stiffness_[j] * (held[j] ? 1 / give[j] : 1e-10);
+    push_[j] *= held[j] ? damping_[j] : stiffness_[j];
+  }
+  return error;
 }
 
 double NewtonRaphson::distance_from_optimum(ProgramPoint& point) {
@@ -121,51 +112,39 @@ double NewtonRaphson::distance_from_optimum(ProgramPoint& point) {
   return std::isfinite(gap) ? std::max(gap, 10 * at_.infeasibility()) : unlimited;
 }
 
-ProgramPoint NewtonRaphson::run(bool rounded, std::vector<TraceTable>* trace) {
-  TraceTable table = trace_table(rounded);
+ProgramPoint NewtonRaphson::run(std::vector<TraceTable>* trace) {
+  TraceTable table = trace_table();
   ProgramPoint point = start_;
-  ProgramPoint best;
-  double best_distance = 2e-9;
-  double rounding = rounded ? 0.01 * unit_cost_ : 0;
+  ProgramPoint answer;
   std::vector<double> dx;
   std::vector<double> dy;
-  for (int iteration = 0, idle = 0; iteration < (rounded ? 500 : 15) && idle < 8; ++iteration) {
-    ProgramPoint trial = point;
-    const double distance = distance_from_optimum(trial);
-    idle += best.x.empty() ? 0 : 1;
-    if (distance < best_distance) {
-      idle = distance < best_distance / 2 ? 0 : idle;
-      best_distance = distance;
-      best = trial;
-    }
-    const double error = linearise(point, rounding);
+  std::array<double, 3> recent{};
+  for (int iteration = 0; iteration < most_steps; ++iteration) {
+    answer = point;
+    if (distance_from_optimum(answer) <= 1e-11) answer.outcome = Outcome::solved;
+    const double error = linearise(point);
     if (trace != nullptr) table.rows.push_back(trace_row(iteration, point, error));
-    if (distance <= 1e-11 || !(error < 1e12) || !system_.factor(damping_, point.y)) break;
+    if (answer.outcome == Outcome::solved || !system_.factor(damping_, point.y)) break;
     system_.solve(push_, at_.residual, dx, dy);
 
+    // The full step, unless it does worse than the last few points; then the first half of it that does not.
+    recent.at(iteration % recent.size()) = error;
+    const ProgramPoint from = point;
     double share = 1;
-    double reached = 0;
-    for (;; share /= 2) {
-      for (std::size_t j = 0; j < dx.size(); ++j) trial.x[j] = point.x[j] + share * dx[j];
-      for (std::size_t r = 0; r < dy.size(); ++r) trial.y[r] = point.y[r] + share * dy[r];
-      reached = linearise(trial, rounding);
-      if (!rounded || reached < (1 - 0.1 * share) * error || share < 1e-9) break;
+    for (; share > 1e-3; share /= 2) {
+      for (std::size_t j = 0; j < dx.size(); ++j) point.x[j] = from.x[j] + share * dx[j];
+      for (std::size_t r = 0; r < dy.size(); ++r) point.y[r] = from.y[r] + share * dy[r];
+      if (linearise(point) < std::ranges::max(recent)) break;
     }
-    point = std::move(trial);
-    // Sharpen the corners once the point is about as near to the rounded answer as that is to the true one.
-    if (reached * unit_cost_ < 0.1 * rounding) rounding *= share == 1 ? 0.1 : 0.5;
+    if (share <= 1e-3) break;
   }
   if (trace != nullptr) trace->push_back(std::move(table));
-  if (best.x.empty()) return {};
-  best.outcome = Outcome::solved;
-  at_.certify(best);
-  return best;
+  if (answer.outcome == Outcome::solved) at_.certify(answer);
+  return answer;
 }
 
-TraceTable NewtonRaphson::trace_table(bool rounded) const {
-  TraceTable table{
-      rounded ? "Newton-Raphson with rounded limits" : "Newton-Raphson",
-      {"iteration", "objective", "residual", problem_.periods() == 1 ? "lambda" : "lambda: period 1"}};
+TraceTable NewtonRaphson::trace_table() const {
+  TraceTable table{"Newton-Raphson", {"iteration", "objective", "residual", problem_.periods() == 1 ? "lambda" : "lambda: period 1"}};
   for (const Limit& limit : problem_.limits) table.columns.push_back("price: " + limit.name);
   for (std::size_t i = 0; traces_outputs() && i < problem_.units(); ++i) {
     if (problem_.on(0, i) != 0) table.columns.push_back(problem_.generators[i].name);
@@ -189,12 +168,9 @@ std::vector<double> NewtonRaphson::trace_row(int iteration, const ProgramPoint& 
 Solution solve_newton(const Problem& problem, const Settings& settings) {
   if (!fits_one_program(problem)) return too_large_for_one_program();
   const Transcription transcription(problem, {});
-  NewtonRaphson newton(problem, transcription);
-  for (const bool rounded : {false, true}) {
-    const ProgramPoint point = newton.run(rounded, settings.trace);
-    if (point.outcome == Outcome::solved) return transcription.solution(point);
-  }
-  return {.failure = "Newton-Raphson did not converge; the exact method does not rely on a good start"};
+  ProgramPoint point = NewtonRaphson(problem, transcription).run(settings.trace);
+  if (point.outcome != Outcome::solved) point = solve_interior(transcription.program(), settings.trace);
+  return transcription.solution(point);
 }
 
 }  // namespace ecodispatch

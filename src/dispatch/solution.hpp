@@ -9,6 +9,9 @@
 
 namespace ecodispatch {
 
+/// A bound gives up this share of the terms that cancel in it, so that huge multipliers prove nothing.
+inline constexpr double rounding_error = 2e-15;
+
 struct Settings {
   int threads = 0;                           ///< 0: one per core.
   std::vector<TraceTable>* trace = nullptr;  ///< Where to add the iterations, if anywhere.

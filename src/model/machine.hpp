@@ -1,10 +1,7 @@
 #pragma once
 
-#include <omp.h>
-
-#include <algorithm>
-#include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
+#include <new>
 #include <vector>
 
 // VECTORISED compiles a function once per instruction set; the loader picks one for the processor.
@@ -20,17 +17,22 @@ namespace ecodispatch {
 /// Vector loops sum in this many accumulators, so every instruction set gives the same bits.
 inline constexpr std::size_t lanes = 8;
 
-/// Starts on a cache line, so that no vector load straddles two.
-using Vector = std::vector<double, boost::alignment::aligned_allocator<double, lanes * sizeof(double)>>;
+/// Allocates on a cache line, so that no vector load straddles two.
+template <typename T>
+struct LineAllocator {
+  using value_type = T;  // NOLINT(readability-identifier-naming)
+  static constexpr std::align_val_t line{lanes * sizeof(double)};
+
+  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), line)); }
+  void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, line); }
+  bool operator==(const LineAllocator&) const = default;
+};
+
+using Vector = std::vector<double, LineAllocator<double>>;
 
 [[nodiscard]] constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
 
 /// The threads worth using on so many unit-periods, at most `requested` (0: one per core).
-[[nodiscard]] inline int threads_for(std::size_t unit_periods, int requested) {
-  constexpr std::size_t least_work = 20'000;
-  const int available = requested > 0 ? requested : omp_get_max_threads();
-  return static_cast<int>(
-      std::clamp<std::size_t>(unit_periods / least_work, 1, static_cast<std::size_t>(available)));
-}
+[[nodiscard]] int threads_for(std::size_t unit_periods, int requested);
 
 }  // namespace ecodispatch

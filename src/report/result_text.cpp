@@ -56,7 +56,7 @@ void write_summary(std::ostream& out, const Result& result) {
     const double excess = result.objective - *result.bound;
     line("Lower bound", *result.bound,
          result.status == Status::optimal && *result.gap < 1e-6
-             ? fmt::format("proved; the gap is {:.0e}", *result.gap)
+             ? fmt::format("proved; the gap is {:.1g}", *result.gap)
              : fmt::format("proved; this schedule is {} ({:.3f}%) above it", grouped(excess, 2, 3),
                            100 * excess / std::abs(*result.bound)));
   }

@@ -31,8 +31,8 @@ int decimals_for(double size, int decimals, int digits) {
 
 std::string grouped(double value, int decimals, int digits) {
   std::string text = fmt::format("{:.{}f}", std::abs(value), decimals_for(value, decimals, digits));
-  for (std::size_t at = std::min(text.find('.'), text.size()); at > 3; at -= 3) text.insert(at - 3, ",");
-  return value < 0 && text.find_first_not_of("0.") != std::string::npos ? "-" + text : text;
+  for (std::size_t at = std::min(text.find('.'), text.size()); at > 3; at -= 3) text.insert(at - 3, 1, ',');
+  return value < 0 && text.find_first_not_of("0.") != std::string::npos ? fmt::format("-{}", text) : text;
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

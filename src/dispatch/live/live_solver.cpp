@@ -4,6 +4,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace ecodispatch {
 namespace {

@@ -99,7 +99,7 @@ void LossSolver::factor(const CurveTable& curves, const Box& box, const Vector& 
     stiffness_ = std::max(stiffness_, step_[free_.size()] + std::abs(lambda * hessian_[j * size_ + j]));
     free_.push_back(j);
   }
-  if (stiffness_ == 0) stiffness_ = 1;
+  if (stiffness_ < 1e-200) stiffness_ = 1;
   for (double shift = 1e-11 * stiffness_; std::isfinite(shift); shift *= 10) {
     matrix_.reset(free_.size());
     for (std::size_t a = 0; a < free_.size(); ++a) direction_[a] = delivered_[free_[a]];
@@ -159,6 +159,7 @@ bool LossSolver::solve(const CurveTable& curves, const Box& box, double demand, 
                        TraceTable* trace) {
   for (std::size_t j = 0; j < count_; ++j) is_free_[j] = x[j] > box.low[j] && x[j] < box.high[j] ? 1 : 0;
   free_.clear();
+  const double first_lambda = std::abs(lambda);
   for (std::size_t step = 1; step < 100 + 20 * count_; ++step) {
     const double lost = losses(x);
     const double output = passes::sum(size_, x.data());
@@ -172,7 +173,7 @@ bool LossSolver::solve(const CurveTable& curves, const Box& box, double demand, 
     if (trace != nullptr) trace->rows.push_back({static_cast<double>(step), lambda, output, -missing, lost});
 
     const Errors errors = measure(box, x, lambda);
-    const double tolerance = 1e-11 * errors.scale;
+    const double tolerance = 1e-11 * std::max(errors.scale, 1e-3 * first_lambda);
     const bool settled = errors.free <= tolerance && std::abs(missing) <= 1e-13 * box.total.high;
     if (settled && errors.held <= tolerance) return true;
     const bool bold = step <= bold_steps;

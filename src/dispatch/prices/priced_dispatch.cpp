@@ -1,7 +1,10 @@
 #include "dispatch/prices/priced_dispatch.hpp"
 
+#include <omp.h>
+
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ecodispatch {
 namespace {
@@ -152,7 +155,10 @@ DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTa
     }
   }
   double constant = problem_.switching_cost;
-  for (std::size_t k = 0; k < prices.size(); ++k) constant -= prices[k] * problem_.limits[k].cap;
+  for (std::size_t k = 0; k < prices.size(); ++k) {
+    constant -= prices[k] * problem_.limits[k].cap;
+    point.bound -= rounding_error * prices[k] * std::abs(problem_.limits[k].cap);
+  }
   point.value += constant;
   point.bound += constant;
   return point;

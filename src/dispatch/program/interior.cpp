@@ -28,7 +28,8 @@ class InteriorPoint {
 
  private:
   [[nodiscard]] bool factor();
-  void find_direction(double target, double corrector);
+  double find_direction(double target, double corrector);
+  [[nodiscard]] bool predict(double infeasibility);
   [[nodiscard]] double longest_step() const;
   [[nodiscard]] double mean_product(double step) const;
   void move(double step);
@@ -42,6 +43,7 @@ class InteriorPoint {
   std::vector<Side> sides_;  ///< The lower and the upper side of each moving variable.
   std::vector<double> x_, y_, dx_, dy_, work_;
   double first_product_ = 0;
+  double proximal_ = 1e-10;  ///< Holds back steps along ties, where the normal equations lose their digits.
   double cost_span_ = 0;
   double ceiling_ = 0;
 };
@@ -78,26 +80,36 @@ bool InteriorPoint::factor() {
   for (std::size_t k = 0; k < moving_.size(); ++k) {
     const Side& low = sides_[2 * k];
     const Side& high = sides_[2 * k + 1];
-    // The last term keeps the normal equations solvable where linear pieces tie.
+    
     work_[moving_[k]] = low.price / low.room + high.price / high.room +
-                        1e-10 * first_product_ / std::pow(low.room + high.room, 2);
+                        proximal_ * first_product_ / std::pow(low.room + high.room, 2);
   }
   return system_.factor(work_, y_);
 }
 
 /// Aims every room * price at `target`. `corrector` weighs the second-order term of the direction before.
-void InteriorPoint::find_direction(double target, double corrector) {
+double InteriorPoint::find_direction(double target, double corrector) {
   work_.assign(x_.size(), 0);
   for (Side& side : sides_)
     side.price_step = (target - corrector * side.room_step * side.price_step) / side.room;
   for (std::size_t k = 0; k < moving_.size(); ++k) {
     work_[moving_[k]] = sides_[2 * k].price_step - sides_[2 * k + 1].price_step - at_.gradient[moving_[k]];
   }
-  system_.solve(work_, at_.residual, dx_, dy_);
+  const double error = system_.solve(work_, at_.residual, dx_, dy_);
   for (std::size_t s = 0; s < sides_.size(); ++s) {
     Side& side = sides_[s];
     side.room_step = s % 2 == 0 ? dx_[moving_[s / 2]] : -dx_[moving_[s / 2]];
     side.price_step -= side.price * (1 + side.room_step / side.room);
+  }
+  return error;
+}
+
+/// Factors and finds the direction to the optimum, with more of the proximal term if that is inexact.
+bool InteriorPoint::predict(double infeasibility) {
+  for (;; proximal_ *= 30) {
+    const bool factored = factor();
+    const bool exact = factored && find_direction(0, 0) <= std::max(0.01 * infeasibility, 1e-13);
+    if (exact || proximal_ > 1e-2) return factored;
   }
 }
 
@@ -159,13 +171,12 @@ ProgramPoint InteriorPoint::run(TraceTable* trace) {
       if (proof.bound > ceiling_ + cost_span_ / 2) return proof;
       at_.evaluate(x_, y_);
     }
-    if (moving_.empty() || !factor()) break;
+    if (moving_.empty() || !predict(infeasibility)) break;
 
     const double product = mean_product(0);
     if (cautious_) {
       find_direction(0.25 * product, 0);
     } else {
-      find_direction(0, 0);
       const double predicted = std::min(longest_step(), 1.0);
       const double centring = std::clamp(std::pow(mean_product(predicted) / product, 3), 1e-3, 1.0);
       find_direction(centring * product, predicted < 0.2 ? predicted : 1);

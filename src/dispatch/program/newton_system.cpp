@@ -116,7 +116,7 @@ void NewtonSystem::multiply_by_inverse(std::vector<double>& values) const {
   }
 }
 
-void NewtonSystem::solve(std::span<const double> push, std::span<const double> missing,
+double NewtonSystem::solve(std::span<const double> push, std::span<const double> missing,
                          std::vector<double>& dx, std::vector<double>& dy) const {
   dx.assign(push.begin(), push.end());
   multiply_by_inverse(dx);
@@ -124,7 +124,7 @@ void NewtonSystem::solve(std::span<const double> push, std::span<const double> m
   std::vector<double> left(missing.size());
   std::vector<double> change(dx.size());
   double previous = unlimited;
-  for (int round = 0; round < 6; ++round) {
+  for (int round = 0;; ++round) {
     double worst = 0;
     for (std::size_t r = 0; r < left.size(); ++r) {
       left[r] = missing[r];
@@ -133,7 +133,7 @@ void NewtonSystem::solve(std::span<const double> push, std::span<const double> m
       }
       worst = std::max(worst, std::abs(left[r]) / program_.row_scales[r]);
     }
-    if (round > 0 && (worst < 1e-14 || worst > previous / 2)) break;
+    if (round > 0 && (round == 6 || worst < 1e-14 || worst > previous / 2)) return worst;
     previous = round > 0 ? worst : unlimited;
     normal_->solve(left);
     std::ranges::fill(change, 0);

@@ -17,7 +17,8 @@ class NewtonSystem {
 
   /// `damping` is D, above 0; infinite for a variable that must not move.
   [[nodiscard]] bool factor(std::span<const double> damping, std::span<const double> y);
-  void solve(std::span<const double> push, std::span<const double> missing, std::vector<double>& dx,
+  /// Returns the largest error left in J dx = missing, each row against its scale.
+  double solve(std::span<const double> push, std::span<const double> missing, std::vector<double>& dx,
              std::vector<double>& dy) const;
 
  private:

@@ -6,11 +6,12 @@
 namespace ecodispatch {
 namespace {
 
-/// Contains every value that the term can take.
+/// Contains every value that the term, or a tangent to it, can take.
 Interval enclosure(const Program::Term& term, Interval range) {
   Interval values = range;
   if (const Smooth* curve = term.curve) {
-    values = {curve->tangent_floor(range.low, range.high),
+    const double back_from_high = curve->value(range.high) - curve->slope(range.high) * (range.high - range.low);
+ values = {std::min(curve->tangent_floor(range.low, range.high), back_from_high),
               std::max(curve->value(range.low), curve->value(range.high))};
   }
   const auto [low, high] = std::minmax({term.coefficient * values.low, term.coefficient * values.high});

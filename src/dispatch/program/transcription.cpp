@@ -162,7 +162,7 @@ std::optional<double> Transcription::marginal_price(const ProgramPoint& point, s
       cheapest = std::min(cheapest, (point.reduced_costs[output_(t, i)] + in_pieces) / delivered);
   }
   if (cheapest == unlimited || !balance_rows_[t]) return std::nullopt;
-  return point.y[*balance_rows_[t]] + cheapest;
+  return point.y[*balance_rows_[t]] + std::max(cheapest, 0.0);
 }
 
 Solution Transcription::solution(const ProgramPoint& point) const {

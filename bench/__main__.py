@@ -1,0 +1,19 @@
+"""Runs the suites named on the command line, or all of them."""
+
+import importlib
+import os
+import sys
+
+SUITES = ("scaling", "real_time", "nonlinear")
+
+
+def main() -> None:
+    # The peers' libraries read these when they are first imported.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    for name in sys.argv[1:] or SUITES:
+        if name not in SUITES:
+            sys.exit(f"There is no suite '{name}'; there are {', '.join(SUITES)}.")
+        importlib.import_module(f"bench.{name}").run()
+
+
+main()

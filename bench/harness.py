@@ -1,0 +1,50 @@
+"""Running our side of a benchmark, and printing the comparison."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from bench.cases import ROOT
+
+TIMER = ROOT / "build" / "bench" / "ecodispatch_bench"
+PROGRAM = ROOT / "build" / "ecodispatch"
+
+# What a peer must reach to count. ecodispatch is well inside both.
+COST_TOLERANCE = 1e-8
+POWER_TOLERANCE = 1e-6
+
+
+def run_json(*command: str | Path | int) -> dict[str, Any]:
+    output = subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE).stdout
+    answer: dict[str, Any] = json.loads(output)
+    return answer
+
+
+def peak_megabytes(*command: str | Path) -> float:
+    """Linux counts a child's peak from the size of its parent at the fork, so this can only overstate."""
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status != 0:
+        raise RuntimeError(f"{command} failed")
+    return usage.ru_maxrss * 1024 / 1e6
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("us", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
+def show(label: str, text: str) -> None:
+    print(f"  {label:<44}{text}", flush=True)
+
+
+def show_target(label: str, text: str, met: bool, target: str) -> None:
+    show(label, f"{text:<12}target {target}: {'met' if met else 'MISSED'}")
+
+
+def show_speedup(label: str, ratio: float, target: float) -> None:
+    show_target(label, f"{ratio:,.{2 if ratio < 10 else 0}f}x", ratio >= target, f"{target:g}x")

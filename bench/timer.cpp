@@ -1,0 +1,96 @@
+// Times the library on a case folder and prints the figures as JSON, for the Python half of the benchmarks.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <iostream>
+#include <span>
+
+#include "baselines.hpp"
+#include "ecodispatch/io/read_case.hpp"
+#include "ecodispatch/study/dispatch.hpp"
+#include "ecodispatch/study/dispatcher.hpp"
+
+namespace ecodispatch::bench {
+namespace {
+
+template <typename Work>
+double seconds_of(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+double quantile(std::vector<double> values, double share) {
+  std::ranges::sort(values);
+  return values[static_cast<std::size_t>(share * static_cast<double>(values.size() - 1))];
+}
+
+/// The time per call over a whole sweep of `inputs`, as the median of several sweeps.
+template <typename Call>
+double seconds_per_call(std::span<const double> inputs, int sweeps, Call call) {
+  std::vector<double> times(sweeps);
+  for (double& time : times) time = seconds_of([&] { std::ranges::for_each(inputs, call); }) / static_cast<double>(inputs.size());
+  return quantile(times, 0.5);
+}
+
+/// Each period of the case is one real-time request.
+void time_dispatcher(const Case& system) {
+  const std::vector<double>& demands = system.load.demand;
+  Dispatcher dispatcher(system);
+  Baselines baselines(system);
+  std::vector<double> costs;
+  std::vector<double> bisected_costs;
+  std::vector<double> lambdas;
+  for (const double demand : demands) {
+    if (dispatcher.dispatch(demand).status != Status::optimal) throw std::runtime_error("a request was not solved");
+    costs.push_back(dispatcher.cost());
+    lambdas.push_back(baselines.bisect(demand));
+    bisected_costs.push_back(baselines.cost());
+  }
+  std::vector<double> latencies(200'000);
+  for (std::size_t k = 0; k < latencies.size(); ++k) {
+    latencies[k] = seconds_of([&] { dispatcher.dispatch(demands[k % demands.size()]); });
+  }
+  fmt::print(R"({{"mean": {}, "median": {}, "p999": {}, "bisection": {}, "pass": {}, "costs": [{}], "bisected_costs": [{}]}})",
+             seconds_per_call(demands, 301, [&](double demand) { dispatcher.dispatch(demand); }), quantile(latencies, 0.5),
+             quantile(latencies, 0.999), seconds_per_call(demands, 11, [&](double demand) { baselines.bisect(demand); }),
+             seconds_per_call(lambdas, 301, [&](double lambda) { baselines.vector_pass(lambda); }), fmt::join(costs, ", "),
+             fmt::join(bisected_costs, ", "));
+}
+
+/// The whole case at once, from nothing each time.
+void time_dispatch(const Case& system, int threads, int repeats) {
+  std::vector<double> solves;
+  std::vector<double> calls;
+  double cost = 0;
+  for (int k = 0; k < repeats; ++k) {
+    Result result;
+    calls.push_back(seconds_of([&] { result = dispatch(system, {.threads = threads}); }));
+    if (result.status != Status::optimal) throw std::runtime_error("the case was not solved: " + result.reason);
+    solves.push_back(result.solve_seconds);
+    cost = result.cost;
+  }
+  fmt::print(R"({{"solve": {}, "call": {}, "cost": {}}})", quantile(solves, 0.5), quantile(calls, 0.5), cost);
+}
+
+}  // namespace
+}  // namespace ecodispatch::bench
+
+int main(int argc, char** argv) {
+  using namespace ecodispatch;
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  try {
+    if (words.size() == 2 && words[0] == "dispatcher") {
+      bench::time_dispatcher(read_case(words[1]));
+    } else if (words.size() == 4 && words[0] == "dispatch") {
+      bench::time_dispatch(read_case(words[1]), std::stoi(words[2]), std::stoi(words[3]));
+    } else {
+      throw std::runtime_error("usage: ecodispatch_bench dispatcher CASE | dispatch CASE THREADS REPEATS");
+    }
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+  return 0;
+}

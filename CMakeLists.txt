@@ -23,9 +23,6 @@ find_package(OpenMP REQUIRED)
 # vectorise; the third keeps fused multiply-adds out, so that every processor gives the same bits.
 add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=off)
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  add_compile_options(-Wno-restrict)  # GCC 12 sees an overlap in "text" + std::string that is not there.
-endif()
 if(ECODISPATCH_WERROR)
   add_compile_options(-Werror)
 endif()

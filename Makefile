@@ -34,7 +34,8 @@ test: developer
 	@ctest --test-dir build --parallel $(JOBS) --output-on-failure --no-tests=error
 
 sanitize: developer
-	@$(call configure,build/sanitize,-DECODISPATCH_DEVELOPER=ON -DECODISPATCH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None)
+	@$(call configure,build/sanitize,-DECODISPATCH_DEVELOPER=ON -DECODISPATCH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
+	  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON)
 	@$(call compile,build/sanitize,ecodispatch_tests ecodispatch_validate)
 	@ctest --test-dir build/sanitize --parallel $(JOBS) --output-on-failure --no-tests=error
 

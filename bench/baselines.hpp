@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/align/aligned_allocator.hpp>
 #include <vector>
 
 #include "ecodispatch/model/case.hpp"
@@ -19,9 +20,11 @@ class Baselines {
   [[nodiscard]] double cost() const;
 
  private:
+  using Array = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+
   const Case& system_;
   bool is_cubic_ = false;
-  std::vector<double> c1_, c2_, c3_, inverse_, pmin_, pmax_, first_slope_, last_slope_, power_;
+  Array c1_, c2_, c3_, inverse_, pmin_, pmax_, first_slope_, last_slope_, power_;
   double lowest_slope_ = unlimited;
   double highest_slope_ = -unlimited;
 };

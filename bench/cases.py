@@ -48,7 +48,12 @@ def synthetic_fleet(units: int, periods: int, cubic: bool) -> System:
         ]
     )
     nox = np.array(
-        [1e-4 * pmax, random.uniform(2e-4, 1e-3, units), 0 * pmax, random.uniform(2e-4, 1e-3, units) / pmax**2]
+        [
+            1e-4 * pmax,
+            random.uniform(2e-4, 1e-3, units),
+            0 * pmax,
+            random.uniform(2e-4, 1e-3, units) / pmax**2,
+        ]
     )
     so2 = cost * random.uniform(1e-4, 6e-4, units)
     day = np.arange(periods) / (288 if periods == 288 else 24)
@@ -84,7 +89,10 @@ def thesis_week() -> System:
         column("pmax"),
         fuel * column("fuel_price"),
         np.array([float(row["demand"]) for row in table("demand.csv")]),
-        {"nox": np.array([column(f"emit_nox_{k}") for k in range(4)]), "so2": fuel * column("emit_so2_per_fuel")},
+        {
+            "nox": np.array([column(f"emit_nox_{k}") for k in range(4)]),
+            "so2": fuel * column("emit_so2_per_fuel"),
+        },
         {row["pollutant"]: float(row["cap"]) for row in table("limits-5.9.csv")},
         np.array([[row[unit["name"]] == "1" for unit in units] for row in table("status.csv")]),
     )
@@ -102,13 +110,22 @@ def write_case(system: System, name: str) -> Path:
     names: list[object] = [f"G{i + 1}" for i in range(len(system.pmin))]
     periods: list[object] = list(range(1, len(system.demand) + 1))
     units = {"name": names, "pmin": system.pmin.tolist(), "pmax": system.pmax.tolist()}
-    for prefix, curve in {"cost": system.cost, **{f"emit_{x}": e for x, e in system.emissions.items()}}.items():
+    for prefix, curve in {
+        "cost": system.cost,
+        **{f"emit_{x}": e for x, e in system.emissions.items()},
+    }.items():
         units |= {f"{prefix}_{k}": curve[k].tolist() for k in range(4)}
     write("units.csv", units)
     write("demand.csv", {"period": periods, "demand": system.demand.tolist()})
     write("limits.csv", {"pollutant": list(system.caps), "cap": list(system.caps.values())})
     if system.on is not None:
-        write("status.csv", {"period": periods} | dict(zip(map(str, names), system.on.T.astype(int).tolist(), strict=True)))
+        write(
+            "status.csv",
+            {"period": periods} | dict(zip(map(str, names), system.on.T.astype(int).tolist(), strict=True)),
+        )
     if system.loss_matrix is not None:
-        write("losses.csv", {"name": names} | dict(zip(map(str, names), system.loss_matrix.tolist(), strict=True)))
+        write(
+            "losses.csv",
+            {"name": names} | dict(zip(map(str, names), system.loss_matrix.tolist(), strict=True)),
+        )
     return folder

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,11 @@ def run_json(*command: str | Path | int) -> dict[str, Any]:
     output = subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE).stdout
     answer: dict[str, Any] = json.loads(output)
     return answer
+
+
+def take_turns(*sides: Callable[[], float], rounds: int = 7) -> list[float]:
+    """Each side's best time. Taking turns lets a busy spell of the machine slow them all alike."""
+    return [min(times) for times in zip(*([side() for side in sides] for _ in range(rounds)), strict=True)]
 
 
 def peak_megabytes(*command: str | Path) -> float:

@@ -1,6 +1,7 @@
 """Caps and losses against Ipopt, with exact sparse derivatives whose evaluation is not charged to it."""
 
-import math
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -8,7 +9,16 @@ import casadi
 import numpy as np
 
 from bench.cases import Array, System, synthetic_fleet, synthetic_losses, thesis_week, write_case
-from bench.harness import COST_TOLERANCE, POWER_TOLERANCE, TIMER, duration, run_json, show, show_speedup
+from bench.harness import (
+    COST_TOLERANCE,
+    POWER_TOLERANCE,
+    TIMER,
+    duration,
+    run_json,
+    show,
+    show_speedup,
+    take_turns,
+)
 
 
 def ipopt_model(system: System) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -34,43 +44,58 @@ def ipopt_model(system: System) -> tuple[dict[str, Any], dict[str, Array]]:
     }
 
 
-def ipopt_seconds(system: System, cost: float) -> float:
-    """The median time of the fastest accurate one among its barrier strategies, orderings and tolerances."""
+def median_seconds(solver: Any, bounds: dict[str, Array]) -> float:
+    times = []
+    for _ in range(7):
+        solver(**bounds)
+        stats = solver.stats()
+        times.append(
+            stats["t_wall_total"] - sum(stats[key] for key in stats if key.startswith("t_wall_nlp_"))
+        )
+    return float(np.median(times))
+
+
+def fastest_ipopt(system: System, cost: float) -> Callable[[], float]:
+    """A timer of the fastest accurate one among its barrier strategies, orderings and tolerances."""
     model, bounds = ipopt_model(system)
     strategies = [{}, {"mu_strategy": "adaptive"}, {"mehrotra_algorithm": "yes"}]
     amd, qamd, automatic = 0, 6, 7
-    best = math.inf
+    timers = []
     for strategy, ordering in product(strategies, (amd, qamd, automatic)):
         for tolerance in (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8):
-            settings = {"print_level": 0, "sb": "yes", "tol": tolerance, "bound_relax_factor": 0.0, "max_iter": 100,
-                        "mumps_pivot_order": ordering, "mumps_permuting_scaling": 0, "mumps_scaling": 0,
-                        "fast_step_computation": "yes", **strategy}
-            solver = casadi.nlpsol("ipopt", "ipopt", model, {"ipopt": settings, "print_time": False, "record_time": True})
+            settings = {
+                "print_level": 0,
+                "sb": "yes",
+                "tol": tolerance,
+                "bound_relax_factor": 0.0,
+                "max_iter": 100,
+                "mumps_pivot_order": ordering,
+                "mumps_permuting_scaling": 0,
+                "mumps_scaling": 0,
+                "fast_step_computation": "yes",
+                **strategy,
+            }
+            solver = casadi.nlpsol(
+                "ipopt", "ipopt", model, {"ipopt": settings, "print_time": False, "record_time": True}
+            )
             answer = solver(**bounds)
-            rows = np.ravel(answer["g"])
+            rows = answer["g"].full().ravel()
             missed = max((bounds["lbg"] - rows).max(), (rows - bounds["ubg"]).max())
-            if missed > POWER_TOLERANCE or abs(float(answer["f"]) / cost - 1) > COST_TOLERANCE:
-                continue
-            times = []
-            for _ in range(7):
-                solver(**bounds)
-                stats = solver.stats()
-                times.append(stats["t_wall_total"] - sum(stats[key] for key in stats if key.startswith("t_wall_nlp_")))
-            best = min(best, float(np.median(times)))
-            break
-    return best
+            if missed <= POWER_TOLERANCE and abs(float(answer["f"]) / cost - 1) <= COST_TOLERANCE:
+                timers.append(partial(median_seconds, solver, bounds))
+                break
+    return timers[int(np.argmin(take_turns(*timers, rounds=2)))]
 
 
 def compare(title: str, system: System) -> None:
     print(f"\n{title}")
-    ours = run_json(TIMER, "dispatch", write_case(system, "nonlinear"), 1, 501)
-    show("ecodispatch, solver", duration(ours["solve"]))
-    show("  with its modelling and checker", duration(ours["call"]))
-    peer = ipopt_seconds(system, ours["cost"])
-    if peer == math.inf:
-        raise RuntimeError("Ipopt did not reach our optimum with any setting")
+    ours = partial(run_json, TIMER, "dispatch", write_case(system, "nonlinear"), 1, 201)
+    ipopt = fastest_ipopt(system, ours()["cost"])
+    solve, call, peer = take_turns(lambda: ours()["solve"], lambda: ours()["call"], ipopt)
+    show("ecodispatch, solver", duration(solve))
+    show("  with its modelling and checker", duration(call))
     show("Ipopt", duration(peer))
-    show_speedup("solver against solver", peer / ours["solve"], 100)
+    show_speedup("solver against solver", peer / solve, 100)
 
 
 def run() -> None:

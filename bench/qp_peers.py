@@ -73,7 +73,12 @@ def with_highs(system: System, hot_start: bool) -> Solve:
     count = len(system.pmin)
     columns = np.arange(count, dtype=np.int32)
     solver = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "qp_allow_hot_start": hot_start, "qp_regularization_value": 0.0}.items():
+    for option, value in {
+        "output_flag": False,
+        "threads": 1,
+        "qp_allow_hot_start": hot_start,
+        "qp_regularization_value": 0.0,
+    }.items():
         solver.setOptionValue(option, value)
     solver.addVars(count, system.pmin, system.pmax)
     solver.changeColsCost(count, columns, system.cost[1])
@@ -95,6 +100,10 @@ def configurations(system: System) -> Iterator[tuple[str, Callable[[], Solve]]]:
         yield "HiGHS", partial(with_highs, system, hot_start)
     for tolerance in (1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11):
         yield "PIQP", partial(with_piqp, system, tolerance)
-    accuracies = [(10.0**-k, True) for k in (2, 3, 4, 5, 6, 7)] + [(10.0**-k, False) for k in (8, 9, 10, 11, 12)]
-    for (tolerance, polish), check_every, row_scale in product(accuracies, (5, 25), (1, len(system.pmin) ** -0.5)):
+    accuracies = [(10.0**-k, True) for k in (2, 3, 4, 5, 6, 7)] + [
+        (10.0**-k, False) for k in (8, 9, 10, 11, 12)
+    ]
+    for (tolerance, polish), check_every, row_scale in product(
+        accuracies, (5, 25), (1, len(system.pmin) ** -0.5)
+    ):
         yield "OSQP", partial(with_osqp, system, tolerance, polish, check_every, row_scale)

@@ -30,7 +30,8 @@ double quantile(std::vector<double> values, double share) {
 template <typename Call>
 double seconds_per_call(std::span<const double> inputs, int sweeps, Call call) {
   std::vector<double> times(sweeps);
-  for (double& time : times) time = seconds_of([&] { std::ranges::for_each(inputs, call); }) / static_cast<double>(inputs.size());
+  for (double& time : times)
+    time = seconds_of([&] { std::ranges::for_each(inputs, call); }) / static_cast<double>(inputs.size());
   return quantile(times, 0.5);
 }
 
@@ -43,7 +44,8 @@ void time_dispatcher(const Case& system) {
   std::vector<double> bisected_costs;
   std::vector<double> lambdas;
   for (const double demand : demands) {
-    if (dispatcher.dispatch(demand).status != Status::optimal) throw std::runtime_error("a request was not solved");
+    if (dispatcher.dispatch(demand).status != Status::optimal)
+      throw std::runtime_error("a request was not solved");
     costs.push_back(dispatcher.cost());
     lambdas.push_back(baselines.bisect(demand));
     bisected_costs.push_back(baselines.cost());
@@ -52,11 +54,13 @@ void time_dispatcher(const Case& system) {
   for (std::size_t k = 0; k < latencies.size(); ++k) {
     latencies[k] = seconds_of([&] { dispatcher.dispatch(demands[k % demands.size()]); });
   }
-  fmt::print(R"({{"mean": {}, "median": {}, "p999": {}, "bisection": {}, "pass": {}, "costs": [{}], "bisected_costs": [{}]}})",
-             seconds_per_call(demands, 301, [&](double demand) { dispatcher.dispatch(demand); }), quantile(latencies, 0.5),
-             quantile(latencies, 0.999), seconds_per_call(demands, 11, [&](double demand) { baselines.bisect(demand); }),
-             seconds_per_call(lambdas, 301, [&](double lambda) { baselines.vector_pass(lambda); }), fmt::join(costs, ", "),
-             fmt::join(bisected_costs, ", "));
+  fmt::print(
+      R"({{"mean": {}, "median": {}, "p999": {}, "bisection": {}, "pass": {}, "costs": [{}], "bisected_costs": [{}]}})",
+      seconds_per_call(demands, 301, [&](double demand) { dispatcher.dispatch(demand); }),
+      quantile(latencies, 0.5), quantile(latencies, 0.999),
+      seconds_per_call(demands, 11, [&](double demand) { baselines.bisect(demand); }),
+      seconds_per_call(lambdas, 301, [&](double lambda) { baselines.vector_pass(lambda); }),
+      fmt::join(costs, ", "), fmt::join(bisected_costs, ", "));
 }
 
 /// The whole case at once, from nothing each time.
@@ -67,7 +71,8 @@ void time_dispatch(const Case& system, int threads, int repeats) {
   for (int k = 0; k < repeats; ++k) {
     Result result;
     calls.push_back(seconds_of([&] { result = dispatch(system, {.threads = threads}); }));
-    if (result.status != Status::optimal) throw std::runtime_error("the case was not solved: " + result.reason);
+    if (result.status != Status::optimal)
+      throw std::runtime_error("the case was not solved: " + result.reason);
     solves.push_back(result.solve_seconds);
     cost = result.cost;
   }

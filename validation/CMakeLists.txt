@@ -1,0 +1,12 @@
+find_package(GSL REQUIRED)
+
+# GSL is under the GPL, so it is linked here and never into the library.
+file(GLOB_RECURSE validation_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(ecodispatch_validate ${validation_sources})
+set_target_properties(ecodispatch_validate PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(ecodispatch_validate PRIVATE -O1)
+target_include_directories(ecodispatch_validate PRIVATE .)
+target_link_libraries(ecodispatch_validate PRIVATE ecodispatch fmt::fmt GSL::gsl nlohmann_json::nlohmann_json)
+
+add_test(NAME "published figures are reproduced"
+         COMMAND ecodispatch_validate ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR}/validation.csv)

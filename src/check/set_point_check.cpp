@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 #include "check/amounts.hpp"
 
@@ -18,28 +17,38 @@ struct Scan {
 [[gnu::always_inline]] inline double larger(double a, double b) { return a > b ? a : b; }
 [[gnu::always_inline]] inline double smaller(double a, double b) { return a < b ? a : b; }
 
+/// Also copies the outputs, while they are at hand.
 template <typename Beyond>
-[[gnu::always_inline]] inline Scan scan(std::size_t size, const double* power, Beyond beyond) {
+[[gnu::always_inline]] inline Scan scan(std::size_t size, const double* power, double* copy, Beyond beyond) {
   std::array<double, lanes> worst{};
   std::array<double, lanes> total{};
   for (std::size_t block = 0; block < size; block += lanes) {
 #pragma omp simd
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       worst[lane] = larger(worst[lane], beyond(block + lane));
-      total[lane] += power[block + lane];
+      total[lane] += copy[block + lane] = power[block + lane];
     }
   }
-  return {std::ranges::max(worst), std::reduce(total.begin(), total.end())};
+  for (std::size_t half = lanes / 2; half > 0; half /= 2) {
+    for (std::size_t lane = 0; lane < half; ++lane) {
+      worst[lane] = larger(worst[lane], worst[lane + half]);
+      total[lane] += total[lane + half];
+    }
+  }
+  return {worst[0], total[0]};
 }
 
-VECTORISED Scan scan_limits(std::size_t size, const double* power, const double* least, const double* most) {
-  return scan(size, power, [=](std::size_t i) { return larger(least[i] - power[i], power[i] - most[i]); });
+VECTORISED Scan scan_limits(std::size_t size, const double* power, double* copy, const double* least,
+                            const double* most) {
+  return scan(size, power, copy,
+              [=](std::size_t i) { return larger(least[i] - power[i], power[i] - most[i]); });
 }
 
 /// A ramp may be exceeded only as far as a limit demands.
-VECTORISED Scan scan_ramps(std::size_t size, const double* power, const double* least, const double* most,
-                           const double* previous, const double* rise, const double* fall) {
-  return scan(size, power, [=](std::size_t i) {
+VECTORISED Scan scan_ramps(std::size_t size, const double* power, double* copy, const double* least,
+                           const double* most, const double* previous, const double* rise,
+                           const double* fall) {
+  return scan(size, power, copy, [=](std::size_t i) {
     const double above = power[i] - smaller(larger(previous[i] + rise[i], least[i]), most[i]);
     const double below = larger(smaller(previous[i] - fall[i], most[i]), least[i]) - power[i];
     return larger(above, below);
@@ -49,7 +58,7 @@ VECTORISED Scan scan_ramps(std::size_t size, const double* power, const double* 
 }  // namespace
 
 SetPointCheck::SetPointCheck(const Case& system) : system_(system) {
-  for (Vector* array : {&least_, &most_, &rise_, &fall_, &previous_, &accepted_})
+  for (Vector* array : {&least_, &most_, &rise_, &fall_, &previous_, &accepted_, &candidate_})
     array->resize(padded(system.units.size()));
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];
@@ -93,16 +102,17 @@ void SetPointCheck::set_output(std::size_t unit, double power) {
 }
 
 bool SetPointCheck::accept(double demand, const Vector& power) {
-  const Scan found = has_ramps_ ? scan_ramps(power.size(), power.data(), least_.data(), most_.data(),
-                                             previous_.data(), rise_.data(), fall_.data())
-                                : scan_limits(power.size(), power.data(), least_.data(), most_.data());
+  const Scan found =
+      has_ramps_ ? scan_ramps(power.size(), power.data(), candidate_.data(), least_.data(), most_.data(),
+                              previous_.data(), rise_.data(), fall_.data())
+                 : scan_limits(power.size(), power.data(), candidate_.data(), least_.data(), most_.data());
   const double lost = checker::losses(system_, demand, {power.data(), states_.size()});
   const bool balanced =
       std::abs(found.total - demand - lost) <= tolerances_.power + tolerances_.relative * demand;
   if (!balanced || found.worst > tolerances_.power || !meets_caps(power)) return false;
 
   losses_ = lost;
-  accepted_ = power;
+  accepted_.swap(candidate_);
   if (has_ramps_) previous_ = power;
   for (std::size_t i = 0; changed_ && i < states_.size(); ++i) {
     State& state = states_[i];

@@ -47,7 +47,7 @@ class SetPointCheck {
   const Case& system_;
   Tolerances tolerances_;
   std::vector<State> states_;
-  Vector least_, most_, rise_, fall_, previous_, accepted_;
+  Vector least_, most_, rise_, fall_, previous_, accepted_, candidate_;
   bool has_ramps_ = false;
   bool changed_ = true;
   double losses_ = 0;

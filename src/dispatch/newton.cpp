@@ -1,6 +1,7 @@
-// A limit enters the conditions as x = clamp(x - g / c), where g is the Lagrangian's slope: either g is 0, or x is
-// at the limit that g pushes it to. Full Newton steps on that are the textbook's method. They can cycle, above all
-// on linear curves; the conditions are then solved with barriers at the limits, by the interior-point method.
+// A limit enters the conditions as x = clamp(x - g / c), where g is the Lagrangian's slope: either g is 0, or
+// x is at the limit that g pushes it to. Full Newton steps on that are the textbook's method. They can cycle,
+// above all on linear curves; the conditions are then solved with barriers at the limits, by the
+// interior-point method.
 #include <algorithm>
 #include <cmath>
 
@@ -79,7 +80,8 @@ double NewtonRaphson::linearise(const ProgramPoint& point) {
   for (std::size_t j = 0; j < point.x.size(); ++j) {
     if (stiffness_[j] == 0) continue;
     const double pulled = point.x[j] - at_.gradient[j] / stiffness_[j];
-    const double target = std::clamp(pulled, program_.variables[j].range.low, program_.variables[j].range.high);
+    const double target =
+        std::clamp(pulled, program_.variables[j].range.low, program_.variables[j].range.high);
     held[j] = target != pulled;
     push_[j] = target - point.x[j];
     error += stiffness_[j] * push_[j] * push_[j] / unit_cost_;
@@ -144,7 +146,9 @@ ProgramPoint NewtonRaphson::run(std::vector<TraceTable>* trace) {
 }
 
 TraceTable NewtonRaphson::trace_table() const {
-  TraceTable table{"Newton-Raphson", {"iteration", "objective", "residual", problem_.periods() == 1 ? "lambda" : "lambda: period 1"}};
+  TraceTable table{
+      "Newton-Raphson",
+      {"iteration", "objective", "residual", problem_.periods() == 1 ? "lambda" : "lambda: period 1"}};
   for (const Limit& limit : problem_.limits) table.columns.push_back("price: " + limit.name);
   for (std::size_t i = 0; traces_outputs() && i < problem_.units(); ++i) {
     if (problem_.on(0, i) != 0) table.columns.push_back(problem_.generators[i].name);

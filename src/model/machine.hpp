@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -21,10 +23,20 @@ inline constexpr std::size_t lanes = 8;
 template <typename T>
 struct LineAllocator {
   using value_type = T;  // NOLINT(readability-identifier-naming)
-  static constexpr std::align_val_t line{lanes * sizeof(double)};
+  static constexpr std::size_t line = lanes * sizeof(double);
 
-  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), line)); }
-  void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, line); }
+  // The aligned operator new is several times slower, which shows in solves of a few microseconds.
+  // The byte before the first element says how far into the block it lies.
+  T* allocate(std::size_t count) {
+    auto* block = static_cast<std::uint8_t*>(::operator new(count * sizeof(T) + line));
+    const std::size_t offset = line - std::bit_cast<std::uintptr_t>(block) % line;
+    block[offset - 1] = static_cast<std::uint8_t>(offset);
+    return static_cast<T*>(static_cast<void*>(block + offset));
+  }
+  void deallocate(T* memory, std::size_t /*count*/) {
+    auto* start = static_cast<std::uint8_t*>(static_cast<void*>(memory));
+    ::operator delete(start - start[-1]);
+  }
   bool operator==(const LineAllocator&) const = default;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 namespace ecodispatch {
@@ -26,7 +27,7 @@ double Losses::at(std::span<const double> power) const {
 
 double Losses::incremental(std::span<const double> power, std::size_t unit) const {
   const double* row = &b[unit * b0.size()];
-  return b0[unit] + 2 * std::inner_product(row, row + b0.size(), power.begin(), 0.0);
+  return b0[unit] + 2 * std::transform_reduce(row, row + b0.size(), power.begin(), 0.0);
 }
 
 double Problem::demand_for(double required) const {
@@ -41,13 +42,22 @@ bool Problem::has_ramps() const {
 }
 
 bool Problem::delivery_rises() const {
-  for (std::size_t i = 0; losses && i < units(); ++i) {
-    double most = losses->b0[i];
-    for (std::size_t j = 0; j < units(); ++j)
-      most += 2 * std::max(0.0, losses->b[i * units() + j]) * generators[j].pmax;
-    if (most > 1) return false;
+  if (!losses) return true;
+  std::vector<double> pmax(units());
+  std::ranges::transform(generators, pmax.begin(), &Generator::pmax);
+  const auto most_added = [](double power, double b) { return (b + std::abs(b)) * power; };
+  for (std::size_t i = 0; i < units(); ++i) {
+    const double* row = &losses->b[i * units()];
+    if (std::transform_reduce(pmax.begin(), pmax.end(), row, losses->b0[i], std::plus{}, most_added) > 1)
+      return false;
   }
   return true;
+}
+
+bool Problem::has_ranges_of_period_before(std::size_t t) const {
+  if (t < 2 || t + 1 == periods()) return false;
+  // Ranges depend on the commitment of a period and of its two neighbours, and rows are contiguous.
+  return std::memcmp(&on(t - 2, 0), &on(t - 1, 0), 3 * units()) == 0;
 }
 
 double Problem::typical_price(std::size_t pollutant) const {

@@ -110,6 +110,8 @@ struct Problem {
 
   /// The outputs that the unit's limits, start, stop and initial state allow, ramps between periods aside.
   [[nodiscard]] Interval range(std::size_t t, std::size_t i) const;
+  /// If true, range(t, i) is range(t - 1, i) for every unit.
+  [[nodiscard]] bool has_ranges_of_period_before(std::size_t t) const;
   /// The magnitude against which a limit's errors are measured.
   [[nodiscard]] double scale_of(const Limit& limit) const;
   [[nodiscard]] double emitted(const Limit& limit, const Grid<double>& power) const;

@@ -56,7 +56,7 @@ class Dispatcher::Engine {
         ranges(problem, pieces),
         solver(problem, pieces),
         check(system),
-        power(padded(problem.units())),
+        joined(padded(problem.units())),
         known_convex(names.pollutants().size()) {
     for (const Cap& cap : system.caps)
       cap_reasons.push_back(fmt::format("the cap on {} is below the least possible", describe(cap)));
@@ -87,7 +87,9 @@ class Dispatcher::Engine {
   }
 
   void set_schedule(double demand, Status status) {
-    pieces.join(solver.x(), power);
+    const bool has_kinks = pieces.count() > problem.units();
+    if (has_kinks) pieces.join(solver.x(), joined);
+    const Vector& power = has_kinks ? joined : solver.x();
     if (!check.accept(demand, power)) {
       answer = {.reason = "the solver's set points failed the independent check"};
       return;
@@ -104,7 +106,7 @@ class Dispatcher::Engine {
   LiveRanges ranges;
   LiveSolver solver;
   checker::SetPointCheck check;
-  Vector power;
+  Vector joined;
   std::vector<bool> known_convex;
   std::vector<std::string> cap_reasons;
   SetPoints answer;

@@ -18,14 +18,19 @@ void check_optimality_conditions(const Features& features, std::uint64_t usual_s
     if (features.losses && std::ranges::any_of(result.lambda, is_negative)) continue;
     CHECK(result.status == Status::optimal);
     if (!features.reserve) CHECK(largest_gain_from_moving(system, result) < 1e-4);
-    for (const CapResult& cap : result.caps) CHECK(*cap.price * (cap.cap.amount - cap.emitted) <= 1e-8 * result.cost);
+    for (const CapResult& cap : result.caps)
+      CHECK(*cap.price * (cap.cap.amount - cap.emitted) <= 1e-8 * result.cost);
   }
 }
 
 }  // namespace
 
-TEST_CASE("random fleets meet the optimality conditions") { check_optimality_conditions({.most_units = 30}, 150); }
-TEST_CASE("random fleets with caps meet the optimality conditions") { check_optimality_conditions({.caps = true}, 200); }
+TEST_CASE("random fleets meet the optimality conditions") {
+  check_optimality_conditions({.most_units = 30}, 150);
+}
+TEST_CASE("random fleets with caps meet the optimality conditions") {
+  check_optimality_conditions({.caps = true}, 200);
+}
 TEST_CASE("random fleets with losses meet the optimality conditions") {
   check_optimality_conditions({.most_units = 20, .most_periods = 3, .losses = true}, 150);
 }
@@ -45,7 +50,8 @@ TEST_CASE("random fleets with ramps, reserve and caps are solved with a proof") 
 TEST_CASE("Newton-Raphson and the exact method agree on random fleets") {
   for (std::uint64_t seed = 0; seed < seeds(200); ++seed) {
     const bool coupled = seed % 4 == 0;
-    const Case system = random_case(seed, {.losses = seed % 4 == 1, .ramps = coupled, .reserve = coupled, .caps = seed % 3 != 0});
+    const Case system = random_case(
+        seed, {.losses = seed % 4 == 1, .ramps = coupled, .reserve = coupled, .caps = seed % 3 != 0});
     const Result exact = dispatch(system);
     const Result newton = dispatch(system, {.method = DispatchMethod::newton});
     CAPTURE(seed, newton.reason, newton.gap.value_or(-1));
@@ -75,7 +81,8 @@ TEST_CASE("the nearest value that an infeasible case names works, and a step bey
     const bool ramps = seed % 2 == 0;
     Case system = random_case(seed, {.ramps = ramps, .reserve = seed % 3 == 2, .caps = seed % 3 == 0});
     const auto asked = [&]() -> double& {
-      return seed % 3 == 0 ? system.caps.back().amount : (seed % 3 == 1 ? system.load.demand : system.load.reserve).back();
+      return seed % 3 == 0 ? system.caps.back().amount
+                           : (seed % 3 == 1 ? system.load.demand : system.load.reserve).back();
     };
     asked() = seed % 3 == 0 ? -1 : 1e4;
     const Result result = dispatch(system);
@@ -95,7 +102,8 @@ TEST_CASE("the nearest value that an infeasible case names works, and a step bey
 
 TEST_CASE("a Dispatcher agrees with dispatch on random single periods") {
   for (std::uint64_t seed = 0; seed < seeds(300); ++seed) {
-    const Case system = random_case(seed, {.most_periods = 1, .losses = seed % 4 == 0, .ramps = true, .caps = seed % 2 == 1});
+    const Case system =
+        random_case(seed, {.most_periods = 1, .losses = seed % 4 == 0, .ramps = true, .caps = seed % 2 == 1});
     const Result batch = dispatch(system);
     Dispatcher live(system);
     const SetPoints& points = live.dispatch(system.load.demand[0]);

@@ -6,7 +6,9 @@
 
 namespace ecodispatch::test {
 
-std::filesystem::path data_path(const std::string& name) { return std::filesystem::path(ECODISPATCH_ROOT) / "data" / name; }
+std::filesystem::path data_path(const std::string& name) {
+  return std::filesystem::path(ECODISPATCH_ROOT) / "data" / name;
+}
 
 Case thesis_case(const std::string& name, const std::string& table) {
   const auto folder = data_path("obessis-1992/" + name);
@@ -19,7 +21,9 @@ Unit unit_with_cost(const std::string& name, double pmin, double pmax, double co
   return {.name = name, .pmin = pmin, .pmax = pmax, .cost = {{0, cost_1, cost_2}}};
 }
 
-Case case_of(std::vector<Unit> units, std::vector<double> demand) { return {.units = std::move(units), .load = {std::move(demand)}}; }
+Case case_of(std::vector<Unit> units, std::vector<double> demand) {
+  return {.units = std::move(units), .load = {std::move(demand)}};
+}
 
 Commitment commitment_of(const std::vector<std::string>& rows) {
   Commitment on(rows.size(), rows.front().size(), 0);
@@ -41,7 +45,9 @@ Scratch::~Scratch() {
   std::filesystem::remove_all(path_, ignored);
 }
 
-void Scratch::write(const std::string& name, const std::string& text) const { std::ofstream(path_ / name, std::ios::binary) << text; }
+void Scratch::write(const std::string& name, const std::string& text) const {
+  std::ofstream(path_ / name, std::ios::binary) << text;
+}
 
 std::string Scratch::read(const std::string& name) const {
   std::ostringstream text;

@@ -14,7 +14,9 @@ namespace ecodispatch::test {
 
 using Catch::Contains;
 
-inline Approx near(double value, double tolerance = 1e-7) { return Approx(value).epsilon(0).margin(tolerance); }
+inline Approx near(double value, double tolerance = 1e-7) {
+  return Approx(value).epsilon(0).margin(tolerance);
+}
 inline Approx relatively(double value, double tolerance) { return Approx(value).epsilon(tolerance); }
 
 std::filesystem::path data_path(const std::string& name);

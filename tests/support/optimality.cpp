@@ -9,7 +9,8 @@ namespace ecodispatch::test {
 namespace {
 
 /// What moving a unit by `shift` in one period adds to the Lagrangian.
-double change_in_period(const Case& system, const Result& result, std::size_t t, std::size_t i, double shift) {
+double change_in_period(const Case& system, const Result& result, std::size_t t, std::size_t i,
+                        double shift) {
   const Unit& unit = system.units[i];
   const double from = result.schedule.power(t, i);
   double change = checker::cost_per_hour(unit, from + shift) - checker::cost_per_hour(unit, from);
@@ -17,7 +18,8 @@ double change_in_period(const Case& system, const Result& result, std::size_t t,
     const bool covers = cap.units.empty() || std::ranges::find(cap.units, unit.name) != cap.units.end();
     if (!covers || t + 1 < cap.first || t + 1 > cap.last.value_or(system.periods())) continue;
     const Emission& emission = unit.emissions.at(cap.pollutant);
-    change += price.value() * (checker::emission_per_hour(unit, emission, from + shift) - checker::emission_per_hour(unit, emission, from));
+    change += price.value() * (checker::emission_per_hour(unit, emission, from + shift) -
+                               checker::emission_per_hour(unit, emission, from));
   }
   std::vector<double> power(result.schedule.power.row(t).begin(), result.schedule.power.row(t).end());
   power[i] += shift;

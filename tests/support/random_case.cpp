@@ -28,8 +28,10 @@ void draw_curves(Random& random, bool all_linear, Unit& unit) {
   Curve& nox = unit.emissions["nox"].curve;
   nox.polynomial = {random.between(0.1, 0.2), random.between(-2e-4, 1e-3)};
   if (all_linear) return;
-  if (random.chance(0.6)) nox.polynomial[2 + random.below(2)] = random.between(0, 2e-8) * (random.chance(0.5) ? 1 : 10);
-  if (random.chance(0.2)) std::tie(nox.exp_scale, nox.exp_rate) = std::pair(1e-3, random.between(1, 5) / unit.pmax);
+  if (random.chance(0.6))
+    nox.polynomial[2 + random.below(2)] = random.between(0, 2e-8) * (random.chance(0.5) ? 1 : 10);
+  if (random.chance(0.2))
+    std::tie(nox.exp_scale, nox.exp_rate) = std::pair(1e-3, random.between(1, 5) / unit.pmax);
 }
 
 Unit draw_unit(Random& random, const Features& features, bool all_linear) {
@@ -64,7 +66,8 @@ void draw_path(Random& random, Unit& unit, std::size_t i, Schedule& schedule) {
     before = power;
     was_on = on;
   }
-  if (switches && random.chance(0.5)) unit.start_limit = unit.stop_limit = highest_at_switch + (random.chance(0.5) ? 0 : 5);
+  if (switches && random.chance(0.5))
+    unit.start_limit = unit.stop_limit = highest_at_switch + (random.chance(0.5) ? 0 : 5);
 }
 
 /// Positive definite, like a real network's, but not symmetric.
@@ -76,7 +79,8 @@ LossMatrix draw_losses(Random& random, std::size_t n) {
   for (std::size_t i = 0; i < n; ++i) {
     losses.b0[i] = random.between(-0.01, 0.01);
     for (std::size_t j = 0; j < n; ++j) {
-      losses.b[i * n + j] = size * (side[i] * side[j] + (i == j ? random.between(0.1, 1) : (i < j ? 0.1 : -0.1)));
+      losses.b[i * n + j] =
+          size * (side[i] * side[j] + (i == j ? random.between(0.1, 1) : (i < j ? 0.1 : -0.1)));
     }
   }
   return losses;
@@ -126,7 +130,8 @@ Case random_case(std::uint64_t seed, const Features& features) {
     constexpr double too_much = 1e5;
     system.load.reserve.assign(periods, too_much);
     for (const Violation& short_by : check(system, schedule).violations) {
-      system.load.reserve[short_by.period - 1] = std::max(0.0, too_much - short_by.amount) * random.between(0.8, 0.999);
+      system.load.reserve[short_by.period - 1] =
+          std::max(0.0, too_much - short_by.amount) * random.between(0.8, 0.999);
     }
   }
   if (features.caps) draw_caps(random, schedule, system);

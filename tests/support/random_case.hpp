@@ -11,7 +11,9 @@ namespace ecodispatch::test {
 class Random {
  public:
   explicit Random(std::uint64_t seed) : engine_(seed) {}
-  double between(double low, double high) { return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53; }
+  double between(double low, double high) {
+    return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
+  }
   std::size_t below(std::size_t count) { return engine_() % count; }
   bool chance(double probability) { return between(0, 1) < probability; }
 

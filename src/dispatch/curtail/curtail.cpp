@@ -97,6 +97,7 @@ void Curtailment::search(std::size_t k, int round, double at_most) {
 
 Solution Curtailment::run() {
   std::optional<std::size_t> unmet = first_unmet();
+  if (!unmet && trace_ != nullptr) dispatch_.run(thresholds_, 0, problem_.periods(), trace_);
   if (unmet) {
     if (const auto k = first_out_of_reach()) {
       return {

@@ -67,7 +67,8 @@ void CurtailedDispatch::store(std::size_t t) {
   solution_.lambda[t] = solver_.price();
 }
 
-void CurtailedDispatch::run(std::span<const double> thresholds, std::size_t begin, std::size_t end) {
+void CurtailedDispatch::run(std::span<const double> thresholds, std::size_t begin, std::size_t end,
+                            std::vector<TraceTable>* trace) {
   solved_ = true;
   fallbacks_ = 0;
   auto stretch = std::ranges::lower_bound(stretches_, begin, {}, &Stretch::begin);
@@ -82,7 +83,9 @@ void CurtailedDispatch::run(std::span<const double> thresholds, std::size_t begi
         short_periods.push_back(t);
         continue;
       }
-      solved_ &= solver_.solve(requirement, t == stretch->begin ? NAN : solver_.extrapolate(requirement));
+      TraceTable* table = trace == nullptr ? nullptr : &trace->emplace_back(solver_.trace_table(t));
+      solved_ &=
+          solver_.solve(requirement, t == stretch->begin ? NAN : solver_.extrapolate(requirement), table);
       store(t);
     }
     // Section 4.9: where the lowered ceilings cannot carry the load, emit least on the true limits.

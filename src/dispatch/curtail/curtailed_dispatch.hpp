@@ -16,7 +16,8 @@ class CurtailedDispatch {
   CurtailedDispatch(const Problem& problem, bool reciprocal_factors);
 
   /// Dispatches the periods [begin, end), which are the window of a limit or the whole horizon.
-  void run(std::span<const double> thresholds, std::size_t begin, std::size_t end);
+  void run(std::span<const double> thresholds, std::size_t begin, std::size_t end,
+           std::vector<TraceTable>* trace = nullptr);
   /// The minimum-emission dispatch of limit `k`'s window.
   void run_least_emission(std::size_t k);
 

@@ -32,7 +32,6 @@ std::optional<Miss> least_miss(const Problem& bare, const Scope& scope) {
 }  // namespace
 
 Findings periods_out_of_reach(const Problem& problem) {
-  if (!problem.delivery_rises()) return {};
   const Pieces pieces(problem);
   Box box(pieces.size());
   std::vector<double> power(problem.losses ? problem.units() : 0);
@@ -41,14 +40,10 @@ Findings periods_out_of_reach(const Problem& problem) {
     pieces.join(end, power);
     return problem.losses->at(power);
   };
-  const auto switches = [&](std::size_t t) {
-    return !std::equal(problem.on.row(t).begin(), problem.on.row(t).end(), problem.on.row(t - 1).begin());
-  };
   Findings findings;
   Interval reach;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
-    // A period's ranges depend on its own commitment and on its two neighbours'.
-    if (t < 2 || t + 1 == problem.periods() || switches(t - 1) || switches(t) || switches(t + 1)) {
+    if (!problem.has_ranges_of_period_before(t)) {
       pieces.fill(t, box);
       reach = {box.total.low - lost_at(box.low), box.total.high - lost_at(box.high)};
     }
@@ -61,7 +56,7 @@ Findings periods_out_of_reach(const Problem& problem) {
       findings.push_back(reserve_finding(problem, t, uncovered));
     }
   }
-  return findings;
+  return findings.empty() || problem.delivery_rises() ? findings : Findings{};
 }
 
 Findings first_period_beyond_ramps(const Problem& problem) {

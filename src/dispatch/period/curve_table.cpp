@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dispatch/period/passes.hpp"
-
 namespace ecodispatch {
 
 CurveTable::CurveTable(std::size_t size) {
@@ -56,9 +54,8 @@ double CurveTable::least_curvature(std::size_t piece, double low, double high) c
   return std::max(sum, 0.0);
 }
 
-double CurveTable::evaluate(const Vector& on, const Vector& x, Vector& slopes) const {
-  double sum = passes::cubic_values(size(), c_[0].data(), c_[1].data(), c_[2].data(), c_[3].data(), on.data(),
-                                    x.data(), slopes.data());
+double CurveTable::evaluate_exponentials(const Vector& on, const Vector& x, Vector& slopes) const {
+  double sum = 0;
   for (std::size_t k = 0; k < exponentials_.size(); ++k) {
     const auto [scale, rate] = exponentials_[k];
     const std::size_t piece = k % size();

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "dispatch/period/passes.hpp"
 #include "model/machine.hpp"
 #include "problem/smooth.hpp"
 
@@ -36,11 +37,16 @@ class CurveTable {
   [[nodiscard]] double least_curvature(std::size_t piece, double low, double high) const;
 
   /// The sum of the curves at x, over the pieces where `on` is 1. Stores each piece's slope.
-  double evaluate(const Vector& on, const Vector& x, Vector& slopes) const;
+  double evaluate(const Vector& on, const Vector& x, Vector& slopes) const {
+    const double sum = passes::cubic_values(size(), c_[0].data(), c_[1].data(), c_[2].data(), c_[3].data(),
+                                            on.data(), x.data(), slopes.data());
+    return exponentials_.empty() ? sum : sum + evaluate_exponentials(on, x, slopes);
+  }
 
  private:
   [[nodiscard]] std::size_t size() const { return c_[0].size(); }
   [[nodiscard]] double exponential_part(std::size_t piece, double x, int derivative) const;
+  double evaluate_exponentials(const Vector& on, const Vector& x, Vector& slopes) const;
 
   std::array<Vector, 4> c_;
   std::vector<Smooth::Exponential> exponentials_;  ///< Layers of one term per piece.

@@ -13,8 +13,9 @@ constexpr int newton_steps = 8;              // After these, every other step bi
 
 }  // namespace
 
-Kernel::Kernel(const Pieces& pieces)
+Kernel::Kernel(const Pieces& pieces, Responses responses)
     : pieces_(pieces),
+      responses_(responses),
       origin_(pieces.size()),
       g_(pieces.size()),
       h_(pieces.size()),
@@ -61,11 +62,12 @@ void Kernel::load(const CurveTable& curves) {
   }
 }
 
-passes::Sums Kernel::supply(const Box& box, double lambda, Vector& x) {
+[[gnu::always_inline]] inline passes::Sums Kernel::supply(const Box& box, double lambda, Vector& x,
+                                                          bool with_rates) {
   passes::Sums sums{box.total.low, 0};
   if (shape_ == Shape::quadratic) {
     sums = passes::quadratic_supply(x.size(), lambda, g_.data(), h_.data(), box.low.data(), box.high.data(),
-                                    x.data(), rate_.data());
+                                    x.data(), with_rates ? rate_.data() : nullptr);
   } else if (shape_ == Shape::cubic) {
     sums = passes::cubic_supply(x.size(), lambda, origin_.data(), g_.data(), h_.data(), k_.data(),
                                 box.low.data(), box.high.data(), x.data(), rate_.data());
@@ -122,10 +124,12 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
         std::lerp(slopes_.low, slopes_.high, (demand - box.total.low) / (box.total.high - box.total.low));
   }
   for (int step = 1;; ++step) {
-    const auto [smooth, rate] = supply(box, lambda, x);
+    // Newton's step is exact on quadratics once the same pieces are free, so they rarely need the tangent.
+    const bool with_rates = shape_ != Shape::quadratic || responses_ == Responses::wanted || step > 4;
+    const auto [smooth, rate] = supply(box, lambda, x, with_rates);
     const double need = demand - smooth;
     const Steps::Position at = has_steps ? steps_.position(lambda) : Steps::Position{};
-    const double stepped = std::clamp(need, steps_.supply(at).low, steps_.supply(at).high);
+    const double stepped = has_steps ? std::clamp(need, steps_.supply(at).low, steps_.supply(at).high) : 0;
     const double missing = need - stepped;
     if (trace != nullptr)
       trace->rows.push_back({static_cast<double>(step), lambda, demand - missing, -missing});
@@ -138,7 +142,7 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
     const double move = missing / rate;
     const double next = has_steps ? steps_.clearing_price(lambda, rate, need) : lambda + move;
     // The tangent also resolves curves so flat that no representable lambda would balance them.
-    if (trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) &&
+    if (with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) &&
         (!has_steps || (at.begin == at.end && steps_.position(next) == at))) {
       const double sum =
           passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(), x.data());
@@ -170,16 +174,12 @@ double Kernel::interpolate(const Box& box, double demand, Interval bracket, Vect
   return bracket.low;
 }
 
-double Kernel::respond(const Vector& slopes, Vector& response) const {
-  double level = 0;
-  if (marginal_step_) {
-    level = slopes[*marginal_step_];
-  } else if (rate_sum_ > 0) {
-    level = passes::dot(slopes.size(), rate_.data(), slopes.data()) / rate_sum_;
-  }
-  const double moved = passes::respond(slopes.size(), level, rate_.data(), slopes.data(), response.data());
-  if (marginal_step_) response[*marginal_step_] = -moved;
-  return level;
+// A price moves piece j by rate * (drift - slope), and the drift is what keeps the sum unchanged.
+void Kernel::respond(std::span<const Vector> slopes, std::span<double> drift,
+                     std::span<double> curvature) const {
+  passes::weighted_means(rate_, slopes, rate_sum_ > 0 ? 1 / rate_sum_ : 0, drift.data());
+  for (std::size_t k = 0; marginal_step_ && k < slopes.size(); ++k) drift[k] = slopes[k][*marginal_step_];
+  passes::add_covariances(rate_, slopes, drift.data(), curvature.data());
 }
 
 }  // namespace ecodispatch

@@ -10,11 +10,14 @@
 
 namespace ecodispatch {
 
+/// Whether respond() will be called. Without it, quadratic fleets skip one array.
+enum class Responses { none, wanted };
+
 /// Equal incremental cost without losses (Obessis 1992, eq. 4.18): Newton's method on lambda inside a
 /// bracket, one vector pass over the fleet per step. Nothing allocates after construction.
 class Kernel {
  public:
-  explicit Kernel(const Pieces& pieces);
+  Kernel(const Pieces& pieces, Responses responses);
 
   /// Takes the curves for the solves that follow. They must stay in place.
   void load(const CurveTable& curves);
@@ -27,19 +30,21 @@ class Kernel {
   [[nodiscard]] bool is_interior() const { return rate_sum_ > 0 || marginal_step_.has_value(); }
   /// The change in lambda per MW of demand at the last answer.
   [[nodiscard]] double steepness() const { return rate_sum_ > 0 && !marginal_step_ ? 1 / rate_sum_ : 0; }
-  /// How the last answer moves per unit of `slopes` added to the curves' slopes. Returns lambda's move.
-  double respond(const Vector& slopes, Vector& response) const;
+  /// The last answer's response to prices on curves with these `slopes`. Sets drift[k] to d lambda / d price
+  /// k, and adds -d (sum of curves k) / d price l to `curvature`, for each l <= k in turn.
+  void respond(std::span<const Vector> slopes, std::span<double> drift, std::span<double> curvature) const;
 
  private:
   enum class Shape { none, quadratic, cubic };
 
   /// Sets `x` for this lambda, the steps at their minimum. Returns its sum and the sum of dx/dlambda.
-  passes::Sums supply(const Box& box, double lambda, Vector& x);
+  passes::Sums supply(const Box& box, double lambda, Vector& x, bool with_rates = true);
   void supply_exponential(const Box& box, double lambda, Vector& x, passes::Sums& sums);
   double pin(const Vector& end, double lambda, Vector& x);
   double interpolate(const Box& box, double demand, Interval bracket, Vector& x);
 
   const Pieces& pieces_;
+  Responses responses_;
   const CurveTable* curves_ = nullptr;
   Shape shape_ = Shape::none;
   Interval slopes_;  ///< Over all pieces and outputs.

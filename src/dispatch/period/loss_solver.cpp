@@ -201,13 +201,15 @@ double LossSolver::floor(const CurveTable& curves, const Box& box, const Vector&
   return floor_.solve(hessian_.data(), size_, lambda);
 }
 
-double LossSolver::respond(const Vector& slopes, Vector& response) {
-  std::ranges::fill(response, 0);
-  if (free_.empty()) return 0;
-  for (std::size_t a = 0; a < free_.size(); ++a) step_[a] = slopes[free_[a]];
-  const double move = newton_step(0);
-  for (std::size_t a = 0; a < free_.size(); ++a) response[free_[a]] = step_[a];
-  return move;
+void LossSolver::respond(std::span<const Vector> slopes, std::span<double> drift,
+                         std::span<double> curvature) {
+  for (std::size_t k = 0, cell = 0; k < slopes.size(); ++k) {
+    for (std::size_t a = 0; a < free_.size(); ++a) step_[a] = slopes[k][free_[a]];
+    drift[k] = free_.empty() ? 0 : newton_step(0);
+    for (std::size_t l = 0; l <= k; ++l, ++cell) {
+      for (std::size_t a = 0; a < free_.size(); ++a) curvature[cell] -= slopes[l][free_[a]] * step_[a];
+    }
+  }
 }
 
 }  // namespace ecodispatch

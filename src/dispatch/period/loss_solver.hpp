@@ -27,7 +27,7 @@ class LossSolver {
   /// How far below its value at the last answer the Lagrangian can lie anywhere in the box.
   [[nodiscard]] double floor(const CurveTable& curves, const Box& box, const Vector& x, double lambda);
   /// As Kernel::respond.
-  double respond(const Vector& slopes, Vector& response);
+  void respond(std::span<const Vector> slopes, std::span<double> drift, std::span<double> curvature);
 
  private:
   struct Errors {

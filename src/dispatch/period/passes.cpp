@@ -4,15 +4,16 @@
 #include <array>
 #include <cmath>
 
-#include "model/machine.hpp"
-
 namespace ecodispatch::passes {
 namespace {
 
 using Lanes = std::array<double, lanes>;
 
-[[gnu::always_inline]] inline double total(const Lanes& a) {
-  return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
+[[gnu::always_inline]] inline double total(const Lanes& sums) {
+  std::array<double, lanes / 2> half{};
+#pragma omp simd
+  for (std::size_t lane = 0; lane < half.size(); ++lane) half[lane] = sums[lane] + sums[lane + half.size()];
+  return (half[0] + half[2]) + (half[1] + half[3]);
 }
 
 [[gnu::always_inline]] inline double clamped(double value, double low, double high) {
@@ -42,14 +43,19 @@ template <typename Body>
 
 VECTORISED Sums quadratic_supply(std::size_t size, double lambda, const double* c1, const double* inverse,
                                  const double* low, const double* high, double* x, double* rate) {
-  return sum_over(size, [=](std::size_t j, double& output, double& slope) {
+  const auto supply = [=](std::size_t j, double& output, double& slope) {
     const double least = low[j];
     const double most = high[j];
     const double free_rate = inverse[j];
     const double wanted = (lambda - c1[j]) * free_rate;
     const double above = wanted > least ? free_rate : 0.0;
     x[j] = output = clamped(wanted, least, most);
-    rate[j] = slope = wanted + headroom < most ? above : 0.0;
+    slope = wanted + headroom < most ? above : 0.0;
+  };
+  if (rate == nullptr) return sum_over(size, supply);
+  return sum_over(size, [=](std::size_t j, double& output, double& slope) {
+    supply(j, output, slope);
+    rate[j] = slope;
   });
 }
 
@@ -96,23 +102,38 @@ VECTORISED double cubic_values(std::size_t size, const double* c0, const double*
       .first;
 }
 
-VECTORISED double tangent_floor(std::size_t size, double lambda, const double* slope, const double* x,
-                                const double* low, const double* high) {
-  return sum_over(size,
-                  [=](std::size_t j, double& least, double& /*unused*/) {
-                    const double reduced = slope[j] - lambda;
-                    const double down = reduced * (low[j] - x[j]);
-                    const double up = reduced * (high[j] - x[j]);
-                    least = down < up ? down : up;
-                  })
-      .first;
+VECTORISED Sums tangent_floor(std::size_t size, double lambda, const double* slope, const double* x,
+                              const double* low, const double* high) {
+  return sum_over(size, [=](std::size_t j, double& output, double& least) {
+    output = x[j];
+    const double reduced = slope[j] - lambda;
+    const double down = reduced * (low[j] - output);
+    const double up = reduced * (high[j] - output);
+    least = down < up ? down : up;
+  });
 }
 
-VECTORISED double respond(std::size_t size, double level, const double* rate, const double* slope,
-                          double* response) {
-  return sum_over(size, [=](std::size_t j, double& change,
-                            double& /*unused*/) { response[j] = change = rate[j] * (level - slope[j]); })
-      .first;
+VECTORISED void weighted_means(const Vector& weight, std::span<const Vector> series, double factor,
+                               double* means) {
+  for (const Vector& values : series) {
+    *means++ = factor * sum_over(weight.size(), [w = weight.data(), a = values.data()](
+                                                    std::size_t j, double& term, double& /*unused*/) {
+                          term = w[j] * a[j];
+                        }).first;
+  }
+}
+
+VECTORISED void add_covariances(const Vector& weight, std::span<const Vector> series, const double* means,
+                                double* sums) {
+  for (std::size_t k = 0; k < series.size(); ++k) {
+    for (std::size_t l = 0; l <= k; ++l) {
+      const auto product = [w = weight.data(), a = series[k].data(), b = series[l].data(), mean_a = means[k],
+                            mean_b = means[l]](std::size_t j, double& term, double& /*unused*/) {
+        term = w[j] * (a[j] - mean_a) * (b[j] - mean_b);
+      };
+      *sums++ += sum_over(weight.size(), product).first;
+    }
+  }
 }
 
 VECTORISED Sums gate(std::size_t size, const double* on, const double* pmin, const double* pmax, double* low,

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
+
+#include "model/machine.hpp"
 
 // The vector loops. Every array holds `size` numbers, a multiple of `lanes`, and no two overlap.
 namespace ecodispatch::passes {
@@ -13,7 +16,8 @@ struct Sums {
   double second = 0;
 };
 
-/// Sets x = clamp((lambda - c1) * inverse) and rate = dx/dlambda. Returns the sums of both.
+/// Sets x = clamp((lambda - c1) * inverse) and rate = dx/dlambda. Returns the sums of both. `rate` may be
+/// null.
 Sums quadratic_supply(std::size_t size, double lambda, const double* c1, const double* inverse,
                       const double* low, const double* high, double* x, double* rate);
 
@@ -29,12 +33,16 @@ double advance(std::size_t size, double step, const double* rate, const double* 
 double cubic_values(std::size_t size, const double* c0, const double* c1, const double* c2, const double* c3,
                     const double* on, const double* x, double* slope);
 
-/// The least value of the sum of (slope - lambda) * (y - x) over all y between low and high. Never positive.
-double tangent_floor(std::size_t size, double lambda, const double* slope, const double* x, const double* low,
-                     const double* high);
+/// Returns the sum of x and the least value of the sum of (slope - lambda) * (y - x) over all y between low
+/// and high, which is never positive.
+Sums tangent_floor(std::size_t size, double lambda, const double* slope, const double* x, const double* low,
+                   const double* high);
 
-/// Sets response = rate * (level - slope). Returns its sum.
-double respond(std::size_t size, double level, const double* rate, const double* slope, double* response);
+/// For each series k, sets means[k] to `factor` times its weighted sum.
+void weighted_means(const Vector& weight, std::span<const Vector> series, double factor, double* means);
+
+/// For each series k and each l <= k in turn, adds their weighted covariance about `means` to `sums`.
+void add_covariances(const Vector& weight, std::span<const Vector> series, const double* means, double* sums);
 
 /// Sets low = on * pmin and high = on * pmax. Returns the sums of both.
 Sums gate(std::size_t size, const double* on, const double* pmin, const double* pmax, double* low,

@@ -6,8 +6,12 @@
 
 namespace ecodispatch {
 
-PeriodSolver::PeriodSolver(const Pieces& pieces, const std::optional<Losses>& losses)
-    : pieces_(pieces), box_(pieces.size()), kernel_(pieces), x_(pieces.size()), slopes_(pieces.size()) {
+PeriodSolver::PeriodSolver(const Pieces& pieces, const std::optional<Losses>& losses, Responses responses)
+    : pieces_(pieces),
+      box_(pieces.size()),
+      kernel_(pieces, responses),
+      x_(pieces.size()),
+      slopes_(pieces.size()) {
   if (losses) with_losses_.emplace(pieces, *losses);
 }
 
@@ -86,12 +90,11 @@ std::optional<double> PeriodSolver::cheapest_rise() const {
 }
 
 PeriodSolver::Lagrangian PeriodSolver::lagrangian() {
-  const double lost = with_losses_ ? with_losses_->losses(x_) : 0;
-  const double value = curves_->evaluate(box_.on, x_, slopes_) +
-                       lambda_ * (demand_ + lost - passes::sum(x_.size(), x_.data()));
-  if (with_losses_) return {value, value + with_losses_->floor(*curves_, box_, x_, lambda_)};
-  return {value, value + passes::tangent_floor(x_.size(), lambda_, slopes_.data(), x_.data(), box_.low.data(),
-                                               box_.high.data())};
+  const double sum = curves_->evaluate(box_.on, x_, slopes_);
+  const auto [output, floor] =
+      passes::tangent_floor(x_.size(), lambda_, slopes_.data(), x_.data(), box_.low.data(), box_.high.data());
+  const double value = sum + lambda_ * (demand_ + (with_losses_ ? with_losses_->losses(x_) : 0) - output);
+  return {value, value + (with_losses_ ? with_losses_->floor(*curves_, box_, x_, lambda_) : floor)};
 }
 
 }  // namespace ecodispatch

@@ -15,7 +15,8 @@ class PeriodSolver {
     double bound = 0;  ///< No dispatch of the period has a lower sum of the curves.
   };
 
-  PeriodSolver(const Pieces& pieces, const std::optional<Losses>& losses);
+  PeriodSolver(const Pieces& pieces, const std::optional<Losses>& losses,
+               Responses responses = Responses::none);
 
   /// Takes the curves for the solves that follow. They must stay in place.
   void load(const CurveTable& curves);
@@ -44,8 +45,9 @@ class PeriodSolver {
   }
   [[nodiscard]] Lagrangian lagrangian();
   /// As Kernel::respond.
-  double respond(const Vector& slopes, Vector& response) {
-    return with_losses_ ? with_losses_->respond(slopes, response) : kernel_.respond(slopes, response);
+  void respond(std::span<const Vector> slopes, std::span<double> drift, std::span<double> curvature) {
+    with_losses_ ? with_losses_->respond(slopes, drift, curvature)
+                 : kernel_.respond(slopes, drift, curvature);
   }
 
  private:

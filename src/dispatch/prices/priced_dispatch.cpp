@@ -26,15 +26,15 @@ struct alignas(64) PricedDispatch::Block {
 };
 
 struct PricedDispatch::Worker {
-  Worker(const Pieces& pieces, const std::optional<Losses>& losses)
-      : solver(pieces, losses), response(pieces.size()) {}
+  Worker(const Pieces& pieces, const Problem& problem)
+      : solver(pieces, problem.losses, problem.limits.empty() ? Responses::none : Responses::wanted) {}
 
   PeriodSolver solver;
   CurveTable priced;
   std::vector<CurveTable> emissions;  ///< For each limit of the stretch.
   std::vector<const Limit*> emissions_of;
   std::vector<Vector> slopes;
-  Vector response;
+
   std::optional<std::pair<std::size_t, std::size_t>> prepared_for;  ///< The call and the stretch.
 };
 
@@ -70,7 +70,7 @@ void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::span<cons
   const std::vector<std::size_t>& limits = stretches_[stretch].limits;
   worker.emissions.resize(limits.size());
   worker.emissions_of.resize(limits.size());
-  worker.slopes.resize(limits.size(), worker.response);
+  worker.slopes.resize(limits.size(), worker.solver.x());
   worker.priced = objective_;
   for (std::size_t slot = 0; slot < limits.size(); ++slot) {
     const Limit& limit = problem_.limits[limits[slot]];
@@ -93,14 +93,12 @@ void PricedDispatch::add_period(Worker& worker, Block& block, std::size_t t) {
   block.bound += bound;
 
   const std::size_t limits = worker.emissions.size();
-  std::size_t cell = limits;
   for (std::size_t k = 0; k < limits; ++k) {
     block.sums[k] += worker.emissions[k].evaluate(solver.box().on, solver.x(), worker.slopes[k]);
-    block.drift[(t - block.begin) * limits + k] = solver.respond(worker.slopes[k], worker.response);
-    for (std::size_t l = 0; l <= k; ++l) {
-      block.sums[cell++] -= passes::dot(pieces_.size(), worker.slopes[l].data(), worker.response.data());
-    }
   }
+  if (limits == 0) return;
+  solver.respond(worker.slopes, std::span(block.drift).subspan((t - block.begin) * limits, limits),
+                 std::span(block.sums).subspan(limits));
 }
 
 void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> prices,
@@ -120,7 +118,7 @@ void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> p
                  (prices[limits[k]] - last_prices_[limits[k]]);
       }
     }
-    pieces_.fill(t, worker.solver.box());
+    if (t == block.begin || !problem_.has_ranges_of_period_before(t)) pieces_.fill(t, worker.solver.box());
     TraceTable* table = trace == nullptr ? nullptr : &trace->emplace_back(worker.solver.trace_table(t));
     block.solved &= worker.solver.solve(requirement, guess, table);
     add_period(worker, block, t);
@@ -129,7 +127,7 @@ void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> p
 
 DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTable>* trace) {
   const auto work = [&](std::size_t thread, Block& block) {
-    if (!workers_[thread]) workers_[thread] = std::make_unique<Worker>(pieces_, problem_.losses);
+    if (!workers_[thread]) workers_[thread] = std::make_unique<Worker>(pieces_, problem_);
     run(*workers_[thread], block, prices, trace);
   };
   if (workers_.size() == 1 || trace != nullptr) {

@@ -80,7 +80,7 @@ bool InteriorPoint::factor() {
   for (std::size_t k = 0; k < moving_.size(); ++k) {
     const Side& low = sides_[2 * k];
     const Side& high = sides_[2 * k + 1];
-    
+
     work_[moving_[k]] = low.price / low.room + high.price / high.room +
                         proximal_ * first_product_ / std::pow(low.room + high.room, 2);
   }

@@ -103,7 +103,8 @@ void Lagrangian::certify(ProgramPoint& point) {
   evaluate(x, point.y);
   point.reduced_costs = gradient;
   point.bound = tangent_bound(x, point.y);
-  for (std::size_t r = 0; r < program.rows(); ++r) point.bound -= rounding_error * std::abs(point.y[r]) * program.row_scales[r];
+  for (std::size_t r = 0; r < program.rows(); ++r)
+    point.bound -= rounding_error * std::abs(point.y[r]) * program.row_scales[r];
   if (program.blocks.empty()) return;
 
   std::vector<double> least(x.size());

@@ -117,7 +117,7 @@ void NewtonSystem::multiply_by_inverse(std::vector<double>& values) const {
 }
 
 double NewtonSystem::solve(std::span<const double> push, std::span<const double> missing,
-                         std::vector<double>& dx, std::vector<double>& dy) const {
+                           std::vector<double>& dx, std::vector<double>& dy) const {
   dx.assign(push.begin(), push.end());
   multiply_by_inverse(dx);
   dy.assign(missing.size(), 0);

@@ -19,7 +19,7 @@ class NewtonSystem {
   [[nodiscard]] bool factor(std::span<const double> damping, std::span<const double> y);
   /// Returns the largest error left in J dx = missing, each row against its scale.
   double solve(std::span<const double> push, std::span<const double> missing, std::vector<double>& dx,
-             std::vector<double>& dy) const;
+               std::vector<double>& dy) const;
 
  private:
   struct Place {

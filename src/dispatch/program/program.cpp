@@ -10,8 +10,9 @@ namespace {
 Interval enclosure(const Program::Term& term, Interval range) {
   Interval values = range;
   if (const Smooth* curve = term.curve) {
-    const double back_from_high = curve->value(range.high) - curve->slope(range.high) * (range.high - range.low);
- values = {std::min(curve->tangent_floor(range.low, range.high), back_from_high),
+    const double back_from_high =
+        curve->value(range.high) - curve->slope(range.high) * (range.high - range.low);
+    values = {std::min(curve->tangent_floor(range.low, range.high), back_from_high),
               std::max(curve->value(range.low), curve->value(range.high))};
   }
   const auto [low, high] = std::minmax({term.coefficient * values.low, term.coefficient * values.high});

@@ -1,4 +1,4 @@
-"""The benchmarks' cases as arrays, and as the folders that ecodispatch reads. Generated ones are synthetic."""
+"""The benchmarks' cases as arrays and as case folders. The generated ones are synthetic."""
 
 import csv
 import shutil

@@ -18,6 +18,7 @@ find_package(Eigen3 CONFIG REQUIRED)
 find_package(fmt 8 CONFIG REQUIRED)
 find_package(nlohmann_json 3.10 CONFIG REQUIRED)
 find_package(OpenMP REQUIRED)
+include(cmake/Highs.cmake)
 
 # The three floating-point flags change no result. The first two let loops with square roots and comparisons
 # vectorise; the third keeps fused multiply-adds out, so that every processor gives the same bits.
@@ -38,7 +39,7 @@ add_library(ecodispatch::ecodispatch ALIAS ecodispatch)
 target_compile_features(ecodispatch PUBLIC cxx_std_20)
 target_include_directories(ecodispatch PUBLIC include PRIVATE src)
 target_link_libraries(ecodispatch PRIVATE Boost::headers Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json
-                                          OpenMP::OpenMP_CXX)
+                                          OpenMP::OpenMP_CXX highs::highs)
 
 # Parsing these takes most of a small file's time to compile.
 target_precompile_headers(ecodispatch PRIVATE <algorithm> <cmath> <functional> <map> <memory> <numeric> <optional>

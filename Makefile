@@ -2,13 +2,14 @@
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 CMAKE_FLAGS ?=
 
-BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev
+BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev \
+  python3-pip
 DEVELOPER_PACKAGES := catch2 libgsl-dev
 SOURCES = $(shell find include src tests validation bench -name '*.cpp' -o -name '*.hpp')
 WEEK := data/obessis-1992/pool-week
 DISPATCH_WEEK := build/ecodispatch dispatch $(WEEK) --limits $(WEEK)/limits-5.9.csv
 
-configure = cmake -S . -B $(1) -G Ninja --log-level=WARNING $(2) $(CMAKE_FLAGS) >/dev/null
+configure = cmake -S . -B $(1) -G Ninja --log-level=NOTICE -DECODISPATCH_DOWNLOADS="$(CURDIR)/build" $(2) $(CMAKE_FLAGS) >/dev/null
 compile = cmake --build $(1) --parallel $(JOBS) --target $(2)
 
 .PHONY: all run test sanitize validate bench lint format clean developer
@@ -36,8 +37,8 @@ test: developer
 sanitize: developer
 	@$(call configure,build/sanitize,-DECODISPATCH_DEVELOPER=ON -DECODISPATCH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
 	  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON)
-	@$(call compile,build/sanitize,ecodispatch_tests ecodispatch_validate)
-	@ctest --test-dir build/sanitize --parallel $(JOBS) --output-on-failure --no-tests=error
+	@$(call compile,build/sanitize,ecodispatch_tests)
+	@ECODISPATCH_SEED_FACTOR=0.2 ctest --test-dir build/sanitize --exclude-regex published --parallel $(JOBS) --output-on-failure --no-tests=error
 
 validate: developer
 	@$(call compile,build,ecodispatch_validate)

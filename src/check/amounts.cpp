@@ -36,7 +36,11 @@ double start_fuel(const Unit& unit, double hours_off) {
 
 double start_cost(const Unit& unit, double hours_off) {
   const bool cold = unit.cold_start_cost && hours_off > unit.cold_after + hour_tolerance;
-  return (cold ? *unit.cold_start_cost : unit.start_cost) + unit.fuel_price * start_fuel(unit, hours_off);
+  double fixed = cold ? *unit.cold_start_cost : unit.start_cost;
+  for (const StartTier& tier : unit.start_tiers) {
+    if (hours_off >= tier.hours_off - hour_tolerance) fixed = tier.cost;
+  }
+  return fixed + unit.fuel_price * start_fuel(unit, hours_off);
 }
 
 double losses(const Case& system, double demand, std::span<const double> power) {

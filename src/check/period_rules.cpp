@@ -11,12 +11,13 @@ namespace {
 /// The most that a running unit could give in period `t`, given what it gave before.
 double deliverable(const Case& system, const Schedule& schedule, std::size_t t, std::size_t index) {
   const Unit& unit = system.units[index];
+  if (!unit.availability.empty()) return schedule.power(t, index);
   const bool was_on = t == 0 ? unit.initial_hours > 0 : schedule.on(t - 1, index) != 0;
   const std::optional<double> before = t == 0 ? unit.initial_power : schedule.power(t - 1, index);
   double most = unit.pmax;
   if (!was_on) most = std::min(most, unit.start_limit);
   if (was_on && before) most = std::min(most, *before + unit.ramp_up * system.period_hours);
-  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0) most = std::min(most, unit.stop_limit);
+  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0) most = std::min(most, unit.stop_reserve_limit.value_or(unit.stop_limit));
   return most;
 }
 

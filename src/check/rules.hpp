@@ -20,4 +20,7 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
 double check_period(const Case& system, const Schedule& schedule, std::size_t period,
                     const Tolerances& tolerances, Violations& found);
 
+/// line. Returns the flows by line and period.
+std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule, const Tolerances& tolerances, Violations& found);
+
 }  // namespace ecodispatch::checker

@@ -8,6 +8,7 @@
 
 #include "ecodispatch/model/case.hpp"
 #include "ecodispatch/model/result.hpp"
+#include "ecodispatch/study/commit.hpp"
 
 namespace ecodispatch::cli {
 
@@ -26,7 +27,8 @@ struct Arguments {
   std::vector<std::string> caps;
   std::string pollutant;
   std::size_t points = 11;
-  int threads = 0;
+  CommitOptions commit;  ///< Only its gap, time limit, paths and windows.
+ int threads = 0;
   bool by_company = false;
   bool reciprocal_factors = false;
   bool trace = false;
@@ -36,6 +38,7 @@ struct Arguments {
 };
 
 [[nodiscard]] ExitStatus run_dispatch(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_commit(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_frontier(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_stream(const Arguments& arguments);
 

@@ -1,8 +1,5 @@
-#include <iostream>
-
 #include "cli/commands.hpp"
-#include "ecodispatch/io/write_json.hpp"
-#include "ecodispatch/report/text.hpp"
+#include "cli/print.hpp"
 #include "ecodispatch/study/dispatch.hpp"
 #include "ecodispatch/study/frontier.hpp"
 
@@ -14,13 +11,6 @@ DispatchMethod dispatch_method(const std::string& name) {
     if (name == to_string(method)) return method;
   }
   return DispatchMethod::exact;
-}
-
-template <typename Answer, typename... Style>
-ExitStatus print(const Answer& answer, bool json, Style... style) {
-  print_warnings(answer.warnings);
-  json ? write_json(std::cout, answer) : write_text(std::cout, answer, style...);
-  return has_schedule(answer.status) ? solved : no_answer;
 }
 
 }  // namespace
@@ -35,8 +25,7 @@ ExitStatus run_dispatch(const Arguments& arguments) {
                                           .reciprocal_factors = arguments.reciprocal_factors,
                                           .trace = arguments.trace,
                                           .threads = arguments.threads});
-  const Detail unless_brief = arguments.full ? Detail::full : Detail::normal;
-  return print(result, arguments.json, arguments.brief ? Detail::brief : unless_brief);
+  return print(result, arguments.json, detail_of(arguments));
 }
 
 ExitStatus run_frontier(const Arguments& arguments) {

@@ -18,7 +18,7 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
                       Arguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, summary);
   command.footer(std::string("Example:\n  ") + example);
-  command.add_option("CASE", arguments.case_path, "A folder of CSV tables, or units.csv alone")
+  command.add_option("CASE", arguments.case_path, "A folder of CSV tables, units.csv alone, or a pglib-uc file")
       ->required()
       ->type_name("");
   command.add_option("--demand", arguments.demand, "One period of this demand, in place of demand.csv")
@@ -51,6 +51,25 @@ void add_dispatch_method(CLI::App& command, Arguments& arguments) {
       ->check(CLI::IsMember({"exact", "curtail", "newton"}));
 }
 
+void add_detail(CLI::App& command, Arguments& arguments) {
+  command.add_flag("--brief", arguments.brief, "Print only the totals and the caps");
+  command.add_flag("--full", arguments.full, "Print every unit's output in every period")
+      ->excludes("--brief");
+}
+
+void add_commit_options(CLI::App& command, Arguments& arguments) {
+  CommitOptions& options = arguments.commit;
+  const CLI::Validator count = CLI::Range(0, 100'000'000).description("");
+  command.add_option("--method", arguments.method, "Default auto; priority and paths are the textbook's")
+      ->type_name("")
+      ->check(CLI::IsMember({"auto", "dp", "milp", "priority", "paths"}));
+  command.add_option("--gap", options.gap, "Stop within this of the optimum (default 0.001)")->type_name("FRACTION");
+  command.add_option("--time-limit", options.time_limit, "Then return the best schedule so far")->type_name("SECONDS");
+  command.add_option("--paths", options.paths, "Kept per period by priority and paths (default 50)")->type_name("N")->check(count);
+  command.add_option("--window", options.window, "Roll over the horizon, so many periods at a time")->type_name("N")->check(count);
+  command.add_option("--lookahead", options.lookahead, "The further periods that a window sees (default 24)")->type_name("N")->check(count)->needs("--window");
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Schedules power plants at least cost under emission limits.", "ecodispatch");
   app.set_version_flag("--version", "ecodispatch " ECODISPATCH_VERSION);
@@ -68,9 +87,12 @@ int run(int argc, char** argv) {
   dispatch.add_flag("--reciprocal-factors", arguments.reciprocal_factors,
                     "Minimum-emission dispatch with the thesis's penalty factors");
   dispatch.add_flag("--trace", arguments.trace, "Print the method's iterations");
-  dispatch.add_flag("--brief", arguments.brief, "Print only the totals and the caps");
-  dispatch.add_flag("--full", arguments.full, "Print every unit's output in every period")
-      ->excludes("--brief");
+  add_detail(dispatch, arguments);
+
+  CLI::App& commit = add_command(app, "commit", "Decide which units run, and dispatch them", "ecodispatch commit data/classic/kazarlis-10 --gap 1e-6", arguments);
+  add_goal(commit, arguments);
+  add_commit_options(commit, arguments);
+  add_detail(commit, arguments);
 
   CLI::App& frontier =
       add_command(app, "frontier", "Trace cost against one pollutant",
@@ -92,7 +114,8 @@ int run(int argc, char** argv) {
     return app.exit(error) == 0 ? solved : bad_input;
   }
   if (dispatch.parsed()) return run_dispatch(arguments);
-  if (frontier.parsed()) return run_frontier(arguments);
+  if (commit.parsed()) return run_commit(arguments);
+ if (frontier.parsed()) return run_frontier(arguments);
   if (stream.parsed()) return run_stream(arguments);
   std::cerr << app.help();
   return bad_input;

@@ -2,11 +2,11 @@
 
 #include "problem/problem.hpp"
 
-// The rules that a dispatch of one period at a time leaves out: ramps between periods, and reserve.
+// The rules that a dispatch of one period at a time leaves out: ramps between periods, reserve and lines.
 namespace ecodispatch {
 
-/// Throws Error, naming `method`, if the problem has ramps between periods.
-void refuse_ramps(const Problem& problem, const char* method);
+/// Throws Error, naming `method`, if the problem has line limits, or ramps between periods.
+void refuse_coupling(const Problem& problem, const char* method);
 
 /// The MW by which `power` misses the reserve of period `t`; at most 0 if it is met.
 [[nodiscard]] double reserve_shortfall(const Problem& problem, const Grid<double>& power, std::size_t t);

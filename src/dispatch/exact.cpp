@@ -22,9 +22,8 @@ Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
   return solution;
 }
 
-Solution solve_together(const Problem& problem, const Settings& settings, const Commitment* ramps) {
-  const Transcription transcription(problem, {.ramps = ramps});
-  return transcription.solution(solve_interior(transcription.program(), settings.trace));
+Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
+  return solve_with_lines(problem, scope, [&](const Transcription& stated) { return solve_interior(stated.program(), settings.trace); });
 }
 
 }  // namespace
@@ -35,18 +34,28 @@ Solution solve_exact(const Problem& problem, const Settings& settings) {
   if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
   if (!fits_one_program(problem)) return too_large_for_one_program();
 
+  // Where losses are not convex, the relaxation's bound can be the better one.
+  const double relaxed_bound = solution.bound.value_or(-unlimited);
+  const auto with_best_bound = [&](Solution together) {
+    if (together.solved()) together.bound = std::max(*together.bound, relaxed_bound);
+    return together;
+  };
+  Scope scope; if (solution.solved()) state_overloaded_lines(problem, solution.power, scope);
+
   // In a large problem few ramps bind, and each one stated makes the factorisation denser.
   constexpr std::size_t small_problem = 5000;
   if (problem.periods() * problem.units() > small_problem) {
     Commitment watched(problem.periods(), problem.units(), 0);
-    for (int round = 0; round < 3 && solution.solved(); ++round) {
+    scope.ramps = &watched;
+ for (int round = 0; round < 3 && solution.solved(); ++round) {
       watch_ramps(problem, solution.power, watched);
-      solution = solve_together(problem, settings, &watched);
+      solution = with_best_bound(solve_together(problem, settings, scope));
       if (solution.outcome == Outcome::impossible) return solution;
       if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
     }
-  }
-  return solve_together(problem, settings, nullptr);
+ scope.ramps = nullptr;
+ }
+ return with_best_bound(solve_together(problem, settings, scope));
 }
 
 }  // namespace ecodispatch

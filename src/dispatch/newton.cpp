@@ -171,10 +171,11 @@ std::vector<double> NewtonRaphson::trace_row(int iteration, const ProgramPoint& 
 
 Solution solve_newton(const Problem& problem, const Settings& settings) {
   if (!fits_one_program(problem)) return too_large_for_one_program();
-  const Transcription transcription(problem, {});
-  ProgramPoint point = NewtonRaphson(problem, transcription).run(settings.trace);
-  if (point.outcome != Outcome::solved) point = solve_interior(transcription.program(), settings.trace);
-  return transcription.solution(point);
+  Scope scope;
+  return solve_with_lines(problem, scope, [&](const Transcription& stated) {
+    const ProgramPoint point = NewtonRaphson(problem, stated).run(settings.trace);
+    return point.outcome == Outcome::solved ? point : solve_interior(stated.program(), settings.trace);
+  });
 }
 
 }  // namespace ecodispatch

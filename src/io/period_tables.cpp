@@ -1,8 +1,10 @@
-// The tables with a row per period: demand.csv and status.csv.
+// The tables with a row per period: demand.csv, loads.csv, status.csv and renewables.csv.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <utility>
 
 #include "io/tables.hpp"
 
@@ -35,15 +37,56 @@ std::vector<double>& series_of(const CsvReader& table, std::size_t column, Case&
   return is_demand ? system.company_loads[company].demand : system.company_loads[company].reserve;
 }
 
+/// Calls read_row(t) on a row for each period of the demand.
+template <typename ReadRow>
+void read_periods(CsvReader& table, bool first_period_only, Case& system, ReadRow read_row) {
+  const std::size_t period = table.require("period");
+  if (system.periods() == 0) throw Error({table.where().file}, "the table needs the periods of demand.csv, which is missing");
+  std::size_t t = 0;
+  for (; table.next(); ++t) {
+    if (t == system.periods() && first_period_only) {
+      system.warnings.push_back(table.where().file + ": the demand is one period, so only period 1 is used");
+      return;
+    }
+    if (t == system.periods()) table.fail(period, fmt::format("the demand has only {} periods", t));
+    expect_period(table, period, t + 1);
+    read_row(t);
+  }
+  if (t < system.periods()) {
+    table.fail(period, fmt::format("the table ends after period {}, but the demand has {}", t, system.periods()));
+  }
+}
+
 }  // namespace
 
-void read_demand(CsvReader& table, Case& system) {
+void read_bus_loads(CsvReader& table, Case& system) {
   const std::size_t period = table.require("period");
-  std::vector<std::pair<std::size_t, std::vector<double>*>> columns;
+  const std::vector<std::string> known = buses(system);
+  for (const std::string& bus : table.header()) {
+    if (bus != "period" && !known.empty() && std::ranges::find(known, bus) == known.end()) {
+      throw Error(table.where(bus), "this bus is an island: no line reaches it");
+    }
+  }
+  while (table.next()) {
+    expect_period(table, period, system.periods() + 1);
+    double& total = system.load.demand.emplace_back();
+    for (std::size_t column = 0; column < table.header().size(); ++column) {
+      if (column != period) total += system.bus_loads[table.header()[column]].emplace_back(table.number(column));
+    }
+    if (total < 0) throw Error(table.where(), "the loads sum to less than 0");
+  }
+  if (system.bus_loads.empty()) throw Error(table.where(), "the table has no loads");
+}
+
+
+void read_demand(CsvReader& table, Case& system) {
+  const std::vector<double> bus_totals = std::exchange(system.load.demand, {});
+  const std::size_t period = table.require("period");
+ std::vector<std::pair<std::size_t, std::vector<double>*>> columns;
   for (std::size_t column = 0; column < table.header().size(); ++column) {
     if (column != period) columns.emplace_back(column, &series_of(table, column, system));
   }
-  if (system.company_loads.empty()) (void)table.require("demand");
+  if (system.company_loads.empty() && bus_totals.empty()) (void)table.require("demand");
 
   std::size_t periods = 0;
   while (table.next()) {
@@ -53,7 +96,15 @@ void read_demand(CsvReader& table, Case& system) {
       series->push_back(is_reserve ? table.optional_number(column).value_or(0) : table.number(column));
       if (series->back() < 0) table.fail(column, fmt::format("{} is negative", series->back()));
     }
+    if (bus_totals.empty()) continue;
+    if (periods > bus_totals.size()) table.fail(period, fmt::format("loads.csv has only {} periods", bus_totals.size()));
+    const double total = bus_totals[periods - 1];
+    if (!system.load.demand.empty() && std::abs(system.load.demand.back() - total) > 1e-6 * (1 + total)) {
+      throw Error(table.where("demand"), fmt::format("the loads of loads.csv sum to {:.10g}", total));
+    }
   }
+  if (periods < bus_totals.size()) table.fail(period, fmt::format("loads.csv has {} periods", bus_totals.size()));
+  if (!bus_totals.empty()) system.load.demand = bus_totals;
   if (periods == 0) throw Error(table.where(), "the table has no periods");
 
   if (std::vector<double>& total = system.load.demand; total.empty()) {
@@ -65,22 +116,31 @@ void read_demand(CsvReader& table, Case& system) {
 }
 
 void read_status(CsvReader& table, const Names& names, bool first_period_only, Case& system) {
-  const std::size_t period = table.require("period");
-  const std::vector<std::size_t> columns = unit_columns(table, period, names, system);
+  const std::vector<std::size_t> columns = unit_columns(table, table.require("period"), names, system);
   system.status = Commitment(system.periods(), system.units.size(), 0);
-  std::size_t t = 0;
-  for (; table.next(); ++t) {
-    if (t == system.periods() && first_period_only) {
-      system.warnings.push_back(table.where().file + ": the demand is one period, so only period 1 is used");
-      return;
-    }
-    if (t == system.periods()) table.fail(period, fmt::format("the demand has only {} periods", t));
-    expect_period(table, period, t + 1);
+  read_periods(table, first_period_only, system, [&](std::size_t t) {
     for (std::size_t i = 0; i < columns.size(); ++i) system.status(t, i) = table.flag(columns[i]) ? 1 : 0;
+  });
+}
+
+void read_renewables(CsvReader& table, const Names& names, bool first_period_only, Case& system) {
+  std::vector<std::pair<std::size_t, Unit*>> columns;
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    if (column == table.require("period")) continue;
+    const auto unit = names.unit(table.header()[column]);
+    if (!unit) table.fail(column, "there is no unit of this name");
+    columns.emplace_back(column, &system.units[*unit]);
   }
-  if (t < system.periods()) {
-    table.fail(period,
-               fmt::format("the table ends after period {}, but the demand has {}", t, system.periods()));
+  read_periods(table, first_period_only, system, [&](std::size_t /*period*/) {
+    for (const auto& [column, unit] : columns) {
+      const double available = table.number(column);
+      if (available < 0 || available > unit->pmax) table.fail(column, fmt::format("{} is not from 0 to pmax, {}", available, unit->pmax));
+      unit->availability.push_back({std::min(unit->pmin, available), available});
+    }
+  });
+  for (const auto& [column, unit] : columns) {
+    unit->pmin = std::ranges::min(unit->availability, {}, &OutputRange::min).min;
+    if (const auto fault = renewable_fault(*unit)) throw Error({table.where().file, 1, fault->column}, fault->cause);
   }
 }
 

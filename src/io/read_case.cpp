@@ -7,6 +7,7 @@
 #include <cmath>
 #include <set>
 
+#include "io/pglib_uc.hpp"
 #include "io/tables.hpp"
 #include "io/text_file.hpp"
 
@@ -60,22 +61,23 @@ fs::path units_file(const fs::path& path, Folder& folder) {
   std::error_code failure;
   if (!fs::exists(path, failure)) throw Error({path.string()}, "there is no such file or folder");
   if (fs::is_directory(path, failure)) return folder.take("units.csv").value_or(path / "units.csv");
-  if (path.extension() == ".m" || path.extension() == ".json") {
-    throw Error({path.string()},
-                "MATPOWER and pglib-uc files are not supported; give a folder of CSV tables");
-  }
+  if (path.extension() == ".m") throw Error({path.string()}, "MATPOWER files are not supported; give a folder of CSV tables");
   return path;
 }
 
 void read_load(Folder& folder, const ReadOptions& options, Case& system) {
+  folder.read("lines.csv", [&](CsvReader& table) { read_lines(table, system); });
+  folder.read("loads.csv", [&](CsvReader& table) { read_bus_loads(table, system); });
   if (!options.demand) {
     folder.read("demand.csv", [&](CsvReader& table) { read_demand(table, system); });
     return;
   }
-  if (!std::isfinite(*options.demand) || *options.demand < 0) {
-    throw Error(fmt::format("the demand must be 0 MW or more, not {}", *options.demand));
-  }
   folder.take("demand.csv");
+  for (auto& [bus, load] : system.bus_loads) {
+    if (system.load.demand.front() == 0) throw Error("the demand cannot be spread like period 1 of loads.csv, which sums to 0");
+    load = {load.front() * *options.demand / system.load.demand.front()};
+  }
+  if (!system.bus_loads.empty()) system.warnings.emplace_back("the demand is spread over the buses like period 1 of loads.csv");
   system.load.demand = {*options.demand};
 }
 
@@ -86,34 +88,37 @@ std::string read_note(const fs::path& file) {
   return note;
 }
 
+Case read_tables(const fs::path& path, Folder& folder, const ReadOptions& options) {
+  Case system;
+  CsvReader units(units_file(path, folder));
+  read_units(units, folder.has("offers.csv"), system);
+  const Names names(system);
+  folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, system); });
+  folder.read("start_costs.csv", [&](CsvReader& table) { read_start_costs(table, names, system); });
+  folder.read("owners.csv", [&](CsvReader& table) { read_owners(table, names, system); });
+  read_load(folder, options, system);
+  const bool one_period = options.demand.has_value();
+  folder.read("status.csv", [&](CsvReader& table) { read_status(table, names, one_period, system); });
+  folder.read("renewables.csv", [&](CsvReader& table) { read_renewables(table, names, one_period, system); });
+  folder.read("losses.csv", [&](CsvReader& table) { read_loss_matrix(table, names, system); });
+  folder.read("demand_losses.csv", [&](CsvReader& table) { read_demand_losses(table, system); });
+  return system;
+}
+
 }  // namespace
 
 Case read_case(const fs::path& path, const ReadOptions& options) {
+  if (options.demand && !(*options.demand >= 0 && *options.demand < unlimited)) {
+    throw Error(fmt::format("the demand must be 0 MW or more, not {}", *options.demand));
+  }
   Folder folder(path);
-  for (const char* name : {"lines.csv", "loads.csv"}) {
-    if (const auto file = folder.take(name)) throw Error({file->string()}, "networks are not supported");
-  }
-  Case system;
+  const bool is_pglib = path.extension() == ".json" && !folder.has("units.csv");
+  Case system = is_pglib ? read_pglib_uc(path, options.demand) : read_tables(path, folder, options);
   system.period_hours = options.period_minutes / 60;
-  CsvReader units(units_file(path, folder));
-  read_units(units, folder.has("offers.csv"), system);
-
-  const Names names(system);
-  folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, system); });
-  folder.read("owners.csv", [&](CsvReader& table) { read_owners(table, names, system); });
-  read_load(folder, options, system);
-  if (system.periods() > 0) {
-    folder.read("status.csv",
-                [&](CsvReader& table) { read_status(table, names, options.demand.has_value(), system); });
-  } else if (const auto file = folder.take("status.csv")) {
-    throw Error({file->string()}, "a status needs the periods of demand.csv, which is missing");
-  }
-  folder.read("losses.csv", [&](CsvReader& table) { read_loss_matrix(table, names, system); });
-  folder.read("demand_losses.csv", [&](CsvReader& table) { read_demand_losses(table, system); });
   const auto own_limits = folder.take("limits.csv");
   if (const auto& file = options.limits ? options.limits : own_limits) {
     CsvReader table(*file);
-    read_limits(table, names, system);
+    read_limits(table, Names(system), system);
     if (file->parent_path() == path) folder.take(file->filename());
   }
   if (const auto file = folder.take("note.txt")) system.note = read_note(*file);

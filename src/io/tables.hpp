@@ -10,7 +10,13 @@ namespace ecodispatch {
 void read_units(CsvReader& table, bool has_offers, Case& system);
 void read_offers(CsvReader& table, const Names& names, Case& system);
 void read_owners(CsvReader& table, const Names& names, Case& system);
+void read_start_costs(CsvReader& table, const Names& names, Case& system);
+void read_lines(CsvReader& table, Case& system);
+/// Also sets the demand to their sum.
+void read_bus_loads(CsvReader& table, Case& system);
+/// After read_bus_loads(), if the case has those.
 void read_demand(CsvReader& table, Case& system);
+void read_renewables(CsvReader& table, const Names& names, bool first_period_only, Case& system);
 /// With `first_period_only`, later rows are skipped, with a warning.
 void read_status(CsvReader& table, const Names& names, bool first_period_only, Case& system);
 void read_limits(CsvReader& table, const Names& names, Case& system);

@@ -1,4 +1,4 @@
-// The tables that give a unit several rows: offers.csv and owners.csv.
+// The tables that give a unit several rows: offers.csv, start_costs.csv and owners.csv.
 #include <fmt/format.h>
 
 #include <map>
@@ -19,20 +19,31 @@ void check_lists(const LastRows& rows, const Case& system, std::optional<Fault> 
   }
 }
 
-}  // namespace
-
-void read_offers(CsvReader& table, const Names& names, Case& system) {
-  table.allow_only({"unit", "power", "cost"});
+/// Reads rows of a unit, the column `argument` and a cost.
+template <typename Point>
+LastRows read_points(CsvReader& table, std::string_view argument, std::vector<Point> Unit::*list, const Names& names, Case& system) {
+  table.allow_only({"unit", argument, "cost"});
   const std::size_t name = table.require("unit");
-  const std::size_t power = table.require("power");
+  const std::size_t at = table.require(argument);
   const std::size_t cost = table.require("cost");
   LastRows rows;
   while (table.next()) {
     const std::size_t unit = unit_in_cell(table, name, names);
-    system.units[unit].offer.push_back({table.number(power), table.number(cost)});
+    (system.units[unit].*list).push_back({table.number(at), table.number(cost)});
     rows[unit] = table.where();
   }
-  check_lists(rows, system, offer_fault);
+  return rows;
+}
+
+}  // namespace
+
+
+void read_offers(CsvReader& table, const Names& names, Case& system) {
+  check_lists(read_points(table, "power", &Unit::offer, names, system), system, offer_fault);
+}
+
+void read_start_costs(CsvReader& table, const Names& names, Case& system) {
+  check_lists(read_points(table, "hours_off", &Unit::start_tiers, names, system), system, tiers_fault);
 }
 
 void read_owners(CsvReader& table, const Names& names, Case& system) {

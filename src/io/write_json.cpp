@@ -58,6 +58,15 @@ void write_schedule(JsonWriter& json, const Result& result) {
     json.key("price").value(entry.price);
     if (entry.threshold) json.key("threshold").value(entry.threshold);
   });
+  if (!result.lines.empty()) {
+    write_objects(json, "lines", result.lines, [&](const LineResult& entry) {
+      json.key("from").value(entry.line.from);
+      json.key("to").value(entry.line.to);
+      json.key("limit").value(entry.line.limit);
+      json.key("flow").value(entry.flow);
+    });
+    json.key("bus_prices").value(result.bus_prices);
+  }
   write_groups(json, "units", result.units);
   write_groups(json, "plants", result.plants);
   write_groups(json, "companies", result.companies);
@@ -88,7 +97,7 @@ void write_json(std::ostream& out, const Result& result) {
       write_objects(json, "shortfalls", result.shortfalls, [&](const Shortfall& shortfall) {
         json.key("rule").value(shortfall.rule);
         if (!shortfall.subject.empty())
-          json.key(shortfall.rule == "cap" ? "cap" : "unit").value(shortfall.subject);
+          json.key(shortfall.rule == "cap" || shortfall.rule == "line" ? shortfall.rule : "unit").value(shortfall.subject);
         if (shortfall.period > 0) json.key("period").value(shortfall.period);
         json.key("amount").value(shortfall.amount);
         json.key("nearest").value(shortfall.nearest);

@@ -25,6 +25,19 @@ std::vector<std::string> companies(const Case& system) {
   return names;
 }
 
+std::vector<std::string> buses(const Case& system) {
+  std::vector<std::string> names;
+  std::set<std::string_view> seen;
+  for (const Line& line : system.lines) {
+    for (const std::string* bus : {&line.from, &line.to}) {
+      if (seen.insert(*bus).second) names.push_back(*bus);
+    }
+  }
+  return names;
+}
+
+std::string describe(const Line& line) { return line.from + "-" + line.to; }
+
 std::string describe(const Cap& cap) {
   std::string text = cap.pollutant;
   if (!cap.units.empty()) text += fmt::format(" of {}", fmt::join(cap.units, "+"));

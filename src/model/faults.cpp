@@ -101,6 +101,9 @@ std::optional<Fault> unit_fault(const Unit& unit) {
   if (unit.initial_hours == -unlimited && unit.banking_fuel && !unit.cold_start_fuel) {
     return Fault{"initial_hours", "must be finite for a unit that can only be banked"};
   }
+  if (unit.stop_reserve_limit && !(*unit.stop_reserve_limit >= unit.stop_limit)) {
+    return Fault{"stop_reserve_limit", "must be at least stop_limit"};
+  }
   return curve_fault(unit);
 }
 
@@ -137,6 +140,34 @@ std::optional<Fault> owners_fault(const Unit& unit) {
   }
   if (!unit.owners.empty() && std::abs(total - 1) > 1e-9) {
     return Fault{"share", fmt::format("the shares of {} sum to {:.10g}, not 1", unit.name, total)};
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> tiers_fault(const Unit& unit) {
+  if (unit.start_tiers.empty()) return std::nullopt;
+  if (unit.cold_start_cost) return Fault{"unit", fmt::format("{} also has a cold_start_cost; keep one", unit.name)};
+  double before = -1;
+  for (const auto& [hours_off, cost] : unit.start_tiers) {
+    if (!(hours_off > before && hours_off >= 0 && hours_off < unlimited)) {
+      return Fault{"hours_off", fmt::format("the hours of {} must be 0 or more, and rise", unit.name)};
+    }
+    if (!(cost >= 0 && cost < unlimited)) return Fault{"cost", "must be finite and 0 or more"};
+    before = hours_off;
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> renewable_fault(const Unit& unit) {
+  if (unit.availability.empty()) return std::nullopt;
+  if (std::min({unit.ramp_up, unit.ramp_down, unit.start_limit, unit.stop_limit}) < unlimited ||
+      std::max({unit.min_up, unit.min_down, unit.start_cost, unit.stop_cost}) > 0 || unit.initial_hours < 0) {
+    return Fault{unit.name, "a renewable cannot have ramps, starts, stops or minimum times"};
+  }
+  for (const auto& [least, most] : unit.availability) {
+    if (!(unit.pmin <= least && least <= most && most <= unit.pmax)) {
+      return Fault{unit.name, fmt::format("{} to {} MW is not a range within pmin and pmax", least, most)};
+    }
   }
   return std::nullopt;
 }

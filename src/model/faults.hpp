@@ -38,6 +38,11 @@ class Names {
 [[nodiscard]] std::optional<Fault> unit_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> offer_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> owners_fault(const Unit& unit);
+[[nodiscard]] std::optional<Fault> tiers_fault(const Unit& unit);
+[[nodiscard]] std::optional<Fault> renewable_fault(const Unit& unit);
+[[nodiscard]] std::optional<Fault> line_fault(const Line& line);
+/// Throws Error unless the lines join every unit and load into one network.
+void validate_network(const Case& system);
 /// With `periods` 0 the cap's window is not compared with the horizon.
 [[nodiscard]] std::optional<Fault> cap_fault(const Cap& cap, const Names& names, std::size_t periods);
 

@@ -56,10 +56,13 @@ void validate(const Case& system) {
   const Names names(system);
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];
-    for (const auto find_fault : {unit_fault, offer_fault, owners_fault}) {
+    for (const auto find_fault : {unit_fault, offer_fault, owners_fault, tiers_fault, renewable_fault}) {
       if (const auto fault = find_fault(unit)) {
         throw Error(fmt::format("unit '{}', {}: {}", unit.name, fault->column, fault->cause));
       }
+    }
+    if (!unit.availability.empty() && unit.availability.size() != system.periods()) {
+      throw Error(fmt::format("the availability of {} must have {} periods", unit.name, system.periods()));
     }
     if (names.unit(unit.name) != i) throw Error(fmt::format("two units are named '{}'", unit.name));
   }
@@ -79,6 +82,7 @@ void validate(const Case& system) {
     }
   }
   validate_losses(system);
+  validate_network(system);
 }
 
 }  // namespace ecodispatch

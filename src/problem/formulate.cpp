@@ -8,6 +8,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "model/faults.hpp"
+#include "problem/network.hpp"
 #include "problem/starts.hpp"
 
 namespace ecodispatch {
@@ -65,8 +66,11 @@ Generator generator_of(const Unit& unit, const Goal& goal, const Names& names,
                       .ramp_down = unit.ramp_down * hours,
                       .start_limit = unit.start_limit,
                       .stop_limit = unit.stop_limit,
-                      .initially_on = unit.initial_hours > 0,
+                      .stop_reserve_limit = unit.stop_reserve_limit.value_or(unit.stop_limit),
+ .holds_reserve = unit.availability.empty(),
+ .initially_on = unit.initial_hours > 0,
                       .initial_power = unit.initial_hours > 0 ? unit.initial_power : std::nullopt};
+  for (const auto& [least, most] : unit.availability) generator.profile.push_back({least, most});
   const Smooth fuel = Smooth::of(unit.fuel);
   for (const auto& [name, emission] : unit.emissions) {
     const std::size_t pollutant = *names.pollutant(name);
@@ -143,7 +147,9 @@ Problem formulate(const Case& system, const Goal& goal, KeepCaps keep) {
   problem.generators.reserve(system.units.size());
   for (const Unit& unit : system.units) {
     problem.generators.push_back(generator_of(unit, goal, names, weights, system.period_hours));
-  }
+ problem.has_profiles |= !unit.availability.empty();
+ }
+  if (!system.lines.empty()) problem.network = network_of(system);
   if (system.loss_matrix) {
     problem.losses = symmetric_losses(*system.loss_matrix);
     problem.fixed_losses.c[0] += system.loss_matrix->b00;

@@ -55,7 +55,7 @@ bool Problem::delivery_rises() const {
 }
 
 bool Problem::has_ranges_of_period_before(std::size_t t) const {
-  if (t < 2 || t + 1 == periods()) return false;
+  if (has_profiles || t < 2 || t + 1 == periods()) return false;
   // Ranges depend on the commitment of a period and of its two neighbours, and rows are contiguous.
   return std::memcmp(&on(t - 2, 0), &on(t - 1, 0), 3 * units()) == 0;
 }
@@ -76,18 +76,36 @@ double Problem::typical_price(std::size_t pollutant) const {
   return objective_span > 0 && spans[pollutant] > 0 ? objective_span / spans[pollutant] : 1;
 }
 
+double Problem::ceiling(std::size_t t, std::size_t i, double before_stop) const {
+  if (on(t, i) == 0) return 0;
+  const Generator& unit = generators[i];
+  double most = unit.profile.empty() ? unit.pmax : unit.profile[t].high;
+  if (!was_on(t, i)) most = std::min(most, unit.start_limit);
+  if (t == 0 && unit.initial_power) most = std::min(most, *unit.initial_power + unit.ramp_up);
+  return stops_after(t, i) ? std::min(most, before_stop) : most;
+}
+
 Interval Problem::range(std::size_t t, std::size_t i) const {
   if (on(t, i) == 0) return {};
   const Generator& unit = generators[i];
-  Interval range{unit.pmin, unit.pmax};
-  if (!was_on(t, i)) {
-    range.high = std::min(range.high, unit.start_limit);
-  } else if (t == 0 && unit.initial_power) {
-    range.low = std::max(range.low, *unit.initial_power - unit.ramp_down);
-    range.high = std::min(range.high, *unit.initial_power + unit.ramp_up);
+  double least = unit.profile.empty() ? unit.pmin : unit.profile[t].low;
+  if (t == 0 && unit.initial_power) least = std::max(least, *unit.initial_power - unit.ramp_down);
+  return {least, ceiling(t, i, unit.stop_limit)};
+}
+
+bool Problem::has_line_limits() const {
+  return network && std::ranges::any_of(network->limits, [](double limit) { return limit < unlimited; });
+}
+
+double Problem::objective_at(const Grid<double>& power) const {
+  double total = switching_cost;
+  for (std::size_t t = 0; t < periods(); ++t) {
+    for (std::size_t i = 0; i < units(); ++i) total += on(t, i) != 0 ? generators[i].objective_at(power(t, i)) : 0;
   }
-  if (stops_after(t, i)) range.high = std::min(range.high, unit.stop_limit);
-  return range;
+  for (const Limit& limit : limits) {
+    if (!limit.is_hard()) total += limit.penalty * std::max(0.0, emitted(limit, power) - limit.cap);
+  }
+  return total;
 }
 
 double Problem::scale_of(const Limit& limit) const {

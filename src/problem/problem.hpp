@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "ecodispatch/model/schedule.hpp"
+#include "grid/shift_factors.hpp"
 #include "problem/smooth.hpp"
 
 // What solvers see. Every amount is per period, periods count from 0, and every curve is convex.
@@ -24,6 +27,7 @@ struct Interval {
 struct Kink {
   double at;
   double rise;
+ bool operator==(const Kink&) const = default;
 };
 
 struct Generator {
@@ -38,6 +42,9 @@ struct Generator {
   double ramp_down = unlimited;
   double start_limit = unlimited;
   double stop_limit = unlimited;
+  double stop_reserve_limit = unlimited;
+  std::vector<Interval> profile{};  ///< By period, in place of pmin and pmax; may be empty.
+  bool holds_reserve = true;
   bool initially_on = true;
   std::optional<double> initial_power{};
 
@@ -47,7 +54,7 @@ struct Generator {
   [[nodiscard]] bool has_ramps() const { return std::min(ramp_up, ramp_down) < pmax - pmin; }
   /// Whether its range can differ from [pmin, pmax] in a period in which it runs.
   [[nodiscard]] bool has_narrow_periods() const {
-    return std::min(start_limit, stop_limit) < pmax || initial_power.has_value();
+    return std::min(start_limit, stop_limit) < pmax || initial_power.has_value() || !profile.empty();
   }
 };
 
@@ -74,6 +81,21 @@ struct Losses {
   [[nodiscard]] double incremental(std::span<const double> power, std::size_t unit) const;
 };
 
+/// The DC network. All that is generated is drawn at the buses in proportion to their loads.
+struct Network {
+  std::shared_ptr<const ShiftFactors> factors{};
+  std::vector<std::string> line_names{};
+  std::vector<double> limits{};
+  std::vector<std::size_t> unit_buses{};
+  Grid<double> load_shares{};  ///< By period and bus; each row sums to 1.
+
+  [[nodiscard]] std::vector<double> flows(std::size_t t, std::span<const double> power) const;
+  /// By bus: the flow on `line` when one MW goes in there and out at the loads.
+  [[nodiscard]] std::vector<double> sensitivities(std::size_t t, std::size_t line) const;
+  /// The lines whose limit these outputs exceed.
+  [[nodiscard]] std::vector<std::size_t> overloads(std::size_t t, std::span<const double> power) const;
+};
+
 struct Problem {
   std::vector<Generator> generators{};
   std::vector<std::string> pollutants{};
@@ -82,14 +104,21 @@ struct Problem {
   std::vector<double> reserve{};  ///< One per period.
   std::optional<Losses> losses{};
   std::vector<Limit> limits{};
+  std::optional<Network> network{};
+  bool has_profiles = false;
   Commitment on{};
-  double switching_cost = 0;  ///< The part of the objective that the commitment fixes.
+  std::size_t first_period = 1;  ///< What the user calls period 0.
+ double switching_cost = 0;  ///< The part of the objective that the commitment fixes.
 
   [[nodiscard]] std::size_t units() const { return generators.size(); }
   [[nodiscard]] std::size_t periods() const { return demand.size(); }
   /// What the outputs, less `losses`, must sum to.
   [[nodiscard]] double requirement(std::size_t t) const { return requirement_for(demand[t]); }
   [[nodiscard]] double requirement_for(double load) const { return load + fixed_losses.value(load); }
+  /// What these outputs give toward the requirement.
+  [[nodiscard]] double delivered(std::span<const double> power) const {
+    return std::accumulate(power.begin(), power.end(), losses ? -losses->at(power) : 0.0);
+  }
   /// The inverse of requirement_for().
   [[nodiscard]] double demand_for(double required) const;
   [[nodiscard]] bool was_on(std::size_t t, std::size_t i) const {
@@ -110,11 +139,19 @@ struct Problem {
 
   /// The outputs that the unit's limits, start, stop and initial state allow, ramps between periods aside.
   [[nodiscard]] Interval range(std::size_t t, std::size_t i) const;
+  /// The most that a unit which holds reserve could deliver, ramps between periods aside.
+  [[nodiscard]] double deliverable(std::size_t t, std::size_t i) const { return ceiling(t, i, generators[i].stop_reserve_limit); }
   /// If true, range(t, i) is range(t - 1, i) for every unit.
   [[nodiscard]] bool has_ranges_of_period_before(std::size_t t) const;
   /// The magnitude against which a limit's errors are measured.
   [[nodiscard]] double scale_of(const Limit& limit) const;
   [[nodiscard]] double emitted(const Limit& limit, const Grid<double>& power) const;
+  /// With the switching cost and the penalties of soft limits.
+  [[nodiscard]] double objective_at(const Grid<double>& power) const;
+  [[nodiscard]] bool has_line_limits() const;
+
+ private:
+  [[nodiscard]] double ceiling(std::size_t t, std::size_t i, double before_stop) const;
 };
 
 /// The same problem with nothing to minimise and no limits.

@@ -57,8 +57,7 @@ void write_summary(std::ostream& out, const Result& result) {
     line("Lower bound", *result.bound,
          result.status == Status::optimal && *result.gap < 1e-6
              ? fmt::format("proved; the gap is {:.1g}", *result.gap)
-             : fmt::format("proved; this schedule is {} ({:.3f}%) above it", grouped(excess, 2, 3),
-                           100 * excess / std::abs(*result.bound)));
+             : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%", grouped(excess, 2, 3), 100 * *result.gap));
   }
   for (const auto& [pollutant, amount] : result.emissions) line(pollutant, amount);
 }
@@ -98,6 +97,52 @@ void write_totals(std::ostream& out, const char* heading, std::vector<Totals> ro
                       2);
   }
   table.write(out, with_system);
+}
+
+/// A row of marks per unit that is ever off, for horizons that fit a line.
+void write_commitment(std::ostream& out, const Result& result) {
+  const Commitment& on = result.schedule.on;
+  if (on.periods() == 1 || on.periods() > most_periods_listed || on.units() <= units_per_table) return;
+  std::vector<std::string> names;
+  std::vector<std::string> marks;
+  for (std::size_t i = 0; i < on.units(); ++i) {
+    std::string row;
+    for (std::size_t t = 0; t < on.periods(); ++t) row += on(t, i) != 0 ? '#' : '.';
+    if (row.find('.') == std::string::npos || row.find('#') == std::string::npos) continue;
+    names.push_back(result.units[i].name);
+    marks.push_back(row);
+  }
+  if (names.empty()) return;
+  Table table;
+  table.add_text("Units that switch", names);
+  table.add_text("On (#) by period", marks);
+  table.write(out);
+}
+
+void write_network(std::ostream& out, const Result& result, Detail detail) {
+  const auto periods_full = [](const LineResult& entry) {
+    return static_cast<std::size_t>(std::ranges::count_if(entry.flow, [&](double flow) { return std::abs(flow) > entry.line.limit - 1e-5; }));
+  };
+  std::vector<LineResult> lines;
+  std::ranges::copy_if(result.lines, std::back_inserter(lines), [&](const LineResult& entry) { return detail == Detail::full || periods_full(entry) > 0; });
+  if (lines.empty()) {
+    if (!result.lines.empty()) out << "\n  No line is at its limit, so every bus's price is lambda.\n";
+    return;
+  }
+  Table flows;
+  flows.add_text("Line", column_of<std::string>(lines, [](const LineResult& entry) { return describe(entry.line); }));
+  flows.add_numbers("Limit", numbers_of(lines, [](const LineResult& entry) { return entry.line.limit; }), 1);
+  flows.add_numbers("Largest flow", numbers_of(lines, [](const LineResult& entry) { return std::ranges::max(entry.flow, {}, [](double flow) { return std::abs(flow); }); }), 1);
+  flows.add_formatted("Periods at limit", column_of<std::string>(lines, [&](const LineResult& entry) { return std::to_string(periods_full(entry)); }));
+  flows.write(out);
+
+  std::vector<std::pair<std::string, std::vector<std::optional<double>>>> buses(result.bus_prices.begin(), result.bus_prices.end());
+  std::ranges::stable_sort(buses, {}, [](const auto& bus) { return bus.first.size(); });  // 9 before 10.
+  Table prices;
+  prices.add_text("Bus", column_of<std::string>(buses, [](const auto& bus) { return bus.first; }));
+  prices.add_numbers("Lowest price", numbers_of(buses, [](const auto& bus) { return std::ranges::min(bus.second, {}, [](auto price) { return price.value_or(unlimited); }); }), 3);
+  prices.add_numbers("Highest price", numbers_of(buses, [](const auto& bus) { return std::ranges::max(bus.second); }), 3);
+  prices.write(out);
 }
 
 void add_period_column(Table& table, const std::vector<std::size_t>& periods) {
@@ -159,8 +204,10 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     write_totals(out, "Unit", result.units, result.system, true);
     write_totals(out, "Plant", result.plants, result.system, false);
     write_totals(out, "Company", result.companies, result.system, false);
-    write_periods(out, result, detail);
-  }
+    write_commitment(out, result);
+ write_periods(out, result, detail);
+ write_network(out, result, detail);
+ }
   if (!result.note.empty()) write_paragraph(out, "About this case: " + result.note);
 }
 

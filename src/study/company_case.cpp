@@ -26,13 +26,15 @@ Unit share_of(Unit unit, const Owner& owner) {
     *amount *= share;
   }
   for (auto* amount :
-       {&unit.cold_start_cost, &unit.cold_start_fuel, &unit.banking_fuel, &unit.initial_power}) {
+       {&unit.cold_start_cost, &unit.cold_start_fuel, &unit.banking_fuel, &unit.initial_power, &unit.stop_reserve_limit}) {
     if (*amount) **amount *= share;
   }
   scale_curve(unit.cost, share);
   scale_curve(unit.fuel, share);
   for (auto& entry : unit.emissions) scale_curve(entry.second.curve, share);
   for (OfferPoint& point : unit.offer) point = {point.power * share, point.cost * share};
+  for (StartTier& tier : unit.start_tiers) tier.cost *= share;
+  for (OutputRange& range : unit.availability) range = {range.min * share, range.max * share};
   return unit;
 }
 
@@ -76,7 +78,8 @@ Case company_case(const Case& system, const std::string& company) {
         "one company cannot be dispatched alone with the system's losses; dispatch the pool, or use penalty "
         "factors");
   }
-  Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};
+  if (!system.lines.empty()) throw Error("one company cannot be dispatched alone on the network of lines.csv; dispatch the pool");
+ Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};
   std::vector<std::size_t> kept;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];

@@ -61,7 +61,8 @@ void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int
     for (const Owner& owner : unit.owners) shares.push_back(owner.share);
     add_to_companies(unit, result.units[i], shares, result.companies);
   }
-  result.cost = result.system.cost;
+  for (std::size_t k = 0; k < system.lines.size(); ++k) result.lines.push_back({system.lines[k], std::move(audit.flows[k])});
+ result.cost = result.system.cost;
   result.emissions = result.system.emissions;
   for (std::size_t k = 0; k < system.caps.size(); ++k)
     result.caps.push_back({system.caps[k], audit.capped[k]});
@@ -85,16 +86,40 @@ void adopt_bound(std::optional<double> bound, double allowed, Result& result) {
   if (result.gap && *result.gap <= allowed) result.status = Status::optimal;
 }
 
-void adopt_findings(const Findings& findings, Result& result) {
+void adopt_prices(const Case& system, const Solution& solution, Result& result) {
+  const Smooth losses{system.demand_losses};
+  const auto per_mwh = [&](std::size_t t, double added) -> std::optional<double> {
+    if (!solution.lambda[t]) return std::nullopt;
+    return (*solution.lambda[t] + added) * (1 + losses.slope(system.load.demand[t])) / system.period_hours;
+  };
+  for (std::size_t t = 0; t < system.periods(); ++t) result.lambda.push_back(per_mwh(t, 0));
+  const std::vector<std::string> names = buses(system);
+  for (std::size_t bus = 0; bus < names.size(); ++bus) {
+    auto& prices = result.bus_prices[names[bus]];
+    for (std::size_t t = 0; t < system.periods(); ++t) prices.push_back(per_mwh(t, solution.congestion.empty() ? 0 : solution.congestion(t, bus)));
+  }
+  std::size_t k = 0;
+  for (CapResult& cap : result.caps) {
+    if (cap.cap.amount == unlimited) continue;
+    if (!solution.limit_prices.empty()) cap.price = solution.limit_prices[k];
+    if (!solution.thresholds.empty() && solution.thresholds[k] < unlimited)
+      cap.threshold = solution.thresholds[k];
+    ++k;
+  }
+}
+
+void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result) {
   constexpr std::size_t most_told = 3;
-  result.status = Status::infeasible;
-  result.reason.clear();
+  const bool proved = proved_by_solver || std::ranges::any_of(findings, &Finding::proved);
+  result.status = proved ? Status::infeasible : Status::unknown;
+  result.reason = findings.empty() ? "the rules of the case cannot all be met together" : "";
   for (std::size_t k = 0; k < findings.size(); ++k) {
     result.shortfalls.push_back(findings[k].shortfall);
     if (k < most_told) result.reason += (k == 0 ? "" : ". Also, ") + findings[k].text;
   }
   if (findings.size() > most_told)
     result.reason += fmt::format(". There are {} more", findings.size() - most_told);
+  if (!proved) result.reason += ". This is not proved, since the B matrix makes the problem non-convex here";
 }
 
 }  // namespace ecodispatch

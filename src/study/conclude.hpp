@@ -18,8 +18,11 @@ void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int
 /// Sets the bound and the gap, and the status `optimal` if the gap is at most `allowed`.
 void adopt_bound(std::optional<double> bound, double allowed, Result& result);
 
-/// Sets the status `infeasible`, with the first few findings as the reason.
-void adopt_findings(const Findings& findings, Result& result);
+/// Sets lambda and the prices of buses and caps.
+void adopt_prices(const Case& system, const Solution& solution, Result& result);
+
+/// Sets the first few findings as the reason. The status is `infeasible` if they or the solver prove it.
+void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result);
 
 /// Adds each owner's part of a unit's totals to that company's. `shares` are in the order of the owners.
 void add_to_companies(const Unit& unit, const Totals& totals, std::span<const double> shares,

@@ -6,10 +6,11 @@
 #include "dispatch/methods.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
+#include "model/stopwatch.hpp"
 #include "problem/formulate.hpp"
 #include "study/companies.hpp"
 #include "study/conclude.hpp"
-#include "study/stopwatch.hpp"
+#include "study/prepare.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -23,9 +24,9 @@ bool uses_reciprocal_dispatch(const DispatchOptions& options) {
 }
 
 void refuse_what_the_method_cannot_model(const Problem& problem, const DispatchOptions& options) {
-  if (options.method == DispatchMethod::curtail) refuse_ramps(problem, "the curtail method");
+  if (options.method == DispatchMethod::curtail) refuse_coupling(problem, "the curtail method");
   if (uses_reciprocal_dispatch(options)) {
-    refuse_ramps(problem, "a dispatch with reciprocal penalty factors");
+    refuse_coupling(problem, "a dispatch with reciprocal penalty factors");
     if (!problem.limits.empty())
       throw Error(
           "a dispatch with reciprocal penalty factors cannot model caps; the exact method without them can");
@@ -59,29 +60,11 @@ Findings commitment_findings(const Case& system, const Commitment& on) {
 }
 
 void adopt_failure(const Problem& problem, const Solution& solution, int threads, Result& result) {
-  if (const Findings findings = explain_infeasibility(problem, threads); !findings.empty()) {
-    adopt_findings(findings, result);
-  } else if (solution.outcome == Outcome::impossible) {
-    result.status = Status::infeasible;
-    result.reason = "no dispatch meets the demand, reserve, ramps and caps together";
+  const Findings findings = explain_infeasibility(problem, threads);
+  if (!findings.empty() || solution.outcome == Outcome::impossible) {
+    adopt_findings(findings, solution.outcome == Outcome::impossible, result);
   } else {
     result.reason = solution.failure.empty() ? "the solver did not converge" : solution.failure;
-  }
-}
-
-void adopt_prices(const Problem& problem, const Solution& solution, double period_hours, Result& result) {
-  result.lambda = solution.lambda;
-  for (std::size_t t = 0; t < problem.periods(); ++t) {
-    if (result.lambda[t])
-      *result.lambda[t] *= (1 + problem.fixed_losses.slope(problem.demand[t])) / period_hours;
-  }
-  std::size_t k = 0;
-  for (CapResult& cap : result.caps) {
-    if (cap.cap.amount == unlimited) continue;
-    if (!solution.limit_prices.empty()) cap.price = solution.limit_prices[k];
-    if (!solution.thresholds.empty() && solution.thresholds[k] < unlimited)
-      cap.threshold = solution.thresholds[k];
-    ++k;
   }
 }
 
@@ -92,7 +75,7 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   Problem problem = formulate(system, goal);
   refuse_what_the_method_cannot_model(problem, options);
   if (const Findings findings = commitment_findings(system, problem.on); !findings.empty()) {
-    adopt_findings(findings, result);
+    adopt_findings(findings, true, result);
     return result;
   }
 
@@ -108,7 +91,7 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   if (!solution.bound) solution.bound = solve_exact(problem, {.threads = options.threads}).bound;
   adopt_schedule(system, goal, {std::move(solution.power), std::move(problem.on)}, options.threads, result);
   adopt_bound(solution.bound, dispatch_gap, result);
-  if (has_schedule(result.status)) adopt_prices(problem, solution, system.period_hours, result);
+  if (has_schedule(result.status)) adopt_prices(system, solution, result);
   return result;
 }
 
@@ -127,18 +110,12 @@ std::string_view to_string(DispatchMethod method) {
 }
 
 Result dispatch(const Case& system, const DispatchOptions& options) {
-  if (!options.caps.empty()) {
-    Case capped = system;
-    DispatchOptions rest = options;
-    capped.caps.insert(capped.caps.end(), options.caps.begin(), options.caps.end());
-    rest.caps.clear();
-    return dispatch(capped, rest);
-  }
-  validate(system);
-  if (system.periods() == 0)
-    throw Error("the case has no demand: add demand.csv, or give one period with --demand");
-  if (options.threads < 0) throw Error("the number of threads must be 0 or more");
-  return options.by_company ? dispatch_by_company(system, options) : dispatch_pooled(system, options);
+  const std::optional<Case> capped = with_caps(system, options.caps);
+  const Case& whole = capped ? *capped : system;
+  validate_study(whole, options.threads);
+  DispatchOptions rest = options;
+  rest.caps.clear();
+  return options.by_company ? dispatch_by_company(whole, rest) : dispatch_pooled(whole, rest);
 }
 
 }  // namespace ecodispatch

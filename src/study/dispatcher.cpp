@@ -24,12 +24,16 @@ Case one_period(const Case& system) {
         "give its shadow price from dispatch as an emission price, or set a cap per period",
         describe(system.caps.front()), system.periods()));
   }
+  if (std::ranges::any_of(system.lines, [](const Line& line) { return line.limit < unlimited; })) {
+    throw Error("real-time dispatch cannot model the limits of lines.csv; dispatch can");
+  }
   Case single{.units = system.units,
               .load = {{0}},
               .loss_matrix = system.loss_matrix,
               .demand_losses = system.demand_losses,
               .period_hours = system.period_hours};
-  if (!system.status.empty()) {
+  for (Unit& unit : single.units) unit.availability.clear();
+ if (!system.status.empty()) {
     single.status = Commitment(1, system.units.size(), 0);
     std::ranges::copy(system.status.row(0), single.status.row(0).begin());
   }
@@ -115,6 +119,10 @@ class Dispatcher::Engine {
 Dispatcher::Dispatcher(const Case& system, const DispatcherOptions& options)
     : engine_(std::make_unique<Engine>(system, options.minimize)) {
   for (const auto& [pollutant, price] : options.prices) set_price(pollutant, price);
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    const std::vector<OutputRange>& availability = system.units[i].availability;
+    if (!availability.empty()) set_limits(i, availability.front().min, availability.front().max);
+  }
 }
 
 Dispatcher::Dispatcher(Dispatcher&& other) noexcept = default;

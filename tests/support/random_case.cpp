@@ -140,7 +140,7 @@ Case random_case(std::uint64_t seed, const Features& features) {
 
 std::uint64_t seeds(std::uint64_t usual) {
   const char* factor = std::getenv("ECODISPATCH_SEED_FACTOR");  // NOLINT(concurrency-mt-unsafe)
-  return usual * (factor == nullptr ? 1 : std::stoull(factor));
+  return static_cast<std::uint64_t>(static_cast<double>(usual) * (factor == nullptr ? 1 : std::stod(factor)));
 }
 
 }  // namespace ecodispatch::test

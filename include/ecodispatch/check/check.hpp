@@ -18,7 +18,7 @@ struct Tolerances {
 
 struct Violation {
   std::string rule{};      ///< balance, pmin, pmax, min_up, ramp_down, reserve, cap, ...
-  std::string subject{};   ///< The unit or cap; empty for a rule of the system.
+  std::string subject{};   ///< The unit, cap or line; empty for a rule of the system.
   std::size_t period = 0;  ///< From 1; 0 for a cap.
   double amount = 0;       ///< By how much the limit is missed: MW, hours or emission.
   double limit = 0;
@@ -29,7 +29,8 @@ struct Audit {
   std::vector<Violation> violations{};  ///< In order of period, caps last.
   std::vector<Totals> units{};
   std::vector<double> losses{};  ///< MW per period.
-  std::vector<double> capped{};  ///< The emissions that count toward each cap.
+  std::vector<std::vector<double>> flows{};  ///< MW by line and period.
+ std::vector<double> capped{};  ///< The emissions that count toward each cap.
 };
 
 /// Tests every rule of the case. It shares no code with a solver. `threads` 0 means one per core.

@@ -28,6 +28,14 @@ struct LossMatrix {
   double b00 = 0;            ///< MW
 };
 
+/// A line of the DC network. Flow from `from` to `to` is positive.
+struct Line {
+  std::string from{};
+  std::string to{};
+  double x = 0;  ///< Reactance, in any one unit.
+  double limit = unlimited;  ///< MW, either way.
+};
+
 /// MW per period.
 struct Load {
   std::vector<double> demand{};
@@ -41,6 +49,9 @@ struct Case {
   std::map<std::string, Load> company_loads{};
   Commitment status{};  ///< The commitment that dispatch keeps; empty means all on.
   std::vector<Cap> caps{};
+  std::vector<Line> lines{};
+  /// MW per period, summing to the demand. Losses are drawn at the buses in the same proportions.
+  std::map<std::string, std::vector<double>> bus_loads{};
   std::optional<LossMatrix> loss_matrix{};
   std::array<double, 4> demand_losses{};  ///< Losses = the sum of demand_losses[k] * demand^k.
   double period_hours = 1;
@@ -55,6 +66,12 @@ struct Case {
 
 /// The companies that own any unit, in the order of their first unit.
 [[nodiscard]] std::vector<std::string> companies(const Case& system);
+
+/// The ends of the lines, in the order of their first line.
+[[nodiscard]] std::vector<std::string> buses(const Case& system);
+
+/// A line in words: "3-4".
+[[nodiscard]] std::string describe(const Line& line);
 
 /// A cap in words: "nox of SPA1+SPA2 in periods 7-22".
 [[nodiscard]] std::string describe(const Cap& cap);

@@ -46,13 +46,18 @@ struct CapResult {
   std::optional<double> threshold{};  ///< Curtailment's emission per money, where the cap binds.
 };
 
+struct LineResult {
+  Line line{};
+  std::vector<double> flow{};  ///< MW per period.
+};
+
 /// One demand of the case that cannot be met.
 struct Shortfall {
   std::string rule{};      ///< As the checker names it: balance, reserve, cap, min_up, ...
-  std::string subject{};   ///< The unit or cap, if any.
+  std::string subject{};   ///< The unit, cap or line, if any.
   std::size_t period = 0;  ///< From 1; 0 for a cap.
   double amount = 0;
-  std::optional<double> nearest{};  ///< The closest demand, reserve or cap that can be met.
+  std::optional<double> nearest{};  ///< The closest demand, reserve, line limit or cap that can be met.
 };
 
 /// The iterations of one stage of a method, a row each.
@@ -80,6 +85,9 @@ struct Result {
   std::vector<double> losses{};
   std::vector<std::optional<double>> lambda{};  ///< Per MWh; empty where no unit can give more.
   std::vector<CapResult> caps{};
+  std::vector<LineResult> lines{};
+  /// Per MWh, by bus and period. Their mean, weighted by load, is lambda.
+  std::map<std::string, std::vector<std::optional<double>>> bus_prices{};
 
   std::vector<Totals> units{};
   std::vector<Totals> plants{};

@@ -30,6 +30,18 @@ struct Emission {
   double per_fuel = 0;
 };
 
+/// A start after at least so many hours off costs so much.
+struct StartTier {
+  double hours_off = 0;
+  double cost = 0;
+};
+
+/// MW
+struct OutputRange {
+  double min = 0;
+  double max = 0;
+};
+
 struct Owner {
   std::string company{};
   double share = 1;
@@ -55,12 +67,19 @@ struct Unit {
   double ramp_down = unlimited;
   double start_limit = unlimited;
   double stop_limit = unlimited;
+  /// The most that counts as deliverable, for reserve, in the last period on. By default stop_limit.
+  std::optional<double> stop_reserve_limit{};
   bool must_run = false;
+
+  /// Makes the unit a renewable: one range per period, within pmin and pmax. It holds no reserve, has no
+  /// ramps, starts or minimum times, and commit keeps it on.
+  std::vector<OutputRange> availability{};
 
   double start_cost = 0;
   double stop_cost = 0;
   std::optional<double> cold_start_cost{};
   double cold_after = 0;
+  std::vector<StartTier> start_tiers{};  ///< In rising order of hours; the last that is reached replaces start_cost.
   std::optional<double> cold_start_fuel{};
   double cooling_hours = 0;
   std::optional<double> banking_fuel{};

@@ -15,9 +15,15 @@ Findings explain_infeasibility(const Problem& problem, int threads) {
   Findings periods = periods_out_of_reach(problem);
   // Ramps can make an earlier period fail, and put the nearest demand further off than capacity does.
   Findings first = problem.has_ramps() || periods.empty() ? first_period_beyond_ramps(problem) : Findings{};
-  if (first.empty()) return periods.empty() ? limits_out_of_reach(problem, threads) : periods;
-  for (Finding& later : periods) {
-    if (later.shortfall.period > first.front().shortfall.period) first.push_back(std::move(later));
+  if (first.empty() && periods.empty()) return limits_out_of_reach(problem, threads);
+  return followed_by_later(std::move(first), std::move(periods));
+}
+
+Findings followed_by_later(Findings first, Findings screened) {
+  const std::size_t period = first.empty() ? 0 : first.front().shortfall.period;
+  for (Finding& finding : screened) {
+    if (finding.shortfall.period == period) first.front().proved = true;
+    if (finding.shortfall.period > period) first.push_back(std::move(finding));
   }
   return first;
 }
@@ -30,24 +36,47 @@ double round_toward(double value, int direction) {
   return std::stod(fmt::format("{:.8g}", direction * steps * unit));
 }
 
-Finding demand_finding(const Problem& problem, std::size_t t, double requirement, const char* because) {
+Finding demand_finding(const Problem& problem, std::size_t t, double requirement, const std::string& because) {
   const bool too_high = requirement < problem.requirement(t);
   const double demand = problem.demand_for(requirement);
   const double amount = std::abs(problem.demand[t] - demand);
   const double nearest = round_toward(demand, too_high ? -1 : 1);
-  return {{"balance", "", t + 1, amount, nearest},
+  return {{"balance", "", t + problem.first_period, amount, nearest},
           fmt::format("the demand of {:.10g} MW in period {} is {:.7g} MW {} the units can deliver{}; "
                       "the nearest demand that works is {} MW",
-                      problem.demand[t], t + 1, amount, too_high ? "above the most" : "below the least",
+                      problem.demand[t], t + problem.first_period, amount, too_high ? "above the most" : "below the least",
                       because, nearest)};
 }
 
 Finding reserve_finding(const Problem& problem, std::size_t t, double shortfall) {
   const double nearest = round_toward(std::max(problem.reserve[t] - shortfall, 0.0), -1);
-  return {{"reserve", "", t + 1, shortfall, nearest},
+  return {{"reserve", "", t + problem.first_period, shortfall, nearest},
           fmt::format("the reserve of {:.10g} MW in period {} is {:.7g} MW more than the units can hold; "
                       "the nearest reserve that works is {} MW",
-                      problem.reserve[t], t + 1, shortfall, nearest)};
+                      problem.reserve[t], t + problem.first_period, shortfall, nearest)};
+}
+
+Finding cap_finding(const Limit& limit, double least, const std::string& condition) {
+  const double nearest = round_toward(least, 1);
+  return {
+      {"cap", limit.name, 0, least - limit.cap, nearest},
+      fmt::format(
+          "the cap of {:.10g} on {} is {:.7g} below the least possible{}; the nearest cap that works is {}",
+          limit.cap, limit.name, least - limit.cap, condition, nearest)};
+}
+
+Findings line_findings(const Problem& problem, std::size_t t, std::span<const double> power) {
+  const Network& network = *problem.network;
+  const std::vector<double> flows = network.flows(t, power);
+  Findings findings;
+  for (const std::size_t line : network.overloads(t, power)) {
+    const double overload = std::abs(flows[line]) - network.limits[line];
+    const double nearest = round_toward(std::abs(flows[line]), 1);
+    findings.push_back({{"line", network.line_names[line], t + problem.first_period, overload, nearest},
+                        fmt::format("line {} must carry {:.7g} MW more than its limit of {:.10g} MW in period {}; the nearest limit that works is {} MW",
+                                    network.line_names[line], overload, network.limits[line], t + problem.first_period, nearest)});
+  }
+  return findings;
 }
 
 }  // namespace ecodispatch

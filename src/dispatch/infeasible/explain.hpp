@@ -1,16 +1,19 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "dispatch/solution.hpp"
+#include "problem/relaxation.hpp"
 
 namespace ecodispatch {
 
-/// A proved reason why a problem has no schedule.
+/// A reason why a problem has no schedule.
 struct Finding {
   Shortfall shortfall;
   std::string text;
+  bool proved = true;  ///< A B matrix can make a miss certain only nearby.
 };
 
 using Findings = std::vector<Finding>;
@@ -27,10 +30,34 @@ using Findings = std::vector<Finding>;
 [[nodiscard]] Findings first_period_beyond_ramps(const Problem& problem);
 [[nodiscard]] Findings limits_out_of_reach(const Problem& problem, int threads);
 
+/// The findings of the first period that fails, then those of a screen in later periods.
+[[nodiscard]] Findings followed_by_later(Findings first, Findings screened);
+
+/// The least by which a relaxed problem misses its rules.
+struct Miss {
+  double amount = 0;          ///< MW in all.
+  bool proved = false;        ///< Whether it is certainly above 0.
+  std::vector<double> power{};  ///< In the last period that may be missed.
+  std::string obstacles{};  ///< What holds units back there, if that is known.
+};
+
+/// Bisects for the first period that cannot be met with those before it, then tries its rules in turn.
+[[nodiscard]] Findings first_failing_period(const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
+
+/// A schedule's emissions under the last limit of a problem, and a bound on that problem's objective.
+using LeastSolver = std::function<std::optional<std::pair<double, double>>(const Problem&)>;
+
+/// Adds the limits one at a time, those that can be met alone first, and raises each that then fails.
+[[nodiscard]] Findings limits_one_by_one(const Problem& problem, const LeastSolver& solve);
+
 /// `requirement` is the nearest that period `t` can be given. `because` says what holds the units back.
 [[nodiscard]] Finding demand_finding(const Problem& problem, std::size_t t, double requirement,
-                                     const char* because);
+                                     const std::string& because);
 [[nodiscard]] Finding reserve_finding(const Problem& problem, std::size_t t, double shortfall);
+
+/// `power` overloads the lines of period `t` by as little as possible.
+[[nodiscard]] Findings line_findings(const Problem& problem, std::size_t t, std::span<const double> power);
+[[nodiscard]] Finding cap_finding(const Limit& limit, double least, const std::string& condition);
 
 /// `value` to 8 digits, rounded up (direction 1) or down (-1), so that typing it back in works.
 [[nodiscard]] double round_toward(double value, int direction);

@@ -18,8 +18,7 @@ struct Least {
 };
 
 /// The least that can be emitted under `limit` while the limits `held` are met.
-std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std::vector<Limit> held,
-                                    int threads) {
+std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std::vector<Limit> held, const LeastSolver& solve) {
   // Against a cap below anything possible, a penalty of 1 makes the emissions themselves the objective.
   Limit priced = limit;
   priced.penalty = 1;
@@ -32,48 +31,9 @@ std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std
   Problem problem = bare;
   problem.limits = std::move(held);
   problem.limits.push_back(priced);
-  const Solution solution = solve_exact(problem, {.threads = threads});
-  if (!solution.solved()) return std::nullopt;
-  return Least{problem.emitted(limit, solution.power),
-               *solution.bound + priced.cap > limit.cap + 1e-13 * bare.scale_of(limit)};
-}
-
-Finding cap_finding(const Limit& limit, double least, const std::string& condition) {
-  const double nearest = round_toward(least, 1);
-  return {
-      {"cap", limit.name, 0, least - limit.cap, nearest},
-      fmt::format(
-          "the cap of {:.10g} on {} is {:.7g} below the least possible{}; the nearest cap that works is {}",
-          limit.cap, limit.name, least - limit.cap, condition, nearest)};
-}
-
-/// Adds the limits one at a time, those that can be met alone first, and raises each that then fails.
-Findings one_by_one(const Problem& problem, int threads) {
-  const Problem bare = rules_only(problem);
-  std::vector<std::pair<Limit, Least>> limits;
-  for (const Limit& limit : problem.limits) {
-    const auto alone = least_emission(bare, limit, {}, threads);
-    if (alone && limit.is_hard()) limits.emplace_back(limit, *alone);
-  }
-  std::ranges::stable_partition(limits, [](const auto& entry) { return !entry.second.above_cap; });
-
-  Findings findings;
-  std::vector<Limit> held;
-  for (auto& [limit, alone] : limits) {
-    const Least least = held.empty() ? alone : least_emission(bare, limit, held, threads).value_or(alone);
-    if (least.above_cap || alone.above_cap) {
-      const bool squeezed = least.emitted > alone.emitted + 1e-8 * bare.scale_of(limit);
-      std::string condition;
-      if (squeezed && held.size() == 1)
-        condition = fmt::format(" with {} held to {:.10g}", held[0].name, held[0].cap);
-      if (squeezed && held.size() > 1) condition = " with the other caps held";
-      if (squeezed) condition += fmt::format(" (alone it can reach {})", round_toward(alone.emitted, 1));
-      findings.push_back(cap_finding(limit, least.emitted, condition));
-      limit.cap = *findings.back().shortfall.nearest;
-    }
-    held.push_back(limit);
-  }
-  return findings;
+  const auto answer = solve(problem);
+  if (!answer) return std::nullopt;
+  return Least{answer->first, answer->second + priced.cap > limit.cap + 1e-13 * bare.scale_of(limit)};
 }
 
 /// Finds the schedule with the least sum of relative excesses, in one solve.
@@ -96,9 +56,41 @@ Findings all_at_once(const Problem& problem, int threads) {
 
 }  // namespace
 
+Findings limits_one_by_one(const Problem& problem, const LeastSolver& solve) {
+  const Problem bare = rules_only(problem);
+  std::vector<std::pair<Limit, Least>> limits;
+  for (const Limit& limit : problem.limits) {
+    const auto alone = least_emission(bare, limit, {}, solve);
+    if (alone && limit.is_hard()) limits.emplace_back(limit, *alone);
+  }
+  std::stable_partition(limits.begin(), limits.end(), [](const auto& entry) { return !entry.second.above_cap; });
+
+  Findings findings;
+  std::vector<Limit> held;
+  for (auto& [limit, alone] : limits) {
+    const Least least = held.empty() ? alone : least_emission(bare, limit, held, solve).value_or(alone);
+    if (least.above_cap || alone.above_cap) {
+      const bool squeezed = least.emitted > alone.emitted + 1e-8 * bare.scale_of(limit);
+      std::string condition;
+      if (squeezed && held.size() == 1)
+        condition = fmt::format(" with {} held to {:.10g}", held[0].name, held[0].cap);
+      if (squeezed && held.size() > 1) condition = " with the other caps held";
+      if (squeezed) condition += fmt::format(" (alone it can reach {})", round_toward(alone.emitted, 1));
+      findings.push_back(cap_finding(limit, least.emitted, condition));
+      limit.cap = *findings.back().shortfall.nearest;
+    }
+    held.push_back(limit);
+  }
+  return findings;
+}
+
 Findings limits_out_of_reach(const Problem& problem, int threads) {
-  return problem.limits.size() <= most_limits_one_by_one ? one_by_one(problem, threads)
-                                                         : all_at_once(problem, threads);
+  if (problem.limits.size() > most_limits_one_by_one) return all_at_once(problem, threads);
+  return limits_one_by_one(problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
+    const Solution solution = solve_exact(least, {.threads = threads});
+    if (!solution.solved()) return std::nullopt;
+    return std::pair(least.emitted(least.limits.back(), solution.power), *solution.bound);
+  });
 }
 
 }  // namespace ecodispatch

@@ -9,24 +9,36 @@
 namespace ecodispatch {
 namespace {
 
-struct Miss {
-  double amount = 0;     ///< The least total, in MW, that was found.
-  bool proved = false;   ///< Whether it is certainly above 0.
-  double delivered = 0;  ///< In the last period that may be missed.
-};
-
-std::optional<Miss> least_miss(const Problem& bare, const Scope& scope) {
-  const Transcription transcription(bare, scope);
-  const ProgramPoint point = solve_interior(transcription.program(), nullptr);
-  if (point.outcome != Outcome::solved) return std::nullopt;
-  Miss miss{.proved = point.bound > 5 * power_slack(0)};
-  for (std::size_t j = 0; j < point.x.size(); ++j)
-    miss.amount += transcription.program().variables[j].cost * point.x[j];
-  const Solution solution = transcription.solution(point);
-  const auto power = solution.power.row(std::max(scope.balance.soft, scope.reserve.soft) - 1);
-  for (const double output : power) miss.delivered += output;
-  if (bare.losses) miss.delivered -= bare.losses->at(power);
+std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& relaxation) {
+ Scope scope{relaxation};
+  Miss miss;
+  const Solution solution = solve_with_lines(bare, scope, [&](const Transcription& stated) {
+    ProgramPoint point = solve_interior(stated.program(), nullptr);
+    miss.amount = 0;
+    for (std::size_t j = 0; j < point.x.size(); ++j) miss.amount += stated.program().variables[j].cost * point.x[j];
+    return point;
+  });
+  if (!solution.solved()) return std::nullopt;
+  miss.proved = *solution.bound > 5 * power_slack(0);
+  const auto power = solution.power.row(scope.last_soft());
+  miss.power.assign(power.begin(), power.end());
   return miss;
+}
+
+/// The most reserve that period `t` could hold without losses or ramps between periods.
+double most_reserve(const Problem& problem, std::size_t t) {
+  double deliverable = 0;
+  double least_of_those = 0;
+  double left_for_those = problem.requirement(t);
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (problem.generators[i].holds_reserve) {
+      deliverable += problem.deliverable(t, i);
+      least_of_those += problem.range(t, i).low;
+    } else {
+      left_for_those -= problem.range(t, i).high;
+    }
+  }
+  return deliverable - std::max(least_of_those, left_for_those);
 }
 
 }  // namespace
@@ -49,7 +61,7 @@ Findings periods_out_of_reach(const Problem& problem) {
     }
     const double requirement = problem.requirement(t);
     const double nearest = std::min(std::max(requirement, reach.low), reach.high);
-    const double uncovered = requirement + problem.reserve[t] - box.total.high;
+    const double uncovered = problem.reserve[t] > 0 ? problem.reserve[t] - most_reserve(problem, t) : 0;
     if (std::abs(nearest - requirement) > power_slack(requirement)) {
       findings.push_back(demand_finding(problem, t, nearest, problem.losses ? " after losses" : ""));
     } else if (!problem.losses && uncovered > power_slack(requirement)) {
@@ -60,27 +72,37 @@ Findings periods_out_of_reach(const Problem& problem) {
 }
 
 Findings first_period_beyond_ramps(const Problem& problem) {
-  if ((!problem.has_ramps() && !problem.losses) || !fits_one_program(problem)) return {};
+  if ((!problem.has_ramps() && !problem.losses && !problem.network) || !fits_one_program(problem)) return {};
   const Problem bare = rules_only(problem);
-  const auto fails_within = [&](std::size_t periods) {
-    const auto miss = least_miss(bare, {.balance = {0, periods}, .reserve = {0, periods}});
+  return first_failing_period(problem, [&](const Relaxation& relaxation) { return least_dispatch_miss(bare, relaxation); });
+}
+
+Findings first_failing_period(const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss) {
+  std::optional<Miss> miss;
+  const auto fails = [&](const Relaxation& relaxation) {
+    miss = least_miss(relaxation);
     return miss && miss->amount > 10 * power_slack(0);
   };
+  const auto fails_within = [&](std::size_t periods) { return fails({{0, periods}, {0, periods}, {0, periods}}); };
   if (!fails_within(problem.periods())) return {};
+  const bool proved_overall = miss->proved;
   std::size_t t = 0;  // So many periods can be met, and `failing` cannot.
   for (std::size_t failing = problem.periods(); failing - t > 1;) {
     const std::size_t middle = (t + failing) / 2;
     (fails_within(middle) ? failing : t) = middle;
   }
-  if (const auto miss = least_miss(bare, {.balance = {t, t + 1}, .reserve = {t, 0}}); miss && miss->proved) {
-    return {demand_finding(problem, t, miss->delivered,
-                           problem.has_ramps() ? " within their limits and ramps" : " after losses")};
+  Findings findings;
+  if (fails({{t, t + 1}, {t, 0}, {t, 0}})) {
+    findings = {demand_finding(problem, t, problem.delivered(miss->power),
+                               std::string(problem.has_ramps() ? " within their limits and ramps" : "") + (problem.losses ? " after losses" : ""))};
+  } else if (fails({{t + 1, 0}, {t, t + 1}, {t, 0}})) {
+    findings = {reserve_finding(problem, t, miss->amount)};
+  } else if (problem.network && fails({{t + 1, 0}, {t + 1, 0}, {t, t + 1}})) {
+    findings = line_findings(problem, t, miss->power);
   }
-  if (const auto miss = least_miss(bare, {.balance = {t + 1, 0}, .reserve = {t, t + 1}});
-      miss && miss->proved) {
-    return {reserve_finding(problem, t, miss->amount)};
-  }
-  return {};
+  for (Finding& finding : findings) finding.proved = miss->proved || proved_overall;
+  if (!findings.empty() && !miss->obstacles.empty()) findings.front().text += " (" + miss->obstacles + ")";
+  return findings;
 }
 
 }  // namespace ecodispatch

@@ -112,8 +112,7 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
   const double tolerance = balance_tolerance * box.total.high;
   if (demand >= box.total.high - tolerance) return pin(box.high, slopes_.high, x);
   if (demand <= box.total.low + tolerance) return pin(box.low, slopes_.low, x);
-  const bool has_steps = !steps_.empty();
-  if (has_steps) steps_.measure(box);
+  if (!steps_.empty()) steps_.measure(box);
 
   // Wider than the slopes, so that a step at either end lies strictly inside.
   const double margin = 1e-9 * std::max(std::abs(slopes_.low), std::abs(slopes_.high)) + 1e-200;
@@ -123,49 +122,40 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
     lambda =
         std::lerp(slopes_.low, slopes_.high, (demand - box.total.low) / (box.total.high - box.total.low));
   }
-  for (int step = 1;; ++step) {
+  for (int step = 1; step <= 300 && lambda > bracket.low && lambda < bracket.high; ++step) {
     // Newton's step is exact on quadratics once the same pieces are free, so they rarely need the tangent.
     const bool with_rates = shape_ != Shape::quadratic || responses_ == Responses::wanted || step > 4;
     const auto [smooth, rate] = supply(box, lambda, x, with_rates);
-    const double need = demand - smooth;
-    const Steps::Position at = has_steps ? steps_.position(lambda) : Steps::Position{};
-    const double stepped = has_steps ? std::clamp(need, steps_.supply(at).low, steps_.supply(at).high) : 0;
-    const double missing = need - stepped;
-    if (trace != nullptr)
-      trace->rows.push_back({static_cast<double>(step), lambda, demand - missing, -missing});
+    const Steps::Share steps = steps_.share(lambda, demand - smooth);
+    const double missing = demand - smooth - steps.amount;
+    if (trace != nullptr) trace->rows.push_back({static_cast<double>(step), lambda, demand - missing, -missing});
     if (std::abs(missing) <= tolerance) {
-      if (has_steps) marginal_step_ = steps_.fill(box, at, stepped, x);
+      marginal_step_ = steps_.fill(box, steps, x);
       return lambda;
     }
 
     (missing > 0 ? bracket.low : bracket.high) = lambda;
     const double move = missing / rate;
-    const double next = has_steps ? steps_.clearing_price(lambda, rate, need) : lambda + move;
+    const double next = steps_.empty() ? lambda + move : steps_.clearing_price(lambda, rate, demand - smooth);
     // The tangent also resolves curves so flat that no representable lambda would balance them.
-    if (with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) &&
-        (!has_steps || (at.begin == at.end && steps_.position(next) == at))) {
-      const double sum =
-          passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(), x.data());
-      if (std::abs(demand - sum - stepped) <= tolerance) {
-        if (has_steps) steps_.fill(box, at, stepped, x);
-        return next;
-      }
+    const bool is_last = with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) && steps_.none_between(steps, next);
+    if (is_last && std::abs(demand - steps.amount - passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(), x.data())) <= tolerance) {
+      steps_.fill(box, steps, x);
+      return next;
     }
     const bool trusted = next > bracket.low && next < bracket.high && (step <= newton_steps || step % 2 == 0);
     lambda = trusted ? next : std::midpoint(bracket.low, bracket.high);
-    if (lambda <= bracket.low || lambda >= bracket.high || step == 300)
-      return interpolate(box, demand, bracket, x);
   }
+  return interpolate(box, demand, bracket, x);
 }
 
 /// The supply jumps past the demand between two neighbouring lambdas: mixes the outputs at the two.
 double Kernel::interpolate(const Box& box, double demand, Interval bracket, Vector& x) {
   const auto full_supply = [&](double lambda, Vector& outputs) {
     const double smooth = supply(box, lambda, outputs).first;
-    const Steps::Position at = steps_.position(lambda);
-    const double stepped = std::clamp(demand - smooth, steps_.supply(at).low, steps_.supply(at).high);
-    steps_.fill(box, at, stepped, outputs);
-    return smooth + stepped;
+    const Steps::Share steps = steps_.share(lambda, demand - smooth);
+    steps_.fill(box, steps, outputs);
+    return smooth + steps.amount;
   };
   const double most = full_supply(bracket.high, other_end_);
   const double least = full_supply(bracket.low, x);

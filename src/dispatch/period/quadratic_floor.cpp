@@ -34,6 +34,7 @@ double QuadraticFloor::solve(const double* m, std::size_t stride, double weight)
       shift *= 4;
       if (!std::isfinite(shift)) return -std::numeric_limits<double>::infinity();
     }
+    for (const double share : {0.5, 0.7, 0.85, 0.93}) shift *= is_convex_with(share * shift) ? share : 1;
   }
   double floor = 0;
   for (const Move& move : moves_) {

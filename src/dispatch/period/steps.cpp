@@ -27,10 +27,10 @@ void Steps::measure(const Box& box) {
   }
 }
 
-Steps::Position Steps::position(double lambda) const {
-  const auto tied = std::ranges::equal_range(steps_, lambda, {}, &Step::price);
-  return {static_cast<std::size_t>(tied.begin() - steps_.begin()),
-          static_cast<std::size_t>(tied.end() - steps_.begin())};
+Steps::Share Steps::find_share(double lambda, double need) const {
+  const auto begin = static_cast<std::size_t>(std::ranges::lower_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
+  const auto end = static_cast<std::size_t>(std::ranges::upper_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
+  return {begin, end, std::clamp(need, filled_[begin], filled_[end])};
 }
 
 double Steps::clearing_price(double lambda, double rate, double need) const {
@@ -43,11 +43,12 @@ double Steps::clearing_price(double lambda, double rate, double need) const {
   return rate > 0 ? lambda + (need - below) / rate : unlimited;
 }
 
-std::optional<std::size_t> Steps::fill(const Box& box, Position at, double amount, Vector& x) const {
+std::optional<std::size_t> Steps::raise(const Box& box, Share at, Vector& x) const {
   for (std::size_t k = 0; k < at.begin; ++k) x[steps_[k].piece] = box.high[steps_[k].piece];
-  const auto [least, most] = supply(at);
+  const double least = filled_[at.begin];
+ const double most = filled_[at.end];
   if (most <= least) return std::nullopt;
-  const double share = std::clamp((amount - least) / (most - least), 0.0, 1.0);
+  const double share = (at.amount - least) / (most - least);
   std::optional<std::size_t> marginal;
   for (std::size_t k = at.begin; k < at.end; ++k) {
     const std::size_t piece = steps_[k].piece;

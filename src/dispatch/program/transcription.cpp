@@ -21,6 +21,14 @@ bool fits_one_program(const Problem& problem) {
          most_unit_periods;
 }
 
+bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope) {
+  const std::size_t before = scope.stated_lines.size();
+  for (std::size_t t = 0; problem.network && t < problem.periods() && scope.lines.states(t); ++t) {
+    for (const std::size_t line : problem.network->overloads(t, power.row(t))) scope.stated_lines.emplace(t, line);
+  }
+  return scope.stated_lines.size() > before;
+}
+
 Solution too_large_for_one_program() {
   return {.failure = "the periods must be solved together, and there are too many; split the horizon"};
 }
@@ -36,10 +44,12 @@ Transcription::Transcription(const Problem& problem, const Scope& scope)
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     add_outputs(t);
     add_ramps(t);
-    if (t < std::max(scope.balance.hard, scope.balance.soft)) add_balance(t);
-    if (t < std::max(scope.reserve.hard, scope.reserve.soft) && problem.reserve[t] > 0) add_reserve(t);
+    if (scope.balance.states(t)) add_balance(t);
+    if (scope.reserve.states(t) && problem.reserve[t] > 0) add_reserve(t);
   }
   for (const Limit& limit : problem.limits) add_limit(limit);
+  first_line_row_ = program_.rows();
+  for (const auto& [t, line] : scope.stated_lines) add_line(t, line);
 }
 
 bool Transcription::is_ramped(std::size_t t, std::size_t i) const {
@@ -80,7 +90,7 @@ void Transcription::add_balance(std::size_t t) {
     terms.push_back({output_(t, i), problem_.losses ? 1 - problem_.losses->b0[i] : 1});
   }
   const double requirement = problem_.requirement(t);
-  if (t >= scope_.balance.hard) {
+  if (scope_.balance.may_miss(t)) {
     for (const double sign : {1, -1}) {
       terms.push_back({program_.add_variable({0, 2 * capacity_ + std::abs(requirement)}, 1), sign});
     }
@@ -109,11 +119,11 @@ void Transcription::add_reserve(std::size_t t) {
   Terms terms;
   double uncovered = problem_.reserve[t];
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    if (problem_.on(t, i) == 0) continue;
-    terms.push_back({output_(t, i), -1});
+    if (problem_.on(t, i) == 0 || !problem_.generators[i].holds_reserve) continue;
+ terms.push_back({output_(t, i), -1});
     const Generator& unit = problem_.generators[i];
-    const Interval range = problem_.range(t, i);
-    if (!is_ramped(t, i) || problem_.range(t - 1, i).low + unit.ramp_up >= range.high) {
+    const Interval range{problem_.range(t, i).low, problem_.deliverable(t, i)};
+ if (!is_ramped(t, i) || problem_.range(t - 1, i).low + unit.ramp_up >= range.high) {
       uncovered -= range.high;
       continue;
     }
@@ -122,9 +132,23 @@ void Transcription::add_reserve(std::size_t t) {
     program_.add_row(rise, {-unlimited, unit.ramp_up});
     terms.push_back({deliverable, 1});
   }
-  if (t >= scope_.reserve.hard)
+  if (scope_.reserve.may_miss(t))
     terms.push_back({program_.add_variable({0, capacity_ + problem_.reserve[t]}, 1), 1});
   program_.add_row(terms, {uncovered, unlimited});
+}
+
+void Transcription::add_line(std::size_t t, std::size_t line) {
+  const Network& network = *problem_.network;
+  const std::vector<double> by_bus = network.sensitivities(t, line);
+  Terms terms;
+  for (std::size_t i = 0; i < problem_.units(); ++i) {
+    const double factor = by_bus[network.unit_buses[i]];
+    if (problem_.on(t, i) != 0 && std::abs(factor) > 1e-13) terms.push_back({output_(t, i), factor});
+  }
+  for (const double sign : {1, -1}) {
+    if (scope_.lines.may_miss(t)) terms.push_back({program_.add_variable({0, 2 * capacity_}, 1), sign});
+  }
+  program_.add_row(terms, {-network.limits[line], network.limits[line]});
 }
 
 void Transcription::add_limit(const Limit& limit) {
@@ -175,6 +199,13 @@ Solution Transcription::solution(const ProgramPoint& point) const {
       if (problem_.on(t, i) != 0) solution.power(t, i) = point.x[output_(t, i)];
     }
     solution.lambda.push_back(marginal_price(point, solution.power.row(t), t));
+  }
+  std::size_t row = first_line_row_;
+  for (const auto& [t, line] : scope_.stated_lines) {
+    const std::vector<double> by_bus = problem_.network->sensitivities(t, line);
+    if (solution.congestion.empty()) solution.congestion = Grid<double>(problem_.periods(), by_bus.size(), 0);
+    for (std::size_t bus = 0; bus < by_bus.size(); ++bus) solution.congestion(t, bus) += point.y[row] * by_bus[bus];
+    ++row;
   }
   for (std::size_t k = 0; k < limit_rows_.size(); ++k) {
     const Limit& limit = problem_.limits[k];

@@ -1,22 +1,17 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "dispatch/program/program.hpp"
+#include "problem/relaxation.hpp"
 
 namespace ecodispatch {
 
 /// Which of a Problem's rules a Program states. Leaving one out, or letting it be missed, relaxes it.
-struct Scope {
-  /// A rule holds in the periods before `hard`, may be missed at 1 per MW before `soft`, and is then dropped.
-  struct Periods {
-    std::size_t hard = SIZE_MAX;
-    std::size_t soft = 0;
-  };
-
-  Periods balance{};
-  Periods reserve{};
+struct Scope : Relaxation {
+  std::set<std::pair<std::size_t, std::size_t>> stated_lines{};  ///< Periods and lines; all others are left out.
   const Commitment* ramps = nullptr;  ///< 1 where the ramps into that period are stated; null for everywhere.
 };
 
@@ -42,7 +37,8 @@ class Transcription {
   void add_balance(std::size_t t);
   void add_ramps(std::size_t t);
   void add_reserve(std::size_t t);
-  void add_limit(const Limit& limit);
+  void add_line(std::size_t t, std::size_t line);
+ void add_limit(const Limit& limit);
   [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, std::span<const double> power,
                                                      std::size_t t) const;
 
@@ -53,8 +49,22 @@ class Transcription {
   Grid<std::size_t> first_piece_;
   std::vector<std::optional<std::size_t>> balance_rows_;
   std::vector<std::size_t> limit_rows_;
+ std::size_t first_line_row_ = 0;
   double capacity_ = 0;
 };
+
+/// Adds the lines that `power` overloads to those that the scope states. False if there are none to add.
+bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope);
+
+/// Solves with `solve`, from a Transcription to a ProgramPoint, again and again until no line is overloaded.
+template <typename Solve>
+[[nodiscard]] Solution solve_with_lines(const Problem& problem, Scope& scope, Solve solve) {
+  for (;;) {
+    const Transcription transcription(problem, scope);
+    Solution solution = transcription.solution(solve(transcription));
+    if (!solution.solved() || !state_overloaded_lines(problem, solution.power, scope)) return solution;
+  }
+}
 
 /// Whether a Program of this problem fits in a few gigabytes.
 [[nodiscard]] bool fits_one_program(const Problem& problem);

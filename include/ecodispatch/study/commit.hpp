@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/result.hpp"
+
+namespace ecodispatch {
+
+enum class CommitMethod {
+  automatic,  ///< dp where it is exact and quick, otherwise milp. Result::method says which.
+  dp,         ///< Exact dynamic programming, where only minimum times and start costs tie the periods.
+  milp,       ///< A mixed-integer program on HiGHS, with cuts for the curves.
+  priority,   ///< The textbook's dynamic program on a priority list. It proves nothing.
+  paths,      ///< The same over all combinations, keeping a few paths per period.
+};
+
+[[nodiscard]] std::string_view to_string(CommitMethod method);
+
+struct Progress {
+  double seconds = 0;
+  std::optional<double> objective{};  ///< Of the best schedule so far, before its exact dispatch.
+  std::optional<double> bound{};
+  std::size_t window = 1;  ///< Of a rolling horizon, from 1.
+  std::size_t windows = 1;
+};
+
+struct CommitOptions {
+  CommitMethod method = CommitMethod::automatic;
+  std::string minimize = "cost";           ///< "cost", "fuel" or a pollutant.
+  std::map<std::string, double> prices{};  ///< Added to the objective per unit of each pollutant.
+  std::vector<Cap> caps{};                 ///< Beside the case's own.
+  double gap = 1e-3;                       ///< At or within it the status is optimal. Below 1e-8 it counts as 1e-8.
+  double time_limit = unlimited;           ///< Seconds. The best schedule's last dispatch comes on top.
+  std::size_t paths = 50;                  ///< Kept per period by `priority` and `paths`.
+  std::size_t window = 0;                  ///< The periods fixed per step of a rolling horizon; 0 for one step.
+  std::size_t lookahead = 24;              ///< The further periods that each step sees.
+  int threads = 0;                         ///< 0: one per core.
+  /// Called often, on the calling thread; it must not throw. Returning false ends the search as the time limit does.
+  std::function<bool(const Progress&)> progress{};
+};
+
+/// Decides which units run, and dispatches them exactly. Prices are those of the commitment held.
+/// Throws Error for bad input, or for a case that the method cannot model.
+[[nodiscard]] Result commit(const Case& system, const CommitOptions& options = {});
+
+}  // namespace ecodispatch

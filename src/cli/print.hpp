@@ -1,0 +1,23 @@
+#pragma once
+
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "ecodispatch/io/write_json.hpp"
+#include "ecodispatch/report/text.hpp"
+
+namespace ecodispatch::cli {
+
+[[nodiscard]] inline Detail detail_of(const Arguments& arguments) {
+  if (arguments.brief) return Detail::brief;
+  return arguments.full ? Detail::full : Detail::normal;
+}
+
+template <typename Answer, typename... Style>
+ExitStatus print(const Answer& answer, bool json, Style... style) {
+  print_warnings(answer.warnings);
+  json ? write_json(std::cout, answer) : write_text(std::cout, answer, style...);
+  return has_schedule(answer.status) ? solved : no_answer;
+}
+
+}  // namespace ecodispatch::cli

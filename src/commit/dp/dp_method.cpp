@@ -1,0 +1,71 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "commit/dp/forward_pass.hpp"
+#include "commit/methods.hpp"
+
+namespace ecodispatch {
+namespace {
+
+constexpr double most_effort = 1.3e7;  // 19 different units, or 10 pairs and a few more, over a day.
+constexpr std::size_t most_periods = 10'000;
+
+}  // namespace
+
+double dp_effort(const CommitProblem& open) {
+  const Problem& problem = open.problem;
+  double per_dispatch = std::max(1.0, static_cast<double>(problem.units()) / 20) * (problem.losses ? 10 : 1);
+  if (!problem.limits.empty() || problem.has_line_limits()) per_dispatch *= 100;
+  return per_dispatch * combinations_per_period(open) * static_cast<double>(problem.periods());
+}
+
+std::optional<std::string> textbook_refusal(const CommitProblem& open) {
+  for (const Limit& limit : open.problem.limits) {
+    if (limit.end - limit.begin > 1) return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
+  }
+  if (open.problem.periods() > most_periods) return fmt::format("cannot take more than {} periods at once", most_periods);
+  return std::nullopt;
+}
+
+std::optional<std::string> dp_refusal(const CommitProblem& open) {
+  for (std::size_t i = 0; i < open.problem.units(); ++i) {
+    if (!open.output_ties_periods(i)) continue;
+    const Generator& unit = open.problem.generators[i];
+    const bool by_limits = !unit.has_ramps() && std::min(unit.start_limit, unit.stop_limit) < unit.pmax;
+    return fmt::format("cannot model the {} of {}, which tie its outputs from one period to the next",
+                       by_limits ? "start_limit and stop_limit" : "ramp_up and ramp_down", unit.name);
+  }
+  if (auto refusal = textbook_refusal(open)) return refusal;
+  if (dp_effort(open) <= most_effort) return std::nullopt;
+  return fmt::format("cannot take a case of this size: it would dispatch {:.3g} combinations of units in each of {} periods",
+                     combinations_per_period(open), open.problem.periods());
+}
+
+// Narrow beams find good paths, whose cost steers the tolls and prunes the next, wider pass. A pass that
+// drops nothing cheaper than the best path is the proof.
+void commit_by_dp(Search& search, std::size_t most_states) {
+  std::optional<Stages> stages = tabulate_stages(search);
+  if (!stages) return;
+  const auto raise_bound = [&](double bound) {
+    if (stages->doubt < unlimited) search.raise_bound(bound - stages->doubt);
+  };
+  Decomposition bounds(search.open(), *stages);
+  double best = unlimited;
+  for (const std::size_t beam : {std::size_t{8}, std::size_t{32}, std::size_t{256}, std::size_t{4096}, SIZE_MAX}) {
+    if (bounds.bound() < unlimited && beam > 8) bounds.improve(beam > 256 ? 150 : 30, best);
+    raise_bound(std::min(bounds.bound(), best));
+    if (bounds.bound() == unlimited || !search.report()) return;
+    const double below = best < unlimited ? best - 1e-11 * std::abs(best) : unlimited;
+    PassResult pass = forward_pass(*stages, bounds, {below, beam, most_states}, search);
+    if (pass.path) {
+      best = pass.cost;
+      search.consider(std::move(*pass.path));
+    }
+    raise_bound(std::min(pass.bound, best));
+    if (pass.bound >= std::min(below, best)) return;
+  }
+}
+
+}  // namespace ecodispatch

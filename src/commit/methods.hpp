@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "commit/search.hpp"
+#include "dispatch/infeasible/explain.hpp"
+
+// The commitment methods. Each improves a Search until it is settled, the time is up, or the method is done.
+namespace ecodispatch {
+
+/// Why the exact dynamic program cannot take this problem, if it cannot.
+[[nodiscard]] std::optional<std::string> dp_refusal(const CommitProblem& open);
+/// About how many single-period dispatches of a small fleet the exact dynamic program is worth.
+[[nodiscard]] double dp_effort(const CommitProblem& open);
+/// Gives up on the proof after `most_states` states.
+void commit_by_dp(Search& search, std::size_t most_states);
+
+/// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per period.
+struct TextbookSettings {
+  bool priority_list = false;  ///< Only the combinations of the first so many units in order of full-load cost.
+  std::size_t paths = 1;
+};
+
+[[nodiscard]] std::optional<std::string> textbook_refusal(const CommitProblem& open);
+/// Empty if every path comes to a dead end. Leaves out limits that span several periods.
+[[nodiscard]] std::optional<Commitment> textbook_commitment(const CommitProblem& open, const TextbookSettings& settings, Deadline& deadline);
+
+void commit_by_milp(Search& search);
+
+/// The causes of infeasibility that need no search: a unit with no way through, or a period out of reach.
+[[nodiscard]] Findings screen_commitment(const CommitProblem& open);
+/// Why a problem that is proved infeasible is so. May be empty, if the time runs out.
+[[nodiscard]] Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int threads);
+
+}  // namespace ecodispatch

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lp/linear_program.hpp"
+
+// The one place that knows HiGHS. It uses the C API, since a packaged library may have another C++ ABI.
+namespace ecodispatch {
+
+struct LpAnswer {
+  enum class Status { optimal, infeasible, stopped };
+
+  Status status = Status::stopped;
+  std::vector<double> x{};  ///< The best point, if there is one.
+  double objective = std::numeric_limits<double>::infinity();
+  double bound = -std::numeric_limits<double>::infinity();
+};
+
+struct MipSettings {
+  double gap = 0;
+  double seconds = std::numeric_limits<double>::infinity();
+  Expression start{};  ///< Values of integer columns to begin from.
+  /// Called with each better point and its objective.
+  std::function<void(std::span<const double>, double)> on_solution{};
+  /// Called often, with the best objective and the bound. False stops the search.
+  std::function<bool(double, double)> keep_going{};
+};
+
+[[nodiscard]] LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings);
+
+/// The program without its integrality. Rows may be added between solves, which start from the last basis.
+class LpRelaxation {
+ public:
+  explicit LpRelaxation(const LinearProgram& program);
+
+  [[nodiscard]] LpAnswer solve(double seconds);
+
+ private:
+  const LinearProgram& program_;
+  std::shared_ptr<void> highs_;
+  std::size_t rows_passed_;
+};
+
+}  // namespace ecodispatch

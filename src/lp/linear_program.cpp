@@ -1,0 +1,34 @@
+#include "lp/linear_program.hpp"
+
+#include <algorithm>
+
+namespace ecodispatch {
+
+void add_to(Expression& sum, const Expression& more, double factor) {
+  for (const auto& [column, coefficient] : more) sum.push_back({column, factor * coefficient});
+}
+
+Column LinearProgram::add_column(double low, double high, double column_cost, bool is_integer) {
+  cost.push_back(column_cost);
+  column_low.push_back(low);
+  column_high.push_back(high);
+  integrality.push_back(is_integer ? 1 : 0);
+  return static_cast<Column>(cost.size() - 1);
+}
+
+void LinearProgram::add_row(double low, Expression terms, double high) {
+  std::ranges::stable_sort(terms, {}, &LinearTerm::column);
+  for (auto term = terms.begin(); term != terms.end();) {
+    const Column column = term->column;
+    double coefficient = 0;
+    for (; term != terms.end() && term->column == column; ++term) coefficient += term->coefficient;
+    if (coefficient == 0) continue;
+    indices.push_back(column);
+    values.push_back(coefficient);
+  }
+  row_low.push_back(low);
+  row_high.push_back(high);
+  row_starts.push_back(static_cast<int>(indices.size()));
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,73 @@
+#include "milp/envelope.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ecodispatch {
+namespace {
+
+constexpr double least_on = 1e-5;
+
+}  // namespace
+
+Envelope::Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve, std::span<const Kink> kinks, Column on, Column power)
+    : curve_(&curve),
+      kinks_(kinks),
+      range_{unit.pmin, unit.pmax},
+      on_(on),
+      power_(power),
+      exact_(curve.slope(unit.pmin) >= curve.slope(unit.pmax)),
+      tangents_{tangent_at(unit.pmin)} {
+  const Tangent first = tangents_.front();
+  const Tangent last = tangent_at(unit.pmax);
+  value_ = {{on, first.intercept}, {power, first.slope}};
+  rise_ = last.slope - first.slope;
+  size_ = std::max(std::abs(first.intercept + first.slope * unit.pmin), std::abs(last.intercept + last.slope * unit.pmax));
+  if (!(rise_ > 0)) return;
+  excess_ = program.add_column(0, unlimited);
+  value_.push_back({excess_, rise_});
+  for (const Kink& kink : kinks) add_cut(program, tangent_at(kink.at));
+  for (const double share : {1.0, 0.5}) {
+    if (!exact_) refine_at(program, std::lerp(unit.pmin, unit.pmax, share), 1e-13);
+  }
+}
+
+Envelope::Tangent Envelope::tangent_at(double output) const {
+  Tangent tangent{0, curve_->slope(output)};
+  tangent.intercept = curve_->value(output) - tangent.slope * output;
+  for (const Kink& kink : kinks_) {
+    if (kink.at <= output) tangent = {tangent.intercept - kink.rise * kink.at, tangent.slope + kink.rise};
+  }
+  return tangent;
+}
+
+void Envelope::add_cut(LinearProgram& program, Tangent tangent) {
+  const Tangent first = tangents_.front();
+  program.add_row(0, {{excess_, 1}, {on_, (first.intercept - tangent.intercept) / rise_}, {power_, (first.slope - tangent.slope) / rise_}}, unlimited);
+  tangents_.push_back(tangent);
+}
+
+double Envelope::error_at(double output) const {
+  const Tangent exact = tangent_at(output);
+  double error = unlimited;
+  for (const Tangent& cut : tangents_) error = std::min(error, exact.intercept - cut.intercept + (exact.slope - cut.slope) * output);
+  return error;
+}
+
+double Envelope::error(std::span<const double> x) const {
+  if (exact_ || x[on_] < least_on) return 0;
+  return x[on_] * error_at(std::clamp(x[power_] / x[on_], range_.low, range_.high));
+}
+
+bool Envelope::refine_at(LinearProgram& program, double output, double tolerance) {
+  output = std::clamp(output, range_.low, range_.high);
+  if (exact_ || error_at(output) <= tolerance * size_) return false;
+  add_cut(program, tangent_at(output));
+  return true;
+}
+
+bool Envelope::refine(LinearProgram& program, std::span<const double> x, double tolerance) {
+  return x[on_] >= least_on && refine_at(program, x[power_] / x[on_], tolerance);
+}
+
+}  // namespace ecodispatch

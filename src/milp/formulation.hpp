@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "milp/envelope.hpp"
+#include "milp/group_columns.hpp"
+#include "milp/loss_cuts.hpp"
+#include "problem/relaxation.hpp"
+
+namespace ecodispatch {
+
+/// A commitment problem as a mixed-integer linear program that relaxes it: curves and losses stand as cuts from
+/// below, and lines are stated only once they are overloaded. Refining adds rows, and never columns.
+class Formulation {
+ public:
+  Formulation(const CommitProblem& open, const std::vector<Group>& groups, const Relaxation& relaxation = {});
+  Formulation(const Formulation&) = delete;
+  Formulation& operator=(const Formulation&) = delete;
+
+  [[nodiscard]] const LinearProgram& program() const { return program_; }
+  /// The problem's objective per unit of the program's, which is scaled to suit the solver's tolerances.
+  [[nodiscard]] double objective_unit() const { return objective_unit_; }
+  /// Whether there is nothing to refine.
+  [[nodiscard]] bool is_exact() const;
+  [[nodiscard]] bool counts_units() const { return groups_.size() < problem_.units(); }
+
+  [[nodiscard]] Commitment commitment(std::span<const double> x) const;
+  /// By unit; those of a group share equally, on or not.
+  [[nodiscard]] std::vector<double> outputs(std::span<const double> x, std::size_t t) const;
+  /// The values of the on, start and stop columns.
+  [[nodiscard]] Expression columns_of(const Commitment& on) const;
+
+  /// How much the true objective curves add at `x`.
+  [[nodiscard]] double hidden_cost(std::span<const double> x) const;
+  [[nodiscard]] bool overloads_unstated_line(std::span<const double> x) const;
+  /// Adds cuts at `x` where the model is off by more than the share `tolerance`. False if there are none.
+  bool refine(std::span<const double> x, double tolerance);
+  /// The same at a schedule.
+  bool refine(const Commitment& on, const Grid<double>& power, double tolerance);
+  /// Cuts off exactly this commitment. Not for a formulation that counts units.
+  void exclude(const Commitment& on);
+
+ private:
+  struct Curved {
+    std::size_t group;
+    std::size_t period;
+    bool is_objective;
+    Envelope envelope;
+  };
+
+  const Expression& add_curve(std::size_t group, std::size_t t, const Smooth& curve, bool is_objective);
+  void add_balance(std::size_t t);
+  void add_limits();
+  bool add_overloaded_lines(std::size_t t, std::span<const double> power);
+
+  const Problem& problem_;
+  Relaxation relaxation_;
+  LinearProgram program_;
+  double objective_unit_ = 1;
+  std::vector<GroupColumns> groups_;
+  std::vector<Curved> curves_;
+  std::optional<LossCuts> losses_;
+  std::vector<std::vector<Column>> overloads_;  ///< By period and line, where lines may be missed.
+  std::set<std::pair<std::size_t, std::size_t>> stated_lines_;
+};
+
+}  // namespace ecodispatch

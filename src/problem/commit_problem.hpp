@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/goal.hpp"
+#include "problem/problem.hpp"
+
+namespace ecodispatch {
+
+/// When a unit may switch, and what that adds to the objective. Times are in periods.
+struct Switching {
+  std::size_t min_up = 1;
+  std::size_t min_down = 1;
+  std::size_t held = 0;  ///< The first periods, in which it must stay as it was.
+  bool must_run = false;
+  double stop_cost = 0;
+  std::vector<double> restart_costs{};      ///< By periods off, at least up to min_down. The last holds from then on.
+  std::vector<double> first_start_costs{};  ///< Likewise by period, for a unit that has been off all along.
+
+  [[nodiscard]] double restart_cost(std::size_t off) const { return restart_costs[std::min(off, restart_costs.size() - 1)]; }
+  [[nodiscard]] double first_start_cost(std::size_t t) const { return first_start_costs[std::min(t, first_start_costs.size() - 1)]; }
+  bool operator==(const Switching&) const = default;
+};
+
+/// Units that are interchangeable, so that a method may count them and not name them.
+using Group = std::vector<std::size_t>;
+
+/// A Problem whose commitment is open.
+struct CommitProblem {
+  Problem problem{};  ///< Has every unit on, and no switching cost.
+  std::vector<Switching> switching{};
+
+  /// The dispatch problem of one commitment.
+  [[nodiscard]] Problem committed(Commitment on) const;
+  /// Whether more than minimum times and start costs ties the unit's periods together.
+  [[nodiscard]] bool output_ties_periods(std::size_t unit) const;
+  [[nodiscard]] std::vector<Group> groups() const;
+};
+
+[[nodiscard]] CommitProblem formulate_commitment(const Case& system, const Goal& goal);
+
+}  // namespace ecodispatch

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "commit/methods.hpp"
+#include "ecodispatch/study/commit.hpp"
+
+namespace ecodispatch {
+
+/// What one run of a commitment method came to.
+struct CommitStep {
+  CommitMethod method;  ///< The one that ran last.
+  Candidate best;
+  double bound;  ///< Infinite if there is proved to be no schedule.
+
+  [[nodiscard]] bool has_schedule() const { return best.dispatch.solved(); }
+};
+
+/// Chooses the method if the options leave that open, and runs it. Throws Error if it refuses the problem.
+[[nodiscard]] CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, Deadline& deadline);
+
+/// Sets the status and reason of a step without a schedule.
+void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads, Result& result);
+
+/// The gap that counts, which no solver here can prove below that of a dispatch.
+[[nodiscard]] double gap_of(const CommitOptions& options);
+
+/// Passes a search's reports on to the user.
+[[nodiscard]] Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& stopwatch, std::size_t window = 1, std::size_t windows = 1);
+
+/// Commits a window at a time, each from the state in which the one before left the units.
+void commit_rolling(const Case& system, const CommitOptions& options, Result& result);
+
+}  // namespace ecodispatch

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUITES = ("scaling", "real_time", "nonlinear")
+SUITES = ("scaling", "real_time", "nonlinear", "commitment")
 
 
 def main() -> None:

@@ -90,7 +90,8 @@ Audit check(const Case& system, const Schedule& schedule, const Tolerances& tole
       audit.losses[t] = checker::check_period(system, schedule, t, tolerances, found[units + t]);
     }
   }
-  if (!system.lines.empty()) audit.flows = checker::check_lines(system, schedule, tolerances, found.emplace_back());
+  if (!system.lines.empty())
+    audit.flows = checker::check_lines(system, schedule, tolerances, found.emplace_back());
   audit.violations = by_period(found);
 
   for (const Cap& cap : system.caps) {
@@ -117,8 +118,10 @@ std::vector<Violation> check_commitment(const Case& system, const Commitment& on
 std::string describe(const Violation& violation) {
   const auto& [rule, subject, period, amount, limit] = violation;
   if (rule == "cap") return fmt::format("{} exceeds its cap of {:.10g} by {:.6g}", subject, limit, amount);
-  if (rule == "line") return fmt::format("line {} exceeds its limit of {:.10g} MW in period {} by {:.6g} MW", subject, limit, period, amount);
- if (rule == "must_run") return fmt::format("{} is off in period {}, but has must_run", subject, period);
+  if (rule == "line")
+    return fmt::format("line {} exceeds its limit of {:.10g} MW in period {} by {:.6g} MW", subject, limit,
+                       period, amount);
+  if (rule == "must_run") return fmt::format("{} is off in period {}, but has must_run", subject, period);
   if (rule == "min_up" || rule == "min_down") {
     return fmt::format("{} {} in period {}, {:.6g} h before its {} of {:.6g} h has passed", subject,
                        rule == "min_up" ? "stops" : "starts", period, amount, rule, limit);

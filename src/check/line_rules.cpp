@@ -8,7 +8,8 @@
 
 namespace ecodispatch::checker {
 
-std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule, const Tolerances& tolerances, Violations& found) {
+std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule,
+                                             const Tolerances& tolerances, Violations& found) {
   std::unordered_map<std::string, int> index;
   for (const std::string& bus : buses(system)) index.emplace(bus, static_cast<int>(index.size()));
   const auto size = static_cast<Eigen::Index>(index.size());
@@ -17,26 +18,32 @@ std::vector<std::vector<double>> check_lines(const Case& system, const Schedule&
   for (const Line& line : system.lines) {
     const int from = index.at(line.from);
     const int to = index.at(line.to);
-    entries.insert(entries.end(), {{from, from, 1 / line.x}, {to, to, 1 / line.x}, {from, to, -1 / line.x}, {to, from, -1 / line.x}});
+    entries.insert(
+        entries.end(),
+        {{from, from, 1 / line.x}, {to, to, 1 / line.x}, {from, to, -1 / line.x}, {to, from, -1 / line.x}});
   }
   Eigen::SparseMatrix<double> susceptance(size, size);
   susceptance.setFromTriplets(entries.begin(), entries.end());
   const Eigen::SparseLU<Eigen::SparseMatrix<double>> factors(susceptance);
-  if (factors.info() != Eigen::Success) throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
+  if (factors.info() != Eigen::Success)
+    throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
 
   std::vector<std::vector<double>> flows(system.lines.size());
   for (std::size_t t = 0; t < system.periods(); ++t) {
     Eigen::VectorXd injections = Eigen::VectorXd::Zero(size);
-    for (std::size_t i = 0; i < system.units.size(); ++i) injections[index.at(system.units[i].bus)] += schedule.power(t, i);
+    for (std::size_t i = 0; i < system.units.size(); ++i)
+      injections[index.at(system.units[i].bus)] += schedule.power(t, i);
     const double generated = injections.sum();
     const double demand = system.load.demand[t];
     for (const auto& [bus, load] : system.bus_loads) {
-      injections[index.at(bus)] -= generated * (demand > 0 ? load[t] / demand : 1 / static_cast<double>(system.bus_loads.size()));
+      injections[index.at(bus)] -=
+          generated * (demand > 0 ? load[t] / demand : 1 / static_cast<double>(system.bus_loads.size()));
     }
     const Eigen::VectorXd angles = factors.solve(injections);
     for (std::size_t k = 0; k < flows.size(); ++k) {
       const Line& line = system.lines[k];
-      const double flow = flows[k].emplace_back((angles[index.at(line.from)] - angles[index.at(line.to)]) / line.x);
+      const double flow =
+          flows[k].emplace_back((angles[index.at(line.from)] - angles[index.at(line.to)]) / line.x);
       if (!(std::abs(flow) <= line.limit + tolerances.power + tolerances.relative * demand)) {
         found.push_back({"line", describe(line), t + 1, std::abs(flow) - line.limit, line.limit});
       }

@@ -17,7 +17,8 @@ double deliverable(const Case& system, const Schedule& schedule, std::size_t t, 
   double most = unit.pmax;
   if (!was_on) most = std::min(most, unit.start_limit);
   if (was_on && before) most = std::min(most, *before + unit.ramp_up * system.period_hours);
-  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0) most = std::min(most, unit.stop_reserve_limit.value_or(unit.stop_limit));
+  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0)
+    most = std::min(most, unit.stop_reserve_limit.value_or(unit.stop_limit));
   return most;
 }
 

@@ -21,6 +21,7 @@ double check_period(const Case& system, const Schedule& schedule, std::size_t pe
                     const Tolerances& tolerances, Violations& found);
 
 /// line. Returns the flows by line and period.
-std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule, const Tolerances& tolerances, Violations& found);
+std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule,
+                                             const Tolerances& tolerances, Violations& found);
 
 }  // namespace ecodispatch::checker

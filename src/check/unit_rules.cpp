@@ -49,8 +49,9 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
     };
     const bool is_on = schedule.on(t, unit) != 0;
     const double power = schedule.power(t, unit);
-    const OutputRange range = data.availability.empty() ? OutputRange{data.pmin, data.pmax} : data.availability[t];
- const double least = is_on ? range.min : 0;
+    const OutputRange range =
+        data.availability.empty() ? OutputRange{data.pmin, data.pmax} : data.availability[t];
+    const double least = is_on ? range.min : 0;
     if (power < least - tolerance) found.push_back({"pmin", data.name, t + 1, least - power, least});
     at_most("pmax", power, is_on ? range.max : 0, t + 1);
     if (is_on && !was_on) at_most("start_limit", power, data.start_limit, t + 1);

@@ -28,7 +28,7 @@ struct Arguments {
   std::string pollutant;
   std::size_t points = 11;
   CommitOptions commit;  ///< Only its gap, time limit, paths and windows.
- int threads = 0;
+  int threads = 0;
   bool by_company = false;
   bool reciprocal_factors = false;
   bool trace = false;

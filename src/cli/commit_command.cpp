@@ -34,11 +34,18 @@ class ProgressLine {
     if (!on_terminal_ || progress.seconds < next_) return;
     next_ = progress.seconds + 0.25;
     shown_ = true;
-    const auto amount = [](std::optional<double> value) { return value ? fmt::format("{:.9g}", *value) : "-"; };
+    const auto amount = [](std::optional<double> value) {
+      return value ? fmt::format("{:.9g}", *value) : "-";
+    };
     const bool has_gap = progress.objective.value_or(0) != 0 && progress.bound;
-    const std::string gap = has_gap ? fmt::format("{:.3g}%", 100 * (*progress.objective - *progress.bound) / std::abs(*progress.objective)) : "-";
-    std::cerr << "\r\x1b[K" << (progress.windows > 1 ? fmt::format("window {} of {}  ", progress.window, progress.windows) : "")
-              << fmt::format("cost {}  bound {}  gap {}  {:.0f} s", amount(progress.objective), amount(progress.bound), gap, progress.seconds)
+    const std::string gap = has_gap ? fmt::format("{:.3g}%", 100 * (*progress.objective - *progress.bound) /
+                                                                 std::abs(*progress.objective))
+                                    : "-";
+    std::cerr << "\r\x1b[K"
+              << (progress.windows > 1 ? fmt::format("window {} of {}  ", progress.window, progress.windows)
+                                       : "")
+              << fmt::format("cost {}  bound {}  gap {}  {:.0f} s", amount(progress.objective),
+                             amount(progress.bound), gap, progress.seconds)
               << (interrupted != 0 ? "  stopping" : "");
   }
 
@@ -62,7 +69,8 @@ Result commit_with_progress(const Case& system, CommitOptions options) {
 
 ExitStatus run_commit(const Arguments& arguments) {
   CommitOptions options = arguments.commit;
-  for (const auto method : {CommitMethod::dp, CommitMethod::milp, CommitMethod::priority, CommitMethod::paths}) {
+  for (const auto method :
+       {CommitMethod::dp, CommitMethod::milp, CommitMethod::priority, CommitMethod::paths}) {
     if (arguments.method == to_string(method)) options.method = method;
   }
   options.minimize = arguments.minimize;

@@ -18,7 +18,8 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
                       Arguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, summary);
   command.footer(std::string("Example:\n  ") + example);
-  command.add_option("CASE", arguments.case_path, "A folder of CSV tables, units.csv alone, or a pglib-uc file")
+  command
+      .add_option("CASE", arguments.case_path, "A folder of CSV tables, units.csv alone, or a pglib-uc file")
       ->required()
       ->type_name("");
   command.add_option("--demand", arguments.demand, "One period of this demand, in place of demand.csv")
@@ -63,11 +64,20 @@ void add_commit_options(CLI::App& command, Arguments& arguments) {
   command.add_option("--method", arguments.method, "Default auto; priority and paths are the textbook's")
       ->type_name("")
       ->check(CLI::IsMember({"auto", "dp", "milp", "priority", "paths"}));
-  command.add_option("--gap", options.gap, "Stop within this of the optimum (default 0.001)")->type_name("FRACTION");
-  command.add_option("--time-limit", options.time_limit, "Then return the best schedule so far")->type_name("SECONDS");
-  command.add_option("--paths", options.paths, "Kept per period by priority and paths (default 50)")->type_name("N")->check(count);
-  command.add_option("--window", options.window, "Roll over the horizon, so many periods at a time")->type_name("N")->check(count);
-  command.add_option("--lookahead", options.lookahead, "The further periods that a window sees (default 24)")->type_name("N")->check(count)->needs("--window");
+  command.add_option("--gap", options.gap, "Stop within this of the optimum (default 0.001)")
+      ->type_name("FRACTION");
+  command.add_option("--time-limit", options.time_limit, "Then return the best schedule so far")
+      ->type_name("SECONDS");
+  command.add_option("--paths", options.paths, "Kept per period by priority and paths (default 50)")
+      ->type_name("N")
+      ->check(count);
+  command.add_option("--window", options.window, "Roll over the horizon, so many periods at a time")
+      ->type_name("N")
+      ->check(count);
+  command.add_option("--lookahead", options.lookahead, "The further periods that a window sees (default 24)")
+      ->type_name("N")
+      ->check(count)
+      ->needs("--window");
 }
 
 int run(int argc, char** argv) {
@@ -89,7 +99,8 @@ int run(int argc, char** argv) {
   dispatch.add_flag("--trace", arguments.trace, "Print the method's iterations");
   add_detail(dispatch, arguments);
 
-  CLI::App& commit = add_command(app, "commit", "Decide which units run, and dispatch them", "ecodispatch commit data/classic/kazarlis-10 --gap 1e-6", arguments);
+  CLI::App& commit = add_command(app, "commit", "Decide which units run, and dispatch them",
+                                 "ecodispatch commit data/classic/kazarlis-10 --gap 1e-6", arguments);
   add_goal(commit, arguments);
   add_commit_options(commit, arguments);
   add_detail(commit, arguments);
@@ -115,7 +126,7 @@ int run(int argc, char** argv) {
   }
   if (dispatch.parsed()) return run_dispatch(arguments);
   if (commit.parsed()) return run_commit(arguments);
- if (frontier.parsed()) return run_frontier(arguments);
+  if (frontier.parsed()) return run_frontier(arguments);
   if (stream.parsed()) return run_stream(arguments);
   std::cerr << app.help();
   return bad_input;

@@ -148,6 +148,10 @@ void warn_of_unused_parts(Case& system) {
   if (system.status.periods() > 1)
     system.warnings.emplace_back(
         "stream starts from period 1 of status.csv; send later changes as \"available\"");
+  if (std::ranges::any_of(system.units, [](const Unit& unit) { return unit.availability.size() > 1; })) {
+    system.warnings.emplace_back(
+        "stream starts from the renewables' period 1; send later changes as \"limits\"");
+  }
   const auto has_commitment_rules = [](const Unit& unit) {
     return unit.min_up > 0 || unit.min_down > 0 || unit.must_run || unit.stop_limit < unit.pmax;
   };

@@ -20,12 +20,19 @@ class Clock {
 
   Clock(const Switching& rules, bool initially_on) : rules_(&rules), initially_on_(initially_on) {
     joins_at_ = rules.held;
-    if (!initially_on) joins_at_ = rules.first_start_costs.back() == rules.restart_costs.back() ? rules.first_start_costs.size() - 1 : SIZE_MAX;
+    if (!initially_on)
+      joins_at_ = rules.first_start_costs.back() == rules.restart_costs.back()
+                      ? rules.first_start_costs.size() - 1
+                      : SIZE_MAX;
   }
 
   [[nodiscard]] std::size_t states() const { return std::size_t{initial()} + 1; }
-  [[nodiscard]] State initial() const { return static_cast<State>(rules_->min_up + rules_->restart_costs.size() - 1); }
-  [[nodiscard]] bool is_on(State state) const { return state == initial() ? initially_on_ : state < rules_->min_up; }
+  [[nodiscard]] State initial() const {
+    return static_cast<State>(rules_->min_up + rules_->restart_costs.size() - 1);
+  }
+  [[nodiscard]] bool is_on(State state) const {
+    return state == initial() ? initially_on_ : state < rules_->min_up;
+  }
 
   /// From `state` before period `t` to being on or off in it.
   [[nodiscard]] Step step(State state, std::size_t t, bool on) const {

@@ -11,7 +11,8 @@
 namespace ecodispatch {
 namespace {
 
-constexpr std::size_t largest_explained = 5000;  // Unit-periods. Beyond that the elastic programs take too long.
+constexpr std::size_t largest_explained =
+    5000;  // Unit-periods. Beyond that the elastic programs take too long.
 
 /// Units by the rule that holds them back, as in "min_down holds G3, G4".
 class Obstacles {
@@ -22,7 +23,8 @@ class Obstacles {
     constexpr std::size_t most_named = 6;
     std::vector<std::string> parts;
     for (const auto& [rule, names] : units_) {
-      parts.push_back(fmt::format("{} holds {}", rule, fmt::join(std::span(names).first(std::min(names.size(), most_named)), ", ")));
+      parts.push_back(fmt::format(
+          "{} holds {}", rule, fmt::join(std::span(names).first(std::min(names.size(), most_named)), ", ")));
       if (names.size() > most_named) parts.back() += fmt::format(" and {} more", names.size() - most_named);
     }
     return fmt::format("{}", fmt::join(parts, "; "));
@@ -37,14 +39,16 @@ constexpr const char* never_starts = "a start_limit below pmin, with which a uni
 bool can_never_start(const Generator& unit) { return unit.start_limit + power_slack(0) < unit.pmin; }
 
 /// The rule that keeps unit `i` of a schedule from giving more in period `t`, or less; null if none does.
-const char* obstacle(const CommitProblem& open, const Commitment& on, std::optional<double> before, double power, std::size_t t, std::size_t i, bool needs_more) {
+const char* obstacle(const CommitProblem& open, const Commitment& on, std::optional<double> before,
+                     double power, std::size_t t, std::size_t i, bool needs_more) {
   const Generator& unit = open.problem.generators[i];
   const Switching& rules = open.switching[i];
   const bool running = on(t, i) != 0;
   std::size_t since = t;
   while (since > 0 && on(since - 1, i) == on(t, i)) --since;
   const bool as_it_began = since == 0 && running == unit.initially_on;
-  const bool held = as_it_began ? t < rules.held : t > since && t - since < (running ? rules.min_up : rules.min_down);
+  const bool held =
+      as_it_began ? t < rules.held : t > since && t - since < (running ? rules.min_up : rules.min_down);
   const bool starts = running && since == t && !as_it_began;
   constexpr double hair = 1e-5;
   if (!running && needs_more && can_never_start(unit)) return never_starts;
@@ -52,7 +56,8 @@ const char* obstacle(const CommitProblem& open, const Commitment& on, std::optio
   if (needs_more && power > unit.pmax - hair) return nullptr;
   if (needs_more && starts) return power > unit.start_limit - hair ? "start_limit" : nullptr;
   if (needs_more) return before && power > *before + unit.ramp_up - hair ? "ramp_up" : nullptr;
-  if (!starts && before && power < *before - unit.ramp_down + hair && power > unit.pmin + hair) return "ramp_down";
+  if (!starts && before && power < *before - unit.ramp_down + hair && power > unit.pmin + hair)
+    return "ramp_down";
   if (rules.must_run) return power > 0 ? "must_run" : nullptr;
   if (!starts && before.value_or(unit.pmin) > unit.stop_limit) return "stop_limit";
   return held ? "min_up" : nullptr;
@@ -69,12 +74,16 @@ CommitProblem free_switching(const CommitProblem& open, Problem bare) {
   return free;
 }
 
-std::optional<Miss> least_commitment_miss(const CommitProblem& bare, const Relaxation& relaxation, Deadline& deadline) {
+std::optional<Miss> least_commitment_miss(const CommitProblem& bare, const Relaxation& relaxation,
+                                          Deadline& deadline) {
   const Problem& problem = bare.problem;
   Formulation model(bare, bare.groups(), relaxation);
   LpAnswer answer;
   for (int round = 0; round == 0 || (round < 40 && model.refine(answer.x, 1e-10)); ++round) {
-    answer = solve_mip(model.program(), {.seconds = deadline.left(), .keep_going = [&](double /*objective*/, double /*bound*/) { return deadline.report(unlimited, -unlimited); }});
+    answer = solve_mip(model.program(), {.seconds = deadline.left(),
+                                         .keep_going = [&](double /*objective*/, double /*bound*/) {
+                                           return deadline.report(unlimited, -unlimited);
+                                         }});
     if (answer.status != LpAnswer::Status::optimal) return std::nullopt;
   }
   const std::size_t t = relaxation.last_soft();
@@ -85,7 +94,9 @@ std::optional<Miss> least_commitment_miss(const CommitProblem& bare, const Relax
   Obstacles obstacles;
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Generator& unit = problem.generators[i];
-    if (const char* rule = obstacle(bare, on, t == 0 ? unit.initial_power : before[i], miss.power[i], t, i, needs_more)) obstacles.add(rule, unit);
+    if (const char* rule =
+            obstacle(bare, on, t == 0 ? unit.initial_power : before[i], miss.power[i], t, i, needs_more))
+      obstacles.add(rule, unit);
   }
   miss.obstacles = obstacles.text();
   return miss;
@@ -99,12 +110,14 @@ Findings units_without_a_way(const CommitProblem& open) {
     const Switching& rules = open.switching[i];
     const auto add = [&](const char* rule, double amount, const std::string& text) {
       const std::size_t period = open.problem.first_period;
- findings.push_back({{rule, unit.name, period, amount}, fmt::format("{} must run in period {}, but {}", unit.name, period, text)});
+      findings.push_back({{rule, unit.name, period, amount},
+                          fmt::format("{} must run in period {}, but {}", unit.name, period, text)});
     };
     const Interval first = open.problem.range(0, i);
     if (!rules.must_run && !(unit.initially_on && rules.held > 0)) continue;
     if (!unit.initially_on && rules.held > 0) {
-      add("must_run", static_cast<double>(rules.held), fmt::format("its min_down keeps it off until period {} has passed", rules.held));
+      add("must_run", static_cast<double>(rules.held),
+          fmt::format("its min_down keeps it off until period {} has passed", rules.held));
     } else if (!unit.initially_on && can_never_start(unit)) {
       add("start_limit", unit.pmin - unit.start_limit, "can never start: its start_limit is below its pmin");
     } else if (first.low > first.high + power_slack(0)) {
@@ -139,8 +152,11 @@ std::optional<Finding> period_out_of_reach(const CommitProblem& open, std::size_
   const double uncovered = requirement + problem.reserve[t] - reach.high;
   if (requirement >= reach.low - slack && uncovered <= slack) return std::nullopt;
   const bool too_low = requirement < reach.low - slack;
-  Finding finding = too_low || requirement > reach.high + slack ? demand_finding(problem, t, too_low ? reach.low : reach.high, "") : reserve_finding(problem, t, uncovered);
-  if (const std::string text = (too_low ? kept_on : kept_off).text(); !text.empty()) finding.text += " (" + text + ")";
+  Finding finding = too_low || requirement > reach.high + slack
+                        ? demand_finding(problem, t, too_low ? reach.low : reach.high, "")
+                        : reserve_finding(problem, t, uncovered);
+  if (const std::string text = (too_low ? kept_on : kept_off).text(); !text.empty())
+    finding.text += " (" + text + ")";
   return finding;
 }
 
@@ -161,15 +177,20 @@ Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int t
   if (!screened.empty() && open.problem.units() * open.problem.periods() > largest_explained) return screened;
 
   const CommitProblem bare = free_switching(open, rules_only(open.problem));
-  Findings first = first_failing_period(open.problem, [&](const Relaxation& relaxation) { return least_commitment_miss(bare, relaxation, deadline); });
-  if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
-  return limits_one_by_one(open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
-    const CommitProblem cleanest = free_switching(open, least);
-    Search search(cleanest, deadline, 1e-6, threads);
-    commit_by_milp(search);
-    if (!search.has_schedule()) return std::nullopt;
-    return std::pair(cleanest.committed(search.best().on).emitted(least.limits.back(), search.best().dispatch.power), search.bound());
+  Findings first = first_failing_period(open.problem, [&](const Relaxation& relaxation) {
+    return least_commitment_miss(bare, relaxation, deadline);
   });
+  if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
+  return limits_one_by_one(
+      open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
+        const CommitProblem cleanest = free_switching(open, least);
+        Search search(cleanest, deadline, 1e-6, threads);
+        commit_by_milp(search);
+        if (!search.has_schedule()) return std::nullopt;
+        return std::pair(
+            cleanest.committed(search.best().on).emitted(least.limits.back(), search.best().dispatch.power),
+            search.bound());
+      });
 }
 
 }  // namespace ecodispatch

@@ -16,15 +16,19 @@ namespace ecodispatch {
 /// Gives up on the proof after `most_states` states.
 void commit_by_dp(Search& search, std::size_t most_states);
 
-/// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per period.
+/// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per
+/// period.
 struct TextbookSettings {
-  bool priority_list = false;  ///< Only the combinations of the first so many units in order of full-load cost.
+  bool priority_list =
+      false;  ///< Only the combinations of the first so many units in order of full-load cost.
   std::size_t paths = 1;
 };
 
 [[nodiscard]] std::optional<std::string> textbook_refusal(const CommitProblem& open);
 /// Empty if every path comes to a dead end. Leaves out limits that span several periods.
-[[nodiscard]] std::optional<Commitment> textbook_commitment(const CommitProblem& open, const TextbookSettings& settings, Deadline& deadline);
+[[nodiscard]] std::optional<Commitment> textbook_commitment(const CommitProblem& open,
+                                                            const TextbookSettings& settings,
+                                                            Deadline& deadline);
 
 void commit_by_milp(Search& search);
 

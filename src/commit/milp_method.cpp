@@ -15,7 +15,9 @@ constexpr double finest_tolerance = 1e-11;
 class CutLoop {
  public:
   CutLoop(Search& search, const std::vector<Group>& groups)
-      : search_(search), model_(search.open(), groups), tolerance_(std::max(search.gap() / 2, finest_tolerance)) {}
+      : search_(search),
+        model_(search.open(), groups),
+        tolerance_(std::max(search.gap() / 2, finest_tolerance)) {}
 
   /// False if it is stuck on a commitment that it cannot cut off, because it counts units.
   bool run();
@@ -51,7 +53,8 @@ LpAnswer CutLoop::branch_and_bound() {
   double hidden = 0;
   bool overloaded = false;
   MipSettings settings{.gap = (is_exact ? 0.95 : 0.3) * search_.gap(), .seconds = search_.deadline().left()};
-  if (search_.has_schedule() && least_excluded_ == unlimited) settings.start = model_.columns_of(search_.best().on);
+  if (search_.has_schedule() && least_excluded_ == unlimited)
+    settings.start = model_.columns_of(search_.best().on);
   found_.clear();
   settings.on_solution = [&](std::span<const double> x, double /*objective*/) {
     found_.emplace_front(x.begin(), x.end());
@@ -63,11 +66,13 @@ LpAnswer CutLoop::branch_and_bound() {
     const double modelled = scaled_objective * unit;
     const double bound = std::min(scaled_bound * unit, least_excluded_);
     const double expected = std::min(search_.best().objective, is_exact ? modelled : unlimited);
-    if (!search_.deadline().report(std::min(expected, modelled + hidden), std::max(bound, search_.bound()))) return false;
+    if (!search_.deadline().report(std::min(expected, modelled + hidden), std::max(bound, search_.bound())))
+      return false;
     if (search_.closes(search_.best().objective, bound) || overloaded) return false;
     // The bound cannot pass the model's best point. If that hides too much, more branching is wasted.
     const double truth = std::min(search_.best().objective, modelled + hidden);
-    return search_.closes(truth, modelled - (truth - modelled)) || !(modelled - bound < 3 * (truth - modelled));
+    return search_.closes(truth, modelled - (truth - modelled)) ||
+           !(modelled - bound < 3 * (truth - modelled));
   };
   LpAnswer answer = solve_mip(model_.program(), settings);
   if (!answer.x.empty() && (found_.empty() || found_.front() != answer.x)) found_.push_front(answer.x);
@@ -81,7 +86,8 @@ bool CutLoop::learn_from_points() {
     learnt |= model_.refine(x, tolerance_);
     if (&x != &found_.front() && search_.has_schedule()) continue;
     Candidate candidate = search_.consider(model_.commitment(x));
-    if (candidate.dispatch.solved()) learnt |= model_.refine(candidate.on, candidate.dispatch.power, tolerance_);
+    if (candidate.dispatch.solved())
+      learnt |= model_.refine(candidate.on, candidate.dispatch.power, tolerance_);
     if (&x == &found_.front()) latest_ = std::move(candidate);
   }
   return learnt;
@@ -95,7 +101,8 @@ bool CutLoop::run() {
     const bool learnt = learn_from_points();
     search_.raise_bound(std::min(answer.bound, least_excluded_));
     if (found_.empty()) break;
-    if (search_.closes(search_.best().objective, answer.bound)) break;  // Only excluded commitments hold the gap.
+    if (search_.closes(search_.best().objective, answer.bound))
+      break;  // Only excluded commitments hold the gap.
     if (learnt && latest_.on != previous) continue;
     if (learnt && (model_.counts_units() || answer.status != LpAnswer::Status::optimal)) continue;
     if (!model_.counts_units()) {

@@ -9,8 +9,13 @@ namespace ecodispatch {
 
 PeriodCost::PeriodCost(const Problem& problem)
     : problem_(problem),
-      single_{.generators = problem.generators, .pollutants = problem.pollutants, .fixed_losses = problem.fixed_losses,
-              .losses = problem.losses, .network = problem.network, .has_profiles = true, .on = Commitment(1, problem.units(), 0)},
+      single_{.generators = problem.generators,
+              .pollutants = problem.pollutants,
+              .fixed_losses = problem.fixed_losses,
+              .losses = problem.losses,
+              .network = problem.network,
+              .has_profiles = true,
+              .on = Commitment(1, problem.units(), 0)},
       pieces_(problem),
       curves_(pieces_.objective()),
       solver_(pieces_, problem.losses),
@@ -24,7 +29,9 @@ PeriodCost::PeriodCost(const Problem& problem)
     unit.initially_on = true;
     unit.initial_power.reset();
     for (std::size_t j = 0; problem.losses && j <= problem.units(); ++j) {
-      const double term = unit.pmax * (j == problem.units() ? problem.losses->b0[i] : problem.losses->b[i * problem.units() + j] * problem.generators[j].pmax);
+      const double term = unit.pmax * (j == problem.units() ? problem.losses->b0[i]
+                                                            : problem.losses->b[i * problem.units() + j] *
+                                                                  problem.generators[j].pmax);
       (term < 0 ? losses_.low : losses_.high) += term;
     }
   }
@@ -62,7 +69,9 @@ PeriodCost::Value PeriodCost::solve() {
   }
   const double requirement = single_.requirement(0);
   const double slack = power_slack(requirement);
-  if (box.total.high - losses_.low < requirement + single_.reserve[0] - slack || box.total.low - losses_.high > requirement + slack) return {};
+  if (box.total.high - losses_.low < requirement + single_.reserve[0] - slack ||
+      box.total.low - losses_.high > requirement + slack)
+    return {};
   pieces_.split(box);
   if (problem_.losses && delivery_rises_) {
     const Interval reach = solver_.reach();
@@ -95,17 +104,21 @@ bool PeriodCost::obeys_other_rules() {
   }
   if (single_.network && !single_.network->overloads(0, power()).empty()) return false;
   if (!single_.limits.empty()) pose_single();
-  return std::ranges::all_of(single_.limits, [&](const Limit& limit) { return single_.emitted(limit, power_) <= limit.cap; });
+  return std::ranges::all_of(single_.limits,
+                             [&](const Limit& limit) { return single_.emitted(limit, power_) <= limit.cap; });
 }
 
 PeriodCost::Value PeriodCost::solve_with_all_rules() {
   pose_single();
-  Solution solution = passes_screen(single_) ? solve_exact(single_, {.threads = 1}) : Solution{Outcome::impossible};
+  Solution solution =
+      passes_screen(single_) ? solve_exact(single_, {.threads = 1}) : Solution{Outcome::impossible};
   if (solution.solved()) {
     power_ = std::move(solution.power);
     return {single_.objective_at(power_), *solution.bound};
   }
-  if (solution.outcome == Outcome::impossible || std::ranges::any_of(explain_infeasibility(single_, 1), &Finding::proved)) return {};
+  if (solution.outcome == Outcome::impossible ||
+      std::ranges::any_of(explain_infeasibility(single_, 1), &Finding::proved))
+    return {};
   return {unlimited, -unlimited};
 }
 

@@ -9,8 +9,9 @@
 
 namespace ecodispatch {
 
-/// The dispatch of one period under its own rules: balance, reserve, lines, and the limits of that period alone.
-/// Most are answered by the lambda kernel; the exact method takes over where that answer breaks a rule.
+/// The dispatch of one period under its own rules: balance, reserve, lines, and the limits of that period
+/// alone. Most are answered by the lambda kernel; the exact method takes over where that answer breaks a
+/// rule.
 class PeriodCost {
  public:
   struct Value {

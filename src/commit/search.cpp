@@ -16,11 +16,13 @@ bool Search::closes(double objective, double bound) const {
 Candidate Search::consider(Commitment on) {
   if (has_schedule() && on == best_.on) return best_;
   Problem fixed = open_.committed(std::move(on));
-  Candidate candidate{.dispatch = passes_screen(fixed) ? solve_exact(fixed, {.threads = threads_}) : Solution{Outcome::impossible}};
+  Candidate candidate{.dispatch = passes_screen(fixed) ? solve_exact(fixed, {.threads = threads_})
+                                                       : Solution{Outcome::impossible}};
   if (candidate.dispatch.solved()) {
     candidate.objective = fixed.objective_at(candidate.dispatch.power);
     candidate.bound = *candidate.dispatch.bound;
-  } else if (candidate.dispatch.outcome == Outcome::impossible || std::ranges::any_of(explain_infeasibility(fixed, threads_), &Finding::proved)) {
+  } else if (candidate.dispatch.outcome == Outcome::impossible ||
+             std::ranges::any_of(explain_infeasibility(fixed, threads_), &Finding::proved)) {
     candidate.bound = unlimited;
   }
   candidate.on = std::move(fixed.on);

@@ -16,7 +16,8 @@ class Deadline {
   /// Takes the best objective and the bound, either of which may be infinite. False asks the search to stop.
   using Listener = std::function<bool(double, double)>;
 
-  explicit Deadline(double seconds = unlimited, Listener listener = {}) : seconds_(seconds), listener_(std::move(listener)) {}
+  explicit Deadline(double seconds = unlimited, Listener listener = {})
+      : seconds_(seconds), listener_(std::move(listener)) {}
 
   [[nodiscard]] double elapsed() const { return stopwatch_.seconds(); }
   [[nodiscard]] double left() const { return interrupted_ ? 0 : std::max(seconds_ - elapsed(), 0.0); }
@@ -39,13 +40,14 @@ struct Candidate {
   Commitment on{};
   Solution dispatch{};
   double objective = unlimited;  ///< Infinite if there is no dispatch.
-  double bound = -unlimited;     ///< On any dispatch of this commitment; infinite if there is proved to be none.
+  double bound = -unlimited;  ///< On any dispatch of this commitment; infinite if there is proved to be none.
 };
 
 /// The best schedule and bound so far, which one method can hand to the next.
 class Search {
  public:
-  Search(const CommitProblem& open, Deadline& deadline, double gap, int threads) : open_(open), deadline_(deadline), gap_(gap), threads_(threads) {}
+  Search(const CommitProblem& open, Deadline& deadline, double gap, int threads)
+      : open_(open), deadline_(deadline), gap_(gap), threads_(threads) {}
 
   [[nodiscard]] const CommitProblem& open() const { return open_; }
   [[nodiscard]] Deadline& deadline() { return deadline_; }

@@ -46,7 +46,8 @@ class Textbook {
 
 Textbook::Textbook(const CommitProblem& open, const TextbookSettings& settings)
     : problem_(open.problem), settings_(settings), dispatch_(problem_), priority_(problem_.units()) {
-  for (std::size_t i = 0; i < problem_.units(); ++i) clocks_.emplace_back(open.switching[i], problem_.generators[i].initially_on);
+  for (std::size_t i = 0; i < problem_.units(); ++i)
+    clocks_.emplace_back(open.switching[i], problem_.generators[i].initially_on);
   std::iota(priority_.begin(), priority_.end(), 0);
   std::ranges::stable_sort(priority_, {}, [&](std::size_t i) {
     const Generator& unit = problem_.generators[i];
@@ -61,7 +62,8 @@ std::optional<Interval> Textbook::range_after(const Path& path, std::size_t t, s
   if (path.on[i] == 0) {
     range.high = std::min(range.high, unit.start_limit);
   } else if (path.power[i]) {
-    range = {std::max(range.low, *path.power[i] - unit.ramp_down), std::min(range.high, *path.power[i] + unit.ramp_up)};
+    range = {std::max(range.low, *path.power[i] - unit.ramp_down),
+             std::min(range.high, *path.power[i] + unit.ramp_up)};
   }
   return range.low <= range.high ? std::optional(range) : std::nullopt;
 }
@@ -72,7 +74,8 @@ std::vector<Combination> Textbook::candidates(const Path& path, std::size_t t) c
   std::vector<double> capacity = {0};  // With so many of the free units on.
   for (const std::size_t i : priority_) {
     const std::optional<Interval> range = range_after(path, t, i);
-    const bool too_high_to_stop = path.on[i] != 0 && path.power[i].value_or(0) > problem_.generators[i].stop_limit + power_slack(0);
+    const bool too_high_to_stop =
+        path.on[i] != 0 && path.power[i].value_or(0) > problem_.generators[i].stop_limit + power_slack(0);
     if (too_high_to_stop || clocks_[i].step(path.clocks[i], t, false).cost == unlimited) {
       if (!range) return {};
       on[i] = 1;
@@ -83,7 +86,8 @@ std::vector<Combination> Textbook::candidates(const Path& path, std::size_t t) c
     }
   }
   std::partial_sum(capacity.begin(), capacity.end(), capacity.begin());
-  const auto enough = std::ranges::lower_bound(capacity, problem_.requirement(t) + problem_.reserve[t] - power_slack(0));
+  const auto enough =
+      std::ranges::lower_bound(capacity, problem_.requirement(t) + problem_.reserve[t] - power_slack(0));
   const auto margin = std::min(static_cast<std::size_t>(enough - capacity.begin()), free.size());
 
   std::vector<Combination> all;
@@ -110,7 +114,8 @@ std::optional<Path> Textbook::extend(const Path& path, std::size_t t, const Comb
     switching += clocks_[i].step(path.clocks[i], t, on[i] != 0).cost;
     dispatch_.set_unit(i, on[i] != 0 ? range_after(path, t, i) : std::nullopt);
     // A stop lowers what the unit could have delivered in the period before.
-    if (on[i] == 0) spare_before -= std::max(0.0, path.deliverable[i] - problem_.generators[i].stop_reserve_limit);
+    if (on[i] == 0)
+      spare_before -= std::max(0.0, path.deliverable[i] - problem_.generators[i].stop_reserve_limit);
   }
   if (spare_before < -power_slack(0)) return std::nullopt;
   const double cost = dispatch_.solve().cost;
@@ -143,7 +148,7 @@ std::optional<Commitment> Textbook::run(Deadline& deadline) {
       for (const Combination& on : candidates(path, t)) {
         std::optional<Path> longer = extend(path, t, on);
         const std::string key(on.begin(), on.end());
- if (!longer || (best.contains(key) && best[key].cost <= longer->cost)) continue;
+        if (!longer || (best.contains(key) && best[key].cost <= longer->cost)) continue;
         longer->parent = parent;
         best[key] = std::move(*longer);
       }
@@ -156,13 +161,15 @@ std::optional<Commitment> Textbook::run(Deadline& deadline) {
     kept.resize(std::min(kept.size(), settings_.paths));
   }
   Commitment on(problem_.periods(), problem_.units(), 0);
-  for (std::size_t t = problem_.periods(), k = 0; t > 0; k = layers[t--][k].parent) std::ranges::copy(layers[t][k].on, on.row(t - 1).begin());
+  for (std::size_t t = problem_.periods(), k = 0; t > 0; k = layers[t--][k].parent)
+    std::ranges::copy(layers[t][k].on, on.row(t - 1).begin());
   return on;
 }
 
 }  // namespace
 
-std::optional<Commitment> textbook_commitment(const CommitProblem& open, const TextbookSettings& settings, Deadline& deadline) {
+std::optional<Commitment> textbook_commitment(const CommitProblem& open, const TextbookSettings& settings,
+                                              Deadline& deadline) {
   return Textbook(open, settings).run(deadline);
 }
 

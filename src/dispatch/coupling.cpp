@@ -26,7 +26,8 @@ bool misses_reserve(const Problem& problem, const Grid<double>& power, std::size
 }  // namespace
 
 void refuse_coupling(const Problem& problem, const char* method) {
-  if (problem.has_line_limits()) throw Error(fmt::format("{} cannot model the limits of lines.csv; the exact method can", method));
+  if (problem.has_line_limits())
+    throw Error(fmt::format("{} cannot model the limits of lines.csv; the exact method can", method));
   if (!problem.has_ramps()) return;
   throw Error(
       fmt::format("{} cannot model the ramp_up and ramp_down of {} between periods; the exact method can",
@@ -37,7 +38,7 @@ double reserve_shortfall(const Problem& problem, const Grid<double>& power, std:
   double missing = problem.reserve[t];
   for (std::size_t i = 0; i < problem.units(); ++i) {
     if (!problem.generators[i].holds_reserve) continue;
- double most = problem.deliverable(t, i);
+    double most = problem.deliverable(t, i);
     if (problem.is_ramped(t, i)) most = std::min(most, power(t - 1, i) + problem.generators[i].ramp_up);
     missing -= most - power(t, i);
   }
@@ -46,10 +47,10 @@ double reserve_shortfall(const Problem& problem, const Grid<double>& power, std:
 
 bool obeys_coupling(const Problem& problem, const Grid<double>& power) {
   const bool has_ramps = problem.has_ramps();
- const bool has_lines = problem.has_line_limits();
+  const bool has_lines = problem.has_line_limits();
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     if (misses_reserve(problem, power, t)) return false;
- if (has_lines && !problem.network->overloads(t, power.row(t)).empty()) return false;
+    if (has_lines && !problem.network->overloads(t, power.row(t)).empty()) return false;
     for (std::size_t i = 0; has_ramps && i < problem.units(); ++i) {
       if (exceeds_ramp(problem, power, t, i, 1)) return false;
     }

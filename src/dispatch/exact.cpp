@@ -23,7 +23,9 @@ Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
 }
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
-  return solve_with_lines(problem, scope, [&](const Transcription& stated) { return solve_interior(stated.program(), settings.trace); });
+  return solve_with_lines(problem, scope, [&](const Transcription& stated) {
+    return solve_interior(stated.program(), settings.trace);
+  });
 }
 
 }  // namespace
@@ -40,22 +42,23 @@ Solution solve_exact(const Problem& problem, const Settings& settings) {
     if (together.solved()) together.bound = std::max(*together.bound, relaxed_bound);
     return together;
   };
-  Scope scope; if (solution.solved()) state_overloaded_lines(problem, solution.power, scope);
+  Scope scope;
+  if (solution.solved()) state_overloaded_lines(problem, solution.power, scope);
 
   // In a large problem few ramps bind, and each one stated makes the factorisation denser.
   constexpr std::size_t small_problem = 5000;
   if (problem.periods() * problem.units() > small_problem) {
     Commitment watched(problem.periods(), problem.units(), 0);
     scope.ramps = &watched;
- for (int round = 0; round < 3 && solution.solved(); ++round) {
+    for (int round = 0; round < 3 && solution.solved(); ++round) {
       watch_ramps(problem, solution.power, watched);
       solution = with_best_bound(solve_together(problem, settings, scope));
       if (solution.outcome == Outcome::impossible) return solution;
       if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
     }
- scope.ramps = nullptr;
- }
- return with_best_bound(solve_together(problem, settings, scope));
+    scope.ramps = nullptr;
+  }
+  return with_best_bound(solve_together(problem, settings, scope));
 }
 
 }  // namespace ecodispatch

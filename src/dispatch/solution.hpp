@@ -32,8 +32,8 @@ struct Solution {
   std::vector<std::optional<double>> lambda{};  ///< Per MW of a period's requirement.
   std::vector<double> limit_prices{};           ///< Empty from a method that has none.
   std::vector<double> thresholds{};             ///< Curtailment's, by limit; infinite where it does nothing.
-  Grid<double> congestion{};  ///< By period and bus: its price less lambda. Empty if no line binds.
- std::optional<double> bound{};                ///< On the objective with switching cost and penalties.
+  Grid<double> congestion{};      ///< By period and bus: its price less lambda. Empty if no line binds.
+  std::optional<double> bound{};  ///< On the objective with switching cost and penalties.
 
   [[nodiscard]] bool solved() const { return outcome == Outcome::solved; }
 };

@@ -22,7 +22,8 @@ ShiftFactors::ShiftFactors(std::size_t buses, std::vector<Branch> branches)
   Eigen::SparseMatrix<double> susceptance(static_cast<Eigen::Index>(buses), static_cast<Eigen::Index>(buses));
   susceptance.setFromTriplets(entries.begin(), entries.end());
   factors_->compute(susceptance);
-  if (factors_->info() != Eigen::Success) throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
+  if (factors_->info() != Eigen::Success)
+    throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
 }
 
 ShiftFactors::~ShiftFactors() = default;
@@ -37,7 +38,8 @@ std::vector<double> ShiftFactors::flows(std::vector<double> injections) const {
   solve(injections);
   std::vector<double> flows;
   flows.reserve(branches_.size());
-  for (const auto& [from, to, reactance] : branches_) flows.push_back((injections[from] - injections[to]) / reactance);
+  for (const auto& [from, to, reactance] : branches_)
+    flows.push_back((injections[from] - injections[to]) / reactance);
   return flows;
 }
 

@@ -8,8 +8,9 @@ void read_lines(CsvReader& table, Case& system) {
   const std::size_t to = table.require("to");
   const std::size_t reactance = table.require("x");
   while (table.next()) {
-    const Line& line = system.lines.emplace_back(Line{std::string(table.text(from)), std::string(table.text(to)), table.number(reactance),
-                                                      table.optional_number(table.find("limit")).value_or(unlimited)});
+    const Line& line = system.lines.emplace_back(
+        Line{std::string(table.text(from)), std::string(table.text(to)), table.number(reactance),
+             table.optional_number(table.find("limit")).value_or(unlimited)});
     if (const auto fault = line_fault(line)) throw Error(table.where(fault->column), fault->cause);
   }
 }

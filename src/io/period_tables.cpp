@@ -41,7 +41,8 @@ std::vector<double>& series_of(const CsvReader& table, std::size_t column, Case&
 template <typename ReadRow>
 void read_periods(CsvReader& table, bool first_period_only, Case& system, ReadRow read_row) {
   const std::size_t period = table.require("period");
-  if (system.periods() == 0) throw Error({table.where().file}, "the table needs the periods of demand.csv, which is missing");
+  if (system.periods() == 0)
+    throw Error({table.where().file}, "the table needs the periods of demand.csv, which is missing");
   std::size_t t = 0;
   for (; table.next(); ++t) {
     if (t == system.periods() && first_period_only) {
@@ -53,7 +54,8 @@ void read_periods(CsvReader& table, bool first_period_only, Case& system, ReadRo
     read_row(t);
   }
   if (t < system.periods()) {
-    table.fail(period, fmt::format("the table ends after period {}, but the demand has {}", t, system.periods()));
+    table.fail(period,
+               fmt::format("the table ends after period {}, but the demand has {}", t, system.periods()));
   }
 }
 
@@ -71,18 +73,18 @@ void read_bus_loads(CsvReader& table, Case& system) {
     expect_period(table, period, system.periods() + 1);
     double& total = system.load.demand.emplace_back();
     for (std::size_t column = 0; column < table.header().size(); ++column) {
-      if (column != period) total += system.bus_loads[table.header()[column]].emplace_back(table.number(column));
+      if (column != period)
+        total += system.bus_loads[table.header()[column]].emplace_back(table.number(column));
     }
     if (total < 0) throw Error(table.where(), "the loads sum to less than 0");
   }
   if (system.bus_loads.empty()) throw Error(table.where(), "the table has no loads");
 }
 
-
 void read_demand(CsvReader& table, Case& system) {
   const std::vector<double> bus_totals = std::exchange(system.load.demand, {});
   const std::size_t period = table.require("period");
- std::vector<std::pair<std::size_t, std::vector<double>*>> columns;
+  std::vector<std::pair<std::size_t, std::vector<double>*>> columns;
   for (std::size_t column = 0; column < table.header().size(); ++column) {
     if (column != period) columns.emplace_back(column, &series_of(table, column, system));
   }
@@ -97,13 +99,15 @@ void read_demand(CsvReader& table, Case& system) {
       if (series->back() < 0) table.fail(column, fmt::format("{} is negative", series->back()));
     }
     if (bus_totals.empty()) continue;
-    if (periods > bus_totals.size()) table.fail(period, fmt::format("loads.csv has only {} periods", bus_totals.size()));
+    if (periods > bus_totals.size())
+      table.fail(period, fmt::format("loads.csv has only {} periods", bus_totals.size()));
     const double total = bus_totals[periods - 1];
     if (!system.load.demand.empty() && std::abs(system.load.demand.back() - total) > 1e-6 * (1 + total)) {
       throw Error(table.where("demand"), fmt::format("the loads of loads.csv sum to {:.10g}", total));
     }
   }
-  if (periods < bus_totals.size()) table.fail(period, fmt::format("loads.csv has {} periods", bus_totals.size()));
+  if (periods < bus_totals.size())
+    table.fail(period, fmt::format("loads.csv has {} periods", bus_totals.size()));
   if (!bus_totals.empty()) system.load.demand = bus_totals;
   if (periods == 0) throw Error(table.where(), "the table has no periods");
 
@@ -134,13 +138,15 @@ void read_renewables(CsvReader& table, const Names& names, bool first_period_onl
   read_periods(table, first_period_only, system, [&](std::size_t /*period*/) {
     for (const auto& [column, unit] : columns) {
       const double available = table.number(column);
-      if (available < 0 || available > unit->pmax) table.fail(column, fmt::format("{} is not from 0 to pmax, {}", available, unit->pmax));
+      if (available < 0 || available > unit->pmax)
+        table.fail(column, fmt::format("{} is not from 0 to pmax, {}", available, unit->pmax));
       unit->availability.push_back({std::min(unit->pmin, available), available});
     }
   });
   for (const auto& [column, unit] : columns) {
     unit->pmin = std::ranges::min(unit->availability, {}, &OutputRange::min).min;
-    if (const auto fault = renewable_fault(*unit)) throw Error({table.where().file, 1, fault->column}, fault->cause);
+    if (const auto fault = renewable_fault(*unit))
+      throw Error({table.where().file, 1, fault->column}, fault->cause);
   }
 }
 

@@ -22,20 +22,24 @@ class PglibObject {
     if (!value.is_object()) throw Error({file_}, (path_.empty() ? "the file" : path_) + " must be an object");
   }
 
-  [[noreturn]] void fail(const std::string& key, const std::string& cause) const { throw Error({file_}, fmt::format("{}/{}: {}", path_, key, cause)); }
+  [[noreturn]] void fail(const std::string& key, const std::string& cause) const {
+    throw Error({file_}, fmt::format("{}/{}: {}", path_, key, cause));
+  }
   [[nodiscard]] bool has(const std::string& key) const { return value_.contains(key); }
 
   double number(const std::string& key) { return as_number(member(key), key); }
 
   bool flag(const std::string& key) {
-    const double value = member(key).is_boolean() ? static_cast<double>(member(key).get<bool>()) : number(key);
+    const double value =
+        member(key).is_boolean() ? static_cast<double>(member(key).get<bool>()) : number(key);
     if (value != 0 && value != 1) fail(key, "must be 0 or 1");
     return value == 1;
   }
 
   std::vector<double> series(const std::string& key, double periods) {
     const nlohmann::json& list = member(key);
-    if (!list.is_array() || static_cast<double>(list.size()) != periods) fail(key, fmt::format("must be a list of {} numbers", periods));
+    if (!list.is_array() || static_cast<double>(list.size()) != periods)
+      fail(key, fmt::format("must be a list of {} numbers", periods));
     std::vector<double> values;
     for (const nlohmann::json& value : list) values.push_back(as_number(value, key));
     return values;
@@ -54,7 +58,8 @@ class PglibObject {
 
   void refuse_unread() const {
     for (const auto& item : value_.items()) {
-      if (item.key() != "name" && !read_.contains(item.key())) fail(item.key(), "this key is not part of pglib-uc");
+      if (item.key() != "name" && !read_.contains(item.key()))
+        fail(item.key(), "this key is not part of pglib-uc");
     }
   }
 
@@ -77,7 +82,8 @@ class PglibObject {
 };
 
 Unit thermal_unit(const std::string& name, PglibObject& data) {
-  Unit unit{.name = name, .pmin = data.number("power_output_minimum"), .pmax = data.number("power_output_maximum")};
+  Unit unit{
+      .name = name, .pmin = data.number("power_output_minimum"), .pmax = data.number("power_output_maximum")};
   unit.must_run = data.flag("must_run");
   unit.min_up = data.number("time_up_minimum");
   unit.min_down = data.number("time_down_minimum");
@@ -96,12 +102,17 @@ Unit thermal_unit(const std::string& name, PglibObject& data) {
   unit.initial_hours = was_on ? std::max(hours_on, moment) : -std::max(hours_off, moment);
   if (const double power = data.number("power_output_t0"); was_on) unit.initial_power = power;
 
-  data.for_each("startup", [&](const std::string& /*index*/, PglibObject& tier) { unit.start_tiers.push_back({tier.number("lag"), tier.number("cost")}); });
+  data.for_each("startup", [&](const std::string& /*index*/, PglibObject& tier) {
+    unit.start_tiers.push_back({tier.number("lag"), tier.number("cost")});
+  });
   if (!unit.start_tiers.empty()) unit.start_cost = unit.start_tiers.front().cost;
-  data.for_each("piecewise_production", [&](const std::string& /*index*/, PglibObject& point) { unit.offer.push_back({point.number("mw"), point.number("cost")}); });
+  data.for_each("piecewise_production", [&](const std::string& /*index*/, PglibObject& point) {
+    unit.offer.push_back({point.number("mw"), point.number("cost")});
+  });
   if (unit.offer.empty()) data.fail("piecewise_production", "needs at least one point");
   // Some files' end points miss the limits in the last digit.
-  for (const auto& [point, limit] : {std::pair(&unit.offer.front(), unit.pmin), std::pair(&unit.offer.back(), unit.pmax)}) {
+  for (const auto& [point, limit] :
+       {std::pair(&unit.offer.front(), unit.pmin), std::pair(&unit.offer.back(), unit.pmax)}) {
     if (std::abs(point->power - limit) <= 1e-12 * limit) point->power = limit;
   }
   return unit;
@@ -142,9 +153,12 @@ Case read_pglib_uc(const std::filesystem::path& path, std::optional<double> dema
     if (demand && !unit.availability.empty()) unit.availability.resize(1);
     system.units.push_back(std::move(unit));
   };
-  top.for_each("thermal_generators", [&](const std::string& name, PglibObject& data) { add(thermal_unit(name, data), data); });
+  top.for_each("thermal_generators",
+               [&](const std::string& name, PglibObject& data) { add(thermal_unit(name, data), data); });
   if (top.has("renewable_generators")) {
-    top.for_each("renewable_generators", [&](const std::string& name, PglibObject& data) { add(renewable_unit(name, data, periods), data); });
+    top.for_each("renewable_generators", [&](const std::string& name, PglibObject& data) {
+      add(renewable_unit(name, data, periods), data);
+    });
   }
   top.refuse_unread();
   if (demand) system.load = {{*demand}};

@@ -61,7 +61,8 @@ fs::path units_file(const fs::path& path, Folder& folder) {
   std::error_code failure;
   if (!fs::exists(path, failure)) throw Error({path.string()}, "there is no such file or folder");
   if (fs::is_directory(path, failure)) return folder.take("units.csv").value_or(path / "units.csv");
-  if (path.extension() == ".m") throw Error({path.string()}, "MATPOWER files are not supported; give a folder of CSV tables");
+  if (path.extension() == ".m")
+    throw Error({path.string()}, "MATPOWER files are not supported; give a folder of CSV tables");
   return path;
 }
 
@@ -74,10 +75,12 @@ void read_load(Folder& folder, const ReadOptions& options, Case& system) {
   }
   folder.take("demand.csv");
   for (auto& [bus, load] : system.bus_loads) {
-    if (system.load.demand.front() == 0) throw Error("the demand cannot be spread like period 1 of loads.csv, which sums to 0");
+    if (system.load.demand.front() == 0)
+      throw Error("the demand cannot be spread like period 1 of loads.csv, which sums to 0");
     load = {load.front() * *options.demand / system.load.demand.front()};
   }
-  if (!system.bus_loads.empty()) system.warnings.emplace_back("the demand is spread over the buses like period 1 of loads.csv");
+  if (!system.bus_loads.empty())
+    system.warnings.emplace_back("the demand is spread over the buses like period 1 of loads.csv");
   system.load.demand = {*options.demand};
 }
 

@@ -21,7 +21,8 @@ void check_lists(const LastRows& rows, const Case& system, std::optional<Fault> 
 
 /// Reads rows of a unit, the column `argument` and a cost.
 template <typename Point>
-LastRows read_points(CsvReader& table, std::string_view argument, std::vector<Point> Unit::*list, const Names& names, Case& system) {
+LastRows read_points(CsvReader& table, std::string_view argument, std::vector<Point> Unit::*list,
+                     const Names& names, Case& system) {
   table.allow_only({"unit", argument, "cost"});
   const std::size_t name = table.require("unit");
   const std::size_t at = table.require(argument);
@@ -36,7 +37,6 @@ LastRows read_points(CsvReader& table, std::string_view argument, std::vector<Po
 }
 
 }  // namespace
-
 
 void read_offers(CsvReader& table, const Names& names, Case& system) {
   check_lists(read_points(table, "power", &Unit::offer, names, system), system, offer_fault);

@@ -41,7 +41,7 @@ std::map<std::string, Setter> fixed_columns() {
       {"start_limit", number_into(&Unit::start_limit)},
       {"stop_limit", number_into(&Unit::stop_limit)},
       {"stop_reserve_limit", number_into(&Unit::stop_reserve_limit)},
-{"start_cost", number_into(&Unit::start_cost)},
+      {"start_cost", number_into(&Unit::start_cost)},
       {"stop_cost", number_into(&Unit::stop_cost)},
       {"cold_start_cost", number_into(&Unit::cold_start_cost)},
       {"cold_after", number_into(&Unit::cold_after)},

@@ -97,7 +97,8 @@ void write_json(std::ostream& out, const Result& result) {
       write_objects(json, "shortfalls", result.shortfalls, [&](const Shortfall& shortfall) {
         json.key("rule").value(shortfall.rule);
         if (!shortfall.subject.empty())
-          json.key(shortfall.rule == "cap" || shortfall.rule == "line" ? shortfall.rule : "unit").value(shortfall.subject);
+          json.key(shortfall.rule == "cap" || shortfall.rule == "line" ? shortfall.rule : "unit")
+              .value(shortfall.subject);
         if (shortfall.period > 0) json.key("period").value(shortfall.period);
         json.key("amount").value(shortfall.amount);
         json.key("nearest").value(shortfall.nearest);

@@ -14,7 +14,8 @@ namespace {
 static_assert(std::is_same_v<HighsInt, int>, "HiGHS must be built with 32-bit indices");
 
 void require_accepted(HighsInt status) {
-  if (status == kHighsStatusError) throw Error("HiGHS refused the model; the case has numbers of extreme size");
+  if (status == kHighsStatusError)
+    throw Error("HiGHS refused the model; the case has numbers of extreme size");
 }
 
 std::shared_ptr<void> load(const LinearProgram& program, bool with_integers) {
@@ -22,11 +23,12 @@ std::shared_ptr<void> load(const LinearProgram& program, bool with_integers) {
   Highs_setBoolOptionValue(highs.get(), "output_flag", 0);
   Highs_setIntOptionValue(highs.get(), "threads", 1);  // So that every run takes the same path.
   const std::vector<int> continuous(program.columns(), kHighsVarTypeContinuous);
-  require_accepted(Highs_passMip(highs.get(), static_cast<int>(program.columns()), static_cast<int>(program.rows()),
-                                 static_cast<int>(program.values.size()), kHighsMatrixFormatRowwise, kHighsObjSenseMinimize, 0,
-                                 program.cost.data(), program.column_low.data(), program.column_high.data(), program.row_low.data(),
-                                 program.row_high.data(), program.row_starts.data(), program.indices.data(), program.values.data(),
-                                 (with_integers ? program.integrality : continuous).data()));
+  require_accepted(Highs_passMip(
+      highs.get(), static_cast<int>(program.columns()), static_cast<int>(program.rows()),
+      static_cast<int>(program.values.size()), kHighsMatrixFormatRowwise, kHighsObjSenseMinimize, 0,
+      program.cost.data(), program.column_low.data(), program.column_high.data(), program.row_low.data(),
+      program.row_high.data(), program.row_starts.data(), program.indices.data(), program.values.data(),
+      (with_integers ? program.integrality : continuous).data()));
   return highs;
 }
 
@@ -37,7 +39,8 @@ LpAnswer run(void* highs, double seconds) {
   const HighsInt status = Highs_getModelStatus(highs);
   if (status == kHighsModelStatusOptimal) answer.status = LpAnswer::Status::optimal;
   // No objective of ours is unbounded.
-  if (status == kHighsModelStatusInfeasible || status == kHighsModelStatusUnboundedOrInfeasible) answer.status = LpAnswer::Status::infeasible;
+  if (status == kHighsModelStatusInfeasible || status == kHighsModelStatusUnboundedOrInfeasible)
+    answer.status = LpAnswer::Status::infeasible;
   HighsInt found = kHighsSolutionStatusNone;
   Highs_getIntInfoValue(highs, "primal_solution_status", &found);
   if (found == kHighsSolutionStatusFeasible || answer.status == LpAnswer::Status::optimal) {
@@ -54,13 +57,16 @@ struct Listener {
   std::exception_ptr thrown{};  ///< Must not pass through C.
 };
 
-void listen(int event, const char* /*message*/, const HighsCallbackDataOut* out, HighsCallbackDataIn* in, void* data) {
+void listen(int event, const char* /*message*/, const HighsCallbackDataOut* out, HighsCallbackDataIn* in,
+            void* data) {
   Listener& listener = *static_cast<Listener*>(data);
   try {
     if (event == kHighsCallbackMipImprovingSolution) {
       listener.settings.on_solution({out->mip_solution, listener.columns}, out->objective_function_value);
     } else {
-      in->user_interrupt = listener.thrown || !listener.settings.keep_going(out->mip_primal_bound, out->mip_dual_bound) ? 1 : 0;
+      in->user_interrupt =
+          listener.thrown || !listener.settings.keep_going(out->mip_primal_bound, out->mip_dual_bound) ? 1
+                                                                                                       : 0;
     }
   } catch (...) {
     listener.thrown = std::current_exception();
@@ -79,7 +85,8 @@ LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings) {
     columns.push_back(column);
     values.push_back(value);
   }
-  if (!columns.empty()) Highs_setSparseSolution(highs.get(), static_cast<int>(columns.size()), columns.data(), values.data());
+  if (!columns.empty())
+    Highs_setSparseSolution(highs.get(), static_cast<int>(columns.size()), columns.data(), values.data());
   Listener listener{settings, program.columns()};
   Highs_setCallback(highs.get(), listen, &listener);
   if (settings.on_solution) Highs_startCallback(highs.get(), kHighsCallbackMipImprovingSolution);
@@ -88,21 +95,25 @@ LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings) {
   LpAnswer answer = run(highs.get(), settings.seconds);
   if (listener.thrown) std::rethrow_exception(listener.thrown);
   const HighsInt status = Highs_getModelStatus(highs.get());
-  if (status == kHighsModelStatusOptimal || status == kHighsModelStatusInterrupt || status == kHighsModelStatusTimeLimit) {
+  if (status == kHighsModelStatusOptimal || status == kHighsModelStatusInterrupt ||
+      status == kHighsModelStatusTimeLimit) {
     Highs_getDoubleInfoValue(highs.get(), "mip_dual_bound", &answer.bound);
   }
   return answer;
 }
 
-LpRelaxation::LpRelaxation(const LinearProgram& program) : program_(program), highs_(load(program, false)), rows_passed_(program.rows()) {}
+LpRelaxation::LpRelaxation(const LinearProgram& program)
+    : program_(program), highs_(load(program, false)), rows_passed_(program.rows()) {}
 
 LpAnswer LpRelaxation::solve(double seconds) {
   const int first_entry = program_.row_starts[rows_passed_];
   std::vector<int> starts;
-  for (std::size_t row = rows_passed_; row < program_.rows(); ++row) starts.push_back(program_.row_starts[row] - first_entry);
-  require_accepted(Highs_addRows(highs_.get(), static_cast<int>(starts.size()), program_.row_low.data() + rows_passed_,
-                                 program_.row_high.data() + rows_passed_, program_.row_starts.back() - first_entry, starts.data(),
-                                 program_.indices.data() + first_entry, program_.values.data() + first_entry));
+  for (std::size_t row = rows_passed_; row < program_.rows(); ++row)
+    starts.push_back(program_.row_starts[row] - first_entry);
+  require_accepted(Highs_addRows(
+      highs_.get(), static_cast<int>(starts.size()), program_.row_low.data() + rows_passed_,
+      program_.row_high.data() + rows_passed_, program_.row_starts.back() - first_entry, starts.data(),
+      program_.indices.data() + first_entry, program_.values.data() + first_entry));
   rows_passed_ = program_.rows();
   LpAnswer answer = run(highs_.get(), seconds);
   if (answer.status == LpAnswer::Status::optimal) answer.bound = answer.objective;

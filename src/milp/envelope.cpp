@@ -10,7 +10,8 @@ constexpr double least_on = 1e-5;
 
 }  // namespace
 
-Envelope::Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve, std::span<const Kink> kinks, Column on, Column power)
+Envelope::Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve,
+                   std::span<const Kink> kinks, Column on, Column power)
     : curve_(&curve),
       kinks_(kinks),
       range_{unit.pmin, unit.pmax},
@@ -22,7 +23,8 @@ Envelope::Envelope(LinearProgram& program, const Generator& unit, const Smooth& 
   const Tangent last = tangent_at(unit.pmax);
   value_ = {{on, first.intercept}, {power, first.slope}};
   rise_ = last.slope - first.slope;
-  size_ = std::max(std::abs(first.intercept + first.slope * unit.pmin), std::abs(last.intercept + last.slope * unit.pmax));
+  size_ = std::max(std::abs(first.intercept + first.slope * unit.pmin),
+                   std::abs(last.intercept + last.slope * unit.pmax));
   if (!(rise_ > 0)) return;
   excess_ = program.add_column(0, unlimited);
   value_.push_back({excess_, rise_});
@@ -43,14 +45,19 @@ Envelope::Tangent Envelope::tangent_at(double output) const {
 
 void Envelope::add_cut(LinearProgram& program, Tangent tangent) {
   const Tangent first = tangents_.front();
-  program.add_row(0, {{excess_, 1}, {on_, (first.intercept - tangent.intercept) / rise_}, {power_, (first.slope - tangent.slope) / rise_}}, unlimited);
+  program.add_row(0,
+                  {{excess_, 1},
+                   {on_, (first.intercept - tangent.intercept) / rise_},
+                   {power_, (first.slope - tangent.slope) / rise_}},
+                  unlimited);
   tangents_.push_back(tangent);
 }
 
 double Envelope::error_at(double output) const {
   const Tangent exact = tangent_at(output);
   double error = unlimited;
-  for (const Tangent& cut : tangents_) error = std::min(error, exact.intercept - cut.intercept + (exact.slope - cut.slope) * output);
+  for (const Tangent& cut : tangents_)
+    error = std::min(error, exact.intercept - cut.intercept + (exact.slope - cut.slope) * output);
   return error;
 }
 

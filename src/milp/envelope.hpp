@@ -9,11 +9,13 @@
 namespace ecodispatch {
 
 /// A convex curve of a group's output in one period, from below. Each tangent is a perspective cut,
-/// f(p) * on + f'(p) * (power - p * on), which is 0 for a unit that is off and right for any count of equal units.
+/// f(p) * on + f'(p) * (power - p * on), which is 0 for a unit that is off and right for any count of equal
+/// units.
 class Envelope {
  public:
   /// `curve` and `kinks` must stay in place. Every linear piece is stated exactly.
-  Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve, std::span<const Kink> kinks, Column on, Column power);
+  Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve, std::span<const Kink> kinks,
+           Column on, Column power);
 
   /// The curve's value in the model.
   [[nodiscard]] const Expression& value() const { return value_; }
@@ -21,7 +23,8 @@ class Envelope {
   /// How far the model lies below the curve at a point of the program.
   [[nodiscard]] double error(std::span<const double> x) const;
 
-  /// Adds a tangent at one unit's output if the model is more than `tolerance` of the curve's size below there.
+  /// Adds a tangent at one unit's output if the model is more than `tolerance` of the curve's size below
+  /// there.
   bool refine_at(LinearProgram& program, double output, double tolerance);
   bool refine(LinearProgram& program, std::span<const double> x, double tolerance);
 

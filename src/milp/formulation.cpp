@@ -20,37 +20,44 @@ double typical_per_mw(const Problem& problem, AtFullOutput curve) {
 
 }  // namespace
 
-Formulation::Formulation(const CommitProblem& open, const std::vector<Group>& groups, const Relaxation& relaxation)
+Formulation::Formulation(const CommitProblem& open, const std::vector<Group>& groups,
+                         const Relaxation& relaxation)
     : problem_(open.problem), relaxation_(relaxation), overloads_(problem_.periods()) {
   for (const Group& units : groups) {
-    GroupColumns& group = groups_.emplace_back(GroupColumns{units, &problem_.generators[units.front()], &open.switching[units.front()]});
+    GroupColumns& group = groups_.emplace_back(
+        GroupColumns{units, &problem_.generators[units.front()], &open.switching[units.front()]});
     add_switching(program_, group, problem_.periods());
     add_output(program_, group, problem_.reserve);
     for (std::size_t t = 0; t < problem_.periods(); ++t) {
-      for (const auto& [column, cost] : add_curve(groups_.size() - 1, t, group.unit->objective, true)) program_.cost[column] += cost;
+      for (const auto& [column, cost] : add_curve(groups_.size() - 1, t, group.unit->objective, true))
+        program_.cost[column] += cost;
     }
   }
   if (problem_.losses) losses_.emplace(program_, problem_, groups_);
   for (std::size_t t = 0; t < problem_.periods(); ++t) {
     add_balance(t);
     if (!problem_.network || !relaxation.lines.states(t) || !relaxation.lines.may_miss(t)) continue;
-    for (const double limit : problem_.network->limits) overloads_[t].push_back(program_.add_column(0, limit < unlimited ? unlimited : 0, 1));
+    for (const double limit : problem_.network->limits)
+      overloads_[t].push_back(program_.add_column(0, limit < unlimited ? unlimited : 0, 1));
   }
   add_limits();
 
   const auto at_full_output = [&](const Generator& unit) {
     double value = unit.objective_at(unit.pmax);
-    for (const Limit& limit : problem_.limits) value += limit.is_hard() ? 0 : limit.penalty * unit.emissions[limit.pollutant].value(unit.pmax);
+    for (const Limit& limit : problem_.limits)
+      value += limit.is_hard() ? 0 : limit.penalty * unit.emissions[limit.pollutant].value(unit.pmax);
     return value;
   };
   objective_unit_ = typical_per_mw(problem_, at_full_output) / 16;
   for (double& cost : program_.cost) cost /= objective_unit_;
 }
 
-const Expression& Formulation::add_curve(std::size_t group, std::size_t t, const Smooth& curve, bool is_objective) {
+const Expression& Formulation::add_curve(std::size_t group, std::size_t t, const Smooth& curve,
+                                         bool is_objective) {
   const GroupColumns& columns = groups_[group];
   const std::span<const Kink> kinks = is_objective ? columns.unit->kinks : std::span<const Kink>();
-  curves_.push_back({group, t, is_objective, Envelope(program_, *columns.unit, curve, kinks, columns.on[t], columns.power[t])});
+  curves_.push_back({group, t, is_objective,
+                     Envelope(program_, *columns.unit, curve, kinks, columns.on[t], columns.power[t])});
   return curves_.back().envelope.value();
 }
 
@@ -78,7 +85,8 @@ void Formulation::add_limits() {
   std::vector<std::vector<Expression>> emitted(problem_.pollutants.size());
   for (const Limit& limit : problem_.limits) {
     const std::size_t pollutant = limit.pollutant;
-    const double unit = typical_per_mw(problem_, [&](const Generator& each) { return each.emissions[pollutant].value(each.pmax); });
+    const double unit = typical_per_mw(
+        problem_, [&](const Generator& each) { return each.emissions[pollutant].value(each.pmax); });
     emitted[pollutant].resize(problem_.periods() * groups_.size());
     const std::set<std::size_t> members(limit.units.begin(), limit.units.end());
     Expression total;
@@ -102,7 +110,8 @@ bool Formulation::add_overloaded_lines(std::size_t t, std::span<const double> po
     if (!stated_lines_.emplace(t, line).second) continue;
     const std::vector<double> by_bus = network.sensitivities(t, line);
     Expression flow;
-    for (const GroupColumns& group : groups_) flow.push_back({group.power[t], by_bus[network.unit_buses[group.units.front()]]});
+    for (const GroupColumns& group : groups_)
+      flow.push_back({group.power[t], by_bus[network.unit_buses[group.units.front()]]});
     if (overloads_[t].empty()) {
       program_.add_row(-network.limits[line], flow, network.limits[line]);
       continue;
@@ -117,7 +126,8 @@ bool Formulation::add_overloaded_lines(std::size_t t, std::span<const double> po
 }
 
 bool Formulation::is_exact() const {
-  return !losses_ && !problem_.has_line_limits() && std::ranges::all_of(curves_, [](const Curved& curved) { return curved.envelope.is_exact(); });
+  return !losses_ && !problem_.has_line_limits() &&
+         std::ranges::all_of(curves_, [](const Curved& curved) { return curved.envelope.is_exact(); });
 }
 
 Commitment Formulation::commitment(std::span<const double> x) const {
@@ -138,8 +148,12 @@ Expression Formulation::columns_of(const Commitment& on) const {
   Expression values;
   for (const GroupColumns& group : groups_) {
     for (std::size_t t = 0; t < on.periods(); ++t) {
-      const auto count = [&](Column column, auto test) { values.push_back({column, static_cast<double>(std::ranges::count_if(group.units, test))}); };
-      const auto was_on = [&](std::size_t i) { return t == 0 ? group.unit->initially_on : on(t - 1, i) != 0; };
+      const auto count = [&](Column column, auto test) {
+        values.push_back({column, static_cast<double>(std::ranges::count_if(group.units, test))});
+      };
+      const auto was_on = [&](std::size_t i) {
+        return t == 0 ? group.unit->initially_on : on(t - 1, i) != 0;
+      };
       count(group.on[t], [&](std::size_t i) { return on(t, i) != 0; });
       count(group.start[t], [&](std::size_t i) { return on(t, i) != 0 && !was_on(i); });
       count(group.stop[t], [&](std::size_t i) { return on(t, i) == 0 && was_on(i); });
@@ -178,10 +192,12 @@ bool Formulation::refine(const Commitment& on, const Grid<double>& power, double
   bool added = false;
   for (Curved& curved : curves_) {
     for (const std::size_t i : groups_[curved.group].units) {
-      if (on(curved.period, i) != 0) added |= curved.envelope.refine_at(program_, power(curved.period, i), tolerance);
+      if (on(curved.period, i) != 0)
+        added |= curved.envelope.refine_at(program_, power(curved.period, i), tolerance);
     }
   }
-  for (std::size_t t = 0; losses_ && t < problem_.periods(); ++t) added |= losses_->refine(program_, t, power.row(t), tolerance);
+  for (std::size_t t = 0; losses_ && t < problem_.periods(); ++t)
+    added |= losses_->refine(program_, t, power.row(t), tolerance);
   return added;
 }
 

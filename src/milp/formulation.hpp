@@ -12,8 +12,8 @@
 
 namespace ecodispatch {
 
-/// A commitment problem as a mixed-integer linear program that relaxes it: curves and losses stand as cuts from
-/// below, and lines are stated only once they are overloaded. Refining adds rows, and never columns.
+/// A commitment problem as a mixed-integer linear program that relaxes it: curves and losses stand as cuts
+/// from below, and lines are stated only once they are overloaded. Refining adds rows, and never columns.
 class Formulation {
  public:
   Formulation(const CommitProblem& open, const std::vector<Group>& groups, const Relaxation& relaxation = {});

@@ -10,7 +10,10 @@ LossCuts::LossCuts(LinearProgram& program, const Problem& problem, const std::ve
     : problem_(problem), units_(units), tangent_points_(problem.periods()) {
   const auto size = static_cast<Eigen::Index>(problem.units());
   const Eigen::Map<const Eigen::MatrixXd> b(problem.losses->b.data(), size, size);
-  shift_ = std::max(0.0, -Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(b, Eigen::EigenvaluesOnly).eigenvalues()[0]) * (1 + 1e-9);
+  shift_ =
+      std::max(0.0,
+               -Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(b, Eigen::EigenvaluesOnly).eigenvalues()[0]) *
+      (1 + 1e-9);
   double capacity = 0;
   for (const Generator& unit : problem.generators) capacity += unit.pmax;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
@@ -33,7 +36,8 @@ Expression LossCuts::chord(std::size_t t, std::size_t i) const {
   return {{units_[i].power[t], unit.pmin + unit.pmax}, {units_[i].on[t], -unit.pmin * unit.pmax}};
 }
 
-bool LossCuts::refine(LinearProgram& program, std::size_t t, std::span<const double> power, double tolerance) {
+bool LossCuts::refine(LinearProgram& program, std::size_t t, std::span<const double> power,
+                      double tolerance) {
   const Losses& losses = *problem_.losses;
   const auto convex_part = [&](std::span<const double> at) {
     double sum = losses.at(at);

@@ -8,7 +8,8 @@
 namespace ecodispatch {
 
 /// A column per period that stands for the B-matrix losses, held between valid linear bounds.
-/// An indefinite B is split as (B + aI) - aI: the first part has tangents, and the second lies above its chords.
+/// An indefinite B is split as (B + aI) - aI: the first part has tangents, and the second lies above its
+/// chords.
 class LossCuts {
  public:
   /// `units` has one group per unit, and must stay in place.

@@ -6,7 +6,8 @@
 namespace ecodispatch {
 namespace {
 
-/// Expressions that the output, or what is deliverable, stays below. `before_stop` is its limit before a stop.
+/// Expressions that the output, or what is deliverable, stays below. `before_stop` is its limit before a
+/// stop.
 std::vector<Expression> ceilings(const GroupColumns& group, std::size_t t, double before_stop) {
   const Generator& unit = *group.unit;
   double most = unit.profile.empty() ? unit.pmax : unit.profile[t].high;
@@ -19,7 +20,8 @@ std::vector<Expression> ceilings(const GroupColumns& group, std::size_t t, doubl
     return ceiling;
   };
   if (group.rules->min_up == 1 && start_loss > 0 && stop_loss > 0) {  // A run of one period obeys both.
-    return {with_losses(start_loss, std::max(stop_loss - start_loss, 0.0)), with_losses(std::max(start_loss - stop_loss, 0.0), stop_loss)};
+    return {with_losses(start_loss, std::max(stop_loss - start_loss, 0.0)),
+            with_losses(std::max(start_loss - stop_loss, 0.0), stop_loss)};
   }
   Expression ceiling = with_losses(start_loss, stop_loss);
   // A unit that started a little earlier is still on its way up, and cannot be about to stop.
@@ -41,14 +43,24 @@ void keep_below(LinearProgram& program, Column column, const std::vector<Express
 /// `top` is the output or what is deliverable.
 void add_ramp_up(LinearProgram& program, const GroupColumns& group, std::size_t t, Column top) {
   const Generator& unit = *group.unit;
-  program.add_row(-unlimited, {{top, 1}, {group.power[t - 1], -1}, {group.on[t], -unit.ramp_up},
-                               {group.start[t], unit.ramp_up - std::min(unit.start_limit, unit.pmax)}, {group.stop[t], unit.pmin}}, 0);
+  program.add_row(-unlimited,
+                  {{top, 1},
+                   {group.power[t - 1], -1},
+                   {group.on[t], -unit.ramp_up},
+                   {group.start[t], unit.ramp_up - std::min(unit.start_limit, unit.pmax)},
+                   {group.stop[t], unit.pmin}},
+                  0);
 }
 
 void add_ramp_down(LinearProgram& program, const GroupColumns& group, std::size_t t) {
   const Generator& unit = *group.unit;
-  program.add_row(-unlimited, {{group.power[t - 1], 1}, {group.power[t], -1}, {group.on[t], -unit.ramp_down},
-                               {group.start[t], unit.ramp_down + unit.pmin}, {group.stop[t], -std::min(unit.stop_limit, unit.pmax)}}, 0);
+  program.add_row(-unlimited,
+                  {{group.power[t - 1], 1},
+                   {group.power[t], -1},
+                   {group.on[t], -unit.ramp_down},
+                   {group.start[t], unit.ramp_down + unit.pmin},
+                   {group.stop[t], -std::min(unit.stop_limit, unit.pmax)}},
+                  0);
 }
 
 }  // namespace
@@ -73,9 +85,11 @@ void add_output(LinearProgram& program, GroupColumns& group, std::span<const dou
       program.add_row(0, {{top, 1}, {power, -1}}, unlimited);
       keep_below(program, top, tops);
     }
-    if (!needs_column || unit.stop_limit < std::min(unit.stop_reserve_limit, unit.pmax)) keep_below(program, power, ceilings(group, t, unit.stop_limit));
+    if (!needs_column || unit.stop_limit < std::min(unit.stop_reserve_limit, unit.pmax))
+      keep_below(program, power, ceilings(group, t, unit.stop_limit));
     if (ramps_up) add_ramp_up(program, group, t, top);
-    if (reserve[t] > 0) group.deliverable[t] = holds_reserve && !needs_column ? tops.front() : Expression{{top, 1}};
+    if (reserve[t] > 0)
+      group.deliverable[t] = holds_reserve && !needs_column ? tops.front() : Expression{{top, 1}};
   }
 }
 

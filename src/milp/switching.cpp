@@ -15,25 +15,29 @@ void add_states(LinearProgram& program, GroupColumns& group, std::size_t periods
   for (std::size_t t = 0; t < periods; ++t) {
     const bool held = t < rules.held;
     group.on.push_back(program.add_column(rules.must_run ? all : 0, all, 0, true));
-    group.start.push_back(program.add_column(0, held ? 0 : most_if_allowed(unit.start_limit), rules.restart_costs.back(), true));
-    group.stop.push_back(program.add_column(0, held ? 0 : most_if_allowed(t == 0 ? unlimited : unit.stop_limit), rules.stop_cost, true));
+    group.start.push_back(program.add_column(0, held ? 0 : most_if_allowed(unit.start_limit),
+                                             rules.restart_costs.back(), true));
+    group.stop.push_back(program.add_column(
+        0, held ? 0 : most_if_allowed(t == 0 ? unlimited : unit.stop_limit), rules.stop_cost, true));
 
     Expression change = {{group.on[t], 1}, {group.start[t], -1}, {group.stop[t], 1}};
     if (t > 0) change.push_back({group.on[t - 1], -1});
     program.add_row(t == 0 ? initial : 0, change, t == 0 ? initial : 0);
 
     Expression started = {{group.on[t], -1}};
-    for (std::size_t back = 0; back < std::min(rules.min_up, t + 1); ++back) started.push_back({group.start[t - back], 1});
+    for (std::size_t back = 0; back < std::min(rules.min_up, t + 1); ++back)
+      started.push_back({group.start[t - back], 1});
     program.add_row(-unlimited, started, 0);
     Expression stopped = {{group.on[t], 1}};
-    for (std::size_t back = 0; back < std::min(rules.min_down, t + 1); ++back) stopped.push_back({group.stop[t - back], 1});
+    for (std::size_t back = 0; back < std::min(rules.min_down, t + 1); ++back)
+      stopped.push_back({group.stop[t - back], 1});
     program.add_row(-unlimited, stopped, all);
   }
 }
 
-// A start pays the cost of a long time off, unless a spell matches it to an earlier stop (Knueven, Ostrowski and
-// Watson 2020). For one unit whose cost only rises with the time off, nothing more is needed. Otherwise the
-// unmatched starts must draw on units that really have been off that long.
+// A start pays the cost of a long time off, unless a spell matches it to an earlier stop (Knueven, Ostrowski
+// and Watson 2020). For one unit whose cost only rises with the time off, nothing more is needed. Otherwise
+// the unmatched starts must draw on units that really have been off that long.
 void add_start_costs(LinearProgram& program, GroupColumns& group) {
   const Switching& rules = *group.rules;
   const std::size_t periods = group.on.size();
@@ -42,7 +46,8 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
   std::vector<Expression> unmatched_starts(periods);
   std::vector<Expression> joining_pool(periods);
   bool needs_pool = group.units.size() > 1 || !std::ranges::is_sorted(rules.restart_costs);
-  const auto add_spell = [&](std::optional<std::size_t> stop, std::size_t start, double cost, Expression& unmatched_stops) {
+  const auto add_spell = [&](std::optional<std::size_t> stop, std::size_t start, double cost,
+                             Expression& unmatched_stops) {
     const Column count = program.add_column(0, group.count(), cost - long_cost, group.units.size() > 1);
     group.spells.push_back({stop, start, count});
     unmatched_starts[start].push_back({count, -1});
@@ -51,18 +56,22 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
 
   std::size_t first_long = 0;  // From this period on, the units that were off at first are like any long off.
   if (!group.unit->initially_on) {
-    first_long = rules.first_start_costs.back() == long_cost ? std::min(rules.first_start_costs.size() - 1, periods) : periods;
+    first_long = rules.first_start_costs.back() == long_cost
+                     ? std::min(rules.first_start_costs.size() - 1, periods)
+                     : periods;
     Expression unmatched;
     for (std::size_t t = rules.held; t < first_long; ++t) {
       add_spell(std::nullopt, t, rules.first_start_cost(t), unmatched);
-      needs_pool |= rules.first_start_cost(t) < rules.restart_cost(t) || rules.first_start_cost(t) > long_cost;
+      needs_pool |=
+          rules.first_start_cost(t) < rules.restart_cost(t) || rules.first_start_cost(t) > long_cost;
     }
     if (!unmatched.empty()) program.add_row(-group.count(), unmatched, unlimited);
     if (first_long < periods) joining_pool[first_long] = unmatched;
   }
   for (std::size_t stop = 0; stop < periods; ++stop) {
     Expression unmatched = {{group.stop[stop], 1}};
-    for (std::size_t off = rules.min_down; off < long_off && stop + off < periods; ++off) add_spell(stop, stop + off, rules.restart_cost(off), unmatched);
+    for (std::size_t off = rules.min_down; off < long_off && stop + off < periods; ++off)
+      add_spell(stop, stop + off, rules.restart_cost(off), unmatched);
     if (unmatched.size() > 1) program.add_row(0, unmatched, unlimited);
     if (stop + long_off < periods) add_to(joining_pool[stop + long_off], unmatched);
   }
@@ -119,7 +128,8 @@ void name_units(const GroupColumns& group, std::span<const double> x, Commitment
     // Those that have waited longest switch first, which the minimum times then allow.
     std::ranges::stable_sort(members, {}, &Member::since);
     std::size_t stops = count_of(group.stop[t]);
-    std::size_t unpromised = count_of(group.start[t]) - static_cast<std::size_t>(std::ranges::count(members, std::optional(t), &Member::next_start));
+    std::size_t unpromised = count_of(group.start[t]) - static_cast<std::size_t>(std::ranges::count(
+                                                            members, std::optional(t), &Member::next_start));
     for (Member& member : members) {
       std::size_t& left = member.running ? stops : unpromised;
       const bool promised = member.next_start == t;

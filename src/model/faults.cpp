@@ -146,7 +146,8 @@ std::optional<Fault> owners_fault(const Unit& unit) {
 
 std::optional<Fault> tiers_fault(const Unit& unit) {
   if (unit.start_tiers.empty()) return std::nullopt;
-  if (unit.cold_start_cost) return Fault{"unit", fmt::format("{} also has a cold_start_cost; keep one", unit.name)};
+  if (unit.cold_start_cost)
+    return Fault{"unit", fmt::format("{} also has a cold_start_cost; keep one", unit.name)};
   double before = -1;
   for (const auto& [hours_off, cost] : unit.start_tiers) {
     if (!(hours_off > before && hours_off >= 0 && hours_off < unlimited)) {

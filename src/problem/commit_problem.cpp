@@ -14,14 +14,16 @@ namespace {
 template <typename Cost>
 std::vector<double> cost_table(std::size_t first, std::size_t last, Cost cost) {
   std::vector<double> costs;
-  for (std::size_t k = 0; k <= std::max(first, last); ++k) costs.push_back(cost(static_cast<double>(std::max(k, first))));
+  for (std::size_t k = 0; k <= std::max(first, last); ++k)
+    costs.push_back(cost(static_cast<double>(std::max(k, first))));
   while (costs.size() > first + 1 && costs.back() == costs[costs.size() - 2]) costs.pop_back();
   return costs;
 }
 
 Switching switching_of(const Unit& unit, const Goal& goal, std::size_t periods, double hours) {
   const auto in_periods = [&](double time) {
-    return static_cast<std::size_t>(std::clamp(std::ceil((time - 1e-7) / hours), 0.0, static_cast<double>(periods)));
+    return static_cast<std::size_t>(
+        std::clamp(std::ceil((time - 1e-7) / hours), 0.0, static_cast<double>(periods)));
   };
   const bool was_on = unit.initial_hours > 0;
   Switching rules{.min_up = std::max<std::size_t>(in_periods(unit.min_up), 1),
@@ -29,10 +31,14 @@ Switching switching_of(const Unit& unit, const Goal& goal, std::size_t periods, 
                   .held = in_periods((was_on ? unit.min_up : unit.min_down) - std::abs(unit.initial_hours)),
                   .must_run = unit.must_run || !unit.availability.empty(),
                   .stop_cost = goal.minimize == "cost" ? unit.stop_cost : 0};
-  if (was_on && unit.initial_power.value_or(0) > unit.stop_limit + power_slack(0)) rules.held = std::max<std::size_t>(rules.held, 1);
-  rules.restart_costs = cost_table(rules.min_down, periods - 1, [&](double off) { return start_objective(unit, goal, off * hours); });
+  if (was_on && unit.initial_power.value_or(0) > unit.stop_limit + power_slack(0))
+    rules.held = std::max<std::size_t>(rules.held, 1);
+  rules.restart_costs = cost_table(rules.min_down, periods - 1,
+                                   [&](double off) { return start_objective(unit, goal, off * hours); });
   if (!was_on) {
-    rules.first_start_costs = cost_table(rules.held, periods - 1, [&](double t) { return start_objective(unit, goal, t * hours - unit.initial_hours); });
+    rules.first_start_costs = cost_table(rules.held, periods - 1, [&](double t) {
+      return start_objective(unit, goal, t * hours - unit.initial_hours);
+    });
   }
   return rules;
 }
@@ -50,7 +56,8 @@ Problem CommitProblem::committed(Commitment on) const {
         stopped = t;
         fixed.switching_cost += switching[i].stop_cost;
       } else {
-        fixed.switching_cost += stopped ? switching[i].restart_cost(t - *stopped) : switching[i].first_start_cost(t);
+        fixed.switching_cost +=
+            stopped ? switching[i].restart_cost(t - *stopped) : switching[i].first_start_cost(t);
       }
     }
   }
@@ -60,7 +67,8 @@ Problem CommitProblem::committed(Commitment on) const {
 bool CommitProblem::output_ties_periods(std::size_t unit) const {
   const Generator& data = problem.generators[unit];
   if (data.has_ramps() || std::min(data.start_limit, data.stop_limit) < data.pmax) return true;
-  return data.initial_power && (*data.initial_power - data.ramp_down > data.pmin || *data.initial_power + data.ramp_up < data.pmax);
+  return data.initial_power &&
+         (*data.initial_power - data.ramp_down > data.pmin || *data.initial_power + data.ramp_up < data.pmax);
 }
 
 std::vector<Group> CommitProblem::groups() const {
@@ -70,13 +78,17 @@ std::vector<Group> CommitProblem::groups() const {
   }
   const auto traits = [&](std::size_t i) {
     const Generator& unit = problem.generators[i];
-    return std::tie(unit.pmin, unit.pmax, unit.objective, unit.kinks, unit.initially_on, switching[i], limits_on[i]);
+    return std::tie(unit.pmin, unit.pmax, unit.objective, unit.kinks, unit.initially_on, switching[i],
+                    limits_on[i]);
   };
   const auto are_alike = [&](std::size_t a, std::size_t b) {
-    return traits(a) == traits(b) && (limits_on[a].empty() || problem.generators[a].emissions == problem.generators[b].emissions) &&
+    return traits(a) == traits(b) &&
+           (limits_on[a].empty() || problem.generators[a].emissions == problem.generators[b].emissions) &&
            (!problem.network || problem.network->unit_buses[a] == problem.network->unit_buses[b]);
   };
-  const auto stands_alone = [&](std::size_t i) { return problem.losses || output_ties_periods(i) || !problem.generators[i].profile.empty(); };
+  const auto stands_alone = [&](std::size_t i) {
+    return problem.losses || output_ties_periods(i) || !problem.generators[i].profile.empty();
+  };
   std::vector<Group> all;
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const auto home = stands_alone(i) ? all.end() : std::ranges::find_if(all, [&](const Group& group) {
@@ -91,7 +103,8 @@ CommitProblem formulate_commitment(const Case& system, const Goal& goal) {
   CommitProblem open{formulate(system, goal)};
   open.problem.on = Commitment(system.periods(), system.units.size(), 1);
   open.problem.switching_cost = 0;
-  for (const Unit& unit : system.units) open.switching.push_back(switching_of(unit, goal, system.periods(), system.period_hours));
+  for (const Unit& unit : system.units)
+    open.switching.push_back(switching_of(unit, goal, system.periods(), system.period_hours));
   return open;
 }
 

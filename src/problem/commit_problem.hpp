@@ -15,11 +15,16 @@ struct Switching {
   std::size_t held = 0;  ///< The first periods, in which it must stay as it was.
   bool must_run = false;
   double stop_cost = 0;
-  std::vector<double> restart_costs{};      ///< By periods off, at least up to min_down. The last holds from then on.
+  std::vector<double>
+      restart_costs{};  ///< By periods off, at least up to min_down. The last holds from then on.
   std::vector<double> first_start_costs{};  ///< Likewise by period, for a unit that has been off all along.
 
-  [[nodiscard]] double restart_cost(std::size_t off) const { return restart_costs[std::min(off, restart_costs.size() - 1)]; }
-  [[nodiscard]] double first_start_cost(std::size_t t) const { return first_start_costs[std::min(t, first_start_costs.size() - 1)]; }
+  [[nodiscard]] double restart_cost(std::size_t off) const {
+    return restart_costs[std::min(off, restart_costs.size() - 1)];
+  }
+  [[nodiscard]] double first_start_cost(std::size_t t) const {
+    return first_start_costs[std::min(t, first_start_costs.size() - 1)];
+  }
   bool operator==(const Switching&) const = default;
 };
 

@@ -67,8 +67,8 @@ Generator generator_of(const Unit& unit, const Goal& goal, const Names& names,
                       .start_limit = unit.start_limit,
                       .stop_limit = unit.stop_limit,
                       .stop_reserve_limit = unit.stop_reserve_limit.value_or(unit.stop_limit),
- .holds_reserve = unit.availability.empty(),
- .initially_on = unit.initial_hours > 0,
+                      .holds_reserve = unit.availability.empty(),
+                      .initially_on = unit.initial_hours > 0,
                       .initial_power = unit.initial_hours > 0 ? unit.initial_power : std::nullopt};
   for (const auto& [least, most] : unit.availability) generator.profile.push_back({least, most});
   const Smooth fuel = Smooth::of(unit.fuel);
@@ -147,8 +147,8 @@ Problem formulate(const Case& system, const Goal& goal, KeepCaps keep) {
   problem.generators.reserve(system.units.size());
   for (const Unit& unit : system.units) {
     problem.generators.push_back(generator_of(unit, goal, names, weights, system.period_hours));
- problem.has_profiles |= !unit.availability.empty();
- }
+    problem.has_profiles |= !unit.availability.empty();
+  }
   if (!system.lines.empty()) problem.network = network_of(system);
   if (system.loss_matrix) {
     problem.losses = symmetric_losses(*system.loss_matrix);

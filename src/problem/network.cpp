@@ -22,7 +22,8 @@ Network network_of(const Case& system) {
   for (const auto& [bus, load] : system.bus_loads) {
     const std::size_t column = index.at(bus);
     for (std::size_t t = 0; t < load.size(); ++t) {
-      network.load_shares(t, column) = system.load.demand[t] > 0 ? load[t] / system.load.demand[t] : equal_share;
+      network.load_shares(t, column) =
+          system.load.demand[t] > 0 ? load[t] / system.load.demand[t] : equal_share;
     }
   }
   return network;

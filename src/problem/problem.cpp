@@ -100,7 +100,8 @@ bool Problem::has_line_limits() const {
 double Problem::objective_at(const Grid<double>& power) const {
   double total = switching_cost;
   for (std::size_t t = 0; t < periods(); ++t) {
-    for (std::size_t i = 0; i < units(); ++i) total += on(t, i) != 0 ? generators[i].objective_at(power(t, i)) : 0;
+    for (std::size_t i = 0; i < units(); ++i)
+      total += on(t, i) != 0 ? generators[i].objective_at(power(t, i)) : 0;
   }
   for (const Limit& limit : limits) {
     if (!limit.is_hard()) total += limit.penalty * std::max(0.0, emitted(limit, power) - limit.cap);

@@ -27,7 +27,7 @@ struct Interval {
 struct Kink {
   double at;
   double rise;
- bool operator==(const Kink&) const = default;
+  bool operator==(const Kink&) const = default;
 };
 
 struct Generator {
@@ -108,7 +108,7 @@ struct Problem {
   bool has_profiles = false;
   Commitment on{};
   std::size_t first_period = 1;  ///< What the user calls period 0.
- double switching_cost = 0;  ///< The part of the objective that the commitment fixes.
+  double switching_cost = 0;     ///< The part of the objective that the commitment fixes.
 
   [[nodiscard]] std::size_t units() const { return generators.size(); }
   [[nodiscard]] std::size_t periods() const { return demand.size(); }
@@ -140,7 +140,9 @@ struct Problem {
   /// The outputs that the unit's limits, start, stop and initial state allow, ramps between periods aside.
   [[nodiscard]] Interval range(std::size_t t, std::size_t i) const;
   /// The most that a unit which holds reserve could deliver, ramps between periods aside.
-  [[nodiscard]] double deliverable(std::size_t t, std::size_t i) const { return ceiling(t, i, generators[i].stop_reserve_limit); }
+  [[nodiscard]] double deliverable(std::size_t t, std::size_t i) const {
+    return ceiling(t, i, generators[i].stop_reserve_limit);
+  }
   /// If true, range(t, i) is range(t - 1, i) for every unit.
   [[nodiscard]] bool has_ranges_of_period_before(std::size_t t) const;
   /// The magnitude against which a limit's errors are measured.

@@ -22,7 +22,9 @@ struct Relaxation {
   Periods lines{};
 
   /// The last period in which something may be missed.
-  [[nodiscard]] std::size_t last_soft() const { return std::max({balance.soft, reserve.soft, lines.soft}) - 1; }
+  [[nodiscard]] std::size_t last_soft() const {
+    return std::max({balance.soft, reserve.soft, lines.soft}) - 1;
+  }
 };
 
 }  // namespace ecodispatch

@@ -15,15 +15,15 @@ struct Smooth {
   struct Exponential {
     double scale;
     double rate;
- bool operator==(const Exponential&) const = default;
-};
+    bool operator==(const Exponential&) const = default;
+  };
 
   std::array<double, 4> c{};
   std::vector<Exponential> exponentials{};
 
   bool operator==(const Smooth&) const = default;
 
-[[nodiscard]] static Smooth of(const Curve& curve);
+  [[nodiscard]] static Smooth of(const Curve& curve);
   void add(const Smooth& other, double weight);
 
   [[nodiscard]] double value(double x) const;

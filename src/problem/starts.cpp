@@ -17,9 +17,11 @@ double start_objective(const Unit& unit, const Goal& goal, double hours_off) {
   const double fuel = std::min(cooled, banked);
   if (goal.minimize != "cost") return goal.minimize == "fuel" ? fuel : 0;
   const bool is_cold = hours_off > unit.cold_after + 1e-7;
-  const auto next_tier = std::ranges::upper_bound(unit.start_tiers, hours_off + 1e-7, {}, &StartTier::hours_off);
+  const auto next_tier =
+      std::ranges::upper_bound(unit.start_tiers, hours_off + 1e-7, {}, &StartTier::hours_off);
   if (next_tier != unit.start_tiers.begin()) return unit.fuel_price * fuel + std::prev(next_tier)->cost;
-  return unit.fuel_price * fuel + (is_cold ? unit.cold_start_cost.value_or(unit.start_cost) : unit.start_cost);
+  return unit.fuel_price * fuel +
+         (is_cold ? unit.cold_start_cost.value_or(unit.start_cost) : unit.start_cost);
 }
 
 double switching_cost(const Case& system, const Goal& goal, const Commitment& on) {

@@ -57,7 +57,8 @@ void write_summary(std::ostream& out, const Result& result) {
     line("Lower bound", *result.bound,
          result.status == Status::optimal && *result.gap < 1e-6
              ? fmt::format("proved; the gap is {:.1g}", *result.gap)
-             : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%", grouped(excess, 2, 3), 100 * *result.gap));
+             : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%", grouped(excess, 2, 3),
+                           100 * *result.gap));
   }
   for (const auto& [pollutant, amount] : result.emissions) line(pollutant, amount);
 }
@@ -121,27 +122,47 @@ void write_commitment(std::ostream& out, const Result& result) {
 
 void write_network(std::ostream& out, const Result& result, Detail detail) {
   const auto periods_full = [](const LineResult& entry) {
-    return static_cast<std::size_t>(std::ranges::count_if(entry.flow, [&](double flow) { return std::abs(flow) > entry.line.limit - 1e-5; }));
+    return static_cast<std::size_t>(std::ranges::count_if(
+        entry.flow, [&](double flow) { return std::abs(flow) > entry.line.limit - 1e-5; }));
   };
   std::vector<LineResult> lines;
-  std::ranges::copy_if(result.lines, std::back_inserter(lines), [&](const LineResult& entry) { return detail == Detail::full || periods_full(entry) > 0; });
+  std::ranges::copy_if(result.lines, std::back_inserter(lines), [&](const LineResult& entry) {
+    return detail == Detail::full || periods_full(entry) > 0;
+  });
   if (lines.empty()) {
     if (!result.lines.empty()) out << "\n  No line is at its limit, so every bus's price is lambda.\n";
     return;
   }
   Table flows;
-  flows.add_text("Line", column_of<std::string>(lines, [](const LineResult& entry) { return describe(entry.line); }));
+  flows.add_text("Line",
+                 column_of<std::string>(lines, [](const LineResult& entry) { return describe(entry.line); }));
   flows.add_numbers("Limit", numbers_of(lines, [](const LineResult& entry) { return entry.line.limit; }), 1);
-  flows.add_numbers("Largest flow", numbers_of(lines, [](const LineResult& entry) { return std::ranges::max(entry.flow, {}, [](double flow) { return std::abs(flow); }); }), 1);
-  flows.add_formatted("Periods at limit", column_of<std::string>(lines, [&](const LineResult& entry) { return std::to_string(periods_full(entry)); }));
+  flows.add_numbers("Largest flow",
+                    numbers_of(lines,
+                               [](const LineResult& entry) {
+                                 return std::ranges::max(entry.flow, {},
+                                                         [](double flow) { return std::abs(flow); });
+                               }),
+                    1);
+  flows.add_formatted("Periods at limit", column_of<std::string>(lines, [&](const LineResult& entry) {
+                        return std::to_string(periods_full(entry));
+                      }));
   flows.write(out);
 
-  std::vector<std::pair<std::string, std::vector<std::optional<double>>>> buses(result.bus_prices.begin(), result.bus_prices.end());
+  std::vector<std::pair<std::string, std::vector<std::optional<double>>>> buses(result.bus_prices.begin(),
+                                                                                result.bus_prices.end());
   std::ranges::stable_sort(buses, {}, [](const auto& bus) { return bus.first.size(); });  // 9 before 10.
   Table prices;
   prices.add_text("Bus", column_of<std::string>(buses, [](const auto& bus) { return bus.first; }));
-  prices.add_numbers("Lowest price", numbers_of(buses, [](const auto& bus) { return std::ranges::min(bus.second, {}, [](auto price) { return price.value_or(unlimited); }); }), 3);
-  prices.add_numbers("Highest price", numbers_of(buses, [](const auto& bus) { return std::ranges::max(bus.second); }), 3);
+  prices.add_numbers("Lowest price",
+                     numbers_of(buses,
+                                [](const auto& bus) {
+                                  return std::ranges::min(
+                                      bus.second, {}, [](auto price) { return price.value_or(unlimited); });
+                                }),
+                     3);
+  prices.add_numbers("Highest price",
+                     numbers_of(buses, [](const auto& bus) { return std::ranges::max(bus.second); }), 3);
   prices.write(out);
 }
 
@@ -205,9 +226,9 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     write_totals(out, "Plant", result.plants, result.system, false);
     write_totals(out, "Company", result.companies, result.system, false);
     write_commitment(out, result);
- write_periods(out, result, detail);
- write_network(out, result, detail);
- }
+    write_periods(out, result, detail);
+    write_network(out, result, detail);
+  }
   if (!result.note.empty()) write_paragraph(out, "About this case: " + result.note);
 }
 

@@ -36,7 +36,7 @@ class Table {
 template <typename Cell, typename Items, typename Of>
 [[nodiscard]] std::vector<Cell> column_of(const Items& items, Of of) {
   std::vector<Cell> cells;
- cells.reserve(items.size());
+  cells.reserve(items.size());
   for (const auto& item : items) cells.emplace_back(std::invoke(of, item));
   return cells;
 }

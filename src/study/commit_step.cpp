@@ -24,19 +24,25 @@ void try_last_resort(Search& search) {
   CommitProblem simple = search.open();
   simple.problem.limits.clear();
   simple.problem.network.reset();
-  Deadline short_time(2);
+  Deadline short_time(3);
   if (textbook_refusal(simple)) return;
-  if (auto on = textbook_commitment(simple, {.priority_list = true, .paths = 8}, short_time)) search.consider(std::move(*on));
+  for (std::size_t paths = 4; paths <= 1024 && short_time.left() > 0 && !search.has_schedule(); paths *= 4) {
+    if (auto on = textbook_commitment(simple, {.priority_list = true, .paths = paths}, short_time))
+      search.consider(std::move(*on));
+  }
 }
 
 }  // namespace
 
 double gap_of(const CommitOptions& options) { return std::max(options.gap, dispatch_gap); }
 
-Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& stopwatch, std::size_t window, std::size_t windows) {
+Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& stopwatch, std::size_t window,
+                                std::size_t windows) {
   if (!options.progress) return {};
   return [&options, &stopwatch, window, windows](double objective, double bound) {
-    const auto known = [](double value) { return std::isfinite(value) ? std::optional(value) : std::nullopt; };
+    const auto known = [](double value) {
+      return std::isfinite(value) ? std::optional(value) : std::nullopt;
+    };
     return options.progress({stopwatch.seconds(), known(objective), known(bound), window, windows});
   };
 }
@@ -47,29 +53,37 @@ CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, 
   if (method == CommitMethod::dp) refuse_if(dp_refusal(open), method);
   if (is_textbook) refuse_if(textbook_refusal(open), method);
   const bool chooses = method == CommitMethod::automatic;
-  if (chooses) method = !dp_refusal(open) && dp_effort(open) <= quick_dp_effort ? CommitMethod::dp : CommitMethod::milp;
+  if (chooses)
+    method = !dp_refusal(open) && dp_effort(open) <= quick_dp_effort ? CommitMethod::dp : CommitMethod::milp;
   if (!screen_commitment(open).empty()) return {method, {}, unlimited};
 
   Search search(open, deadline, gap_of(options), options.threads);
   if (is_textbook) {
-    if (auto on = textbook_commitment(open, {method == CommitMethod::priority, options.paths}, deadline)) search.consider(std::move(*on));
+    if (auto on = textbook_commitment(open, {method == CommitMethod::priority, options.paths}, deadline))
+      search.consider(std::move(*on));
   }
   if (method == CommitMethod::dp) commit_by_dp(search, chooses ? quick_dp_states : most_dp_states);
   if (chooses && !search.is_settled() && deadline.left() > 0) method = CommitMethod::milp;
   if (method == CommitMethod::milp) commit_by_milp(search);
-  if (!is_textbook && !search.has_schedule() && deadline.left() == 0 && !search.is_settled()) try_last_resort(search);
+  if (!is_textbook && !search.has_schedule() && deadline.left() == 0 && !search.is_settled())
+    try_last_resort(search);
   const double bound = search.bound();
   return {method, search.take_best(), bound};
 }
 
-void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads, Result& result) {
-  if (step.bound == unlimited) return adopt_findings(explain_commitment(open, deadline, threads), true, result);
+void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,
+                   Result& result) {
+  if (step.bound == unlimited)
+    return adopt_findings(explain_commitment(open, deadline, threads), true, result);
   if (deadline.left() == 0) {
-    result.reason = deadline.interrupted() ? "the search was interrupted before it had a schedule" : "the time limit came before any schedule";
+    result.reason = deadline.interrupted() ? "the search was interrupted before it had a schedule"
+                                           : "the time limit came before any schedule";
   } else if (step.method == CommitMethod::priority || step.method == CommitMethod::paths) {
-    result.reason = "every path that was kept came to a dead end; keep more with --paths, or use the milp method";
+    result.reason =
+        "every path that was kept came to a dead end; keep more with --paths, or use the milp method";
   } else {
-    result.reason = fmt::format("the {} method found no schedule, and no proof that there is none", to_string(step.method));
+    result.reason = fmt::format("the {} method found no schedule, and no proof that there is none",
+                                to_string(step.method));
   }
 }
 

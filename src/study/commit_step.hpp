@@ -15,16 +15,19 @@ struct CommitStep {
 };
 
 /// Chooses the method if the options leave that open, and runs it. Throws Error if it refuses the problem.
-[[nodiscard]] CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, Deadline& deadline);
+[[nodiscard]] CommitStep commit_step(const CommitProblem& open, const CommitOptions& options,
+                                     Deadline& deadline);
 
 /// Sets the status and reason of a step without a schedule.
-void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads, Result& result);
+void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,
+                   Result& result);
 
 /// The gap that counts, which no solver here can prove below that of a dispatch.
 [[nodiscard]] double gap_of(const CommitOptions& options);
 
 /// Passes a search's reports on to the user.
-[[nodiscard]] Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& stopwatch, std::size_t window = 1, std::size_t windows = 1);
+[[nodiscard]] Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& stopwatch,
+                                              std::size_t window = 1, std::size_t windows = 1);
 
 /// Commits a window at a time, each from the state in which the one before left the units.
 void commit_rolling(const Case& system, const CommitOptions& options, Result& result);

@@ -37,7 +37,8 @@ void require_separable(const Case& system) {
   }
   for (const std::string& company : companies(system)) {
     if (!system.company_loads.contains(company)) {
-      throw Error({"demand.csv", 0, "demand_" + company}, "dispatch by company needs this column, which --demand cannot stand in for");
+      throw Error({"demand.csv", 0, "demand_" + company},
+                  "dispatch by company needs this column, which --demand cannot stand in for");
     }
   }
   for (std::size_t t = 0; t < system.periods(); ++t) {
@@ -140,7 +141,8 @@ Result dispatch_by_company(const Case& system, const DispatchOptions& options) {
           .bound,
       dispatch_gap, result);
   result.caps = std::move(caps);
-  result.note += std::string(result.note.empty() ? "" : " ") + "The companies were dispatched apart; the bound is what the pool would cost.";
+  result.note += std::string(result.note.empty() ? "" : " ") +
+                 "The companies were dispatched apart; the bound is what the pool would cost.";
   result.lambda.resize(system.periods());  // Each company has its own; the pool has none.
   prorate(system, takings, result);
   return result;

@@ -25,8 +25,8 @@ Unit share_of(Unit unit, const Owner& owner) {
                          &unit.stop_limit, &unit.start_cost, &unit.stop_cost}) {
     *amount *= share;
   }
-  for (auto* amount :
-       {&unit.cold_start_cost, &unit.cold_start_fuel, &unit.banking_fuel, &unit.initial_power, &unit.stop_reserve_limit}) {
+  for (auto* amount : {&unit.cold_start_cost, &unit.cold_start_fuel, &unit.banking_fuel, &unit.initial_power,
+                       &unit.stop_reserve_limit}) {
     if (*amount) **amount *= share;
   }
   scale_curve(unit.cost, share);
@@ -78,8 +78,9 @@ Case company_case(const Case& system, const std::string& company) {
         "one company cannot be dispatched alone with the system's losses; dispatch the pool, or use penalty "
         "factors");
   }
-  if (!system.lines.empty()) throw Error("one company cannot be dispatched alone on the network of lines.csv; dispatch the pool");
- Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};
+  if (!system.lines.empty())
+    throw Error("one company cannot be dispatched alone on the network of lines.csv; dispatch the pool");
+  Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};
   std::vector<std::size_t> kept;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];

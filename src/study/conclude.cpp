@@ -61,8 +61,9 @@ void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int
     for (const Owner& owner : unit.owners) shares.push_back(owner.share);
     add_to_companies(unit, result.units[i], shares, result.companies);
   }
-  for (std::size_t k = 0; k < system.lines.size(); ++k) result.lines.push_back({system.lines[k], std::move(audit.flows[k])});
- result.cost = result.system.cost;
+  for (std::size_t k = 0; k < system.lines.size(); ++k)
+    result.lines.push_back({system.lines[k], std::move(audit.flows[k])});
+  result.cost = result.system.cost;
   result.emissions = result.system.emissions;
   for (std::size_t k = 0; k < system.caps.size(); ++k)
     result.caps.push_back({system.caps[k], audit.capped[k]});
@@ -96,7 +97,8 @@ void adopt_prices(const Case& system, const Solution& solution, Result& result) 
   const std::vector<std::string> names = buses(system);
   for (std::size_t bus = 0; bus < names.size(); ++bus) {
     auto& prices = result.bus_prices[names[bus]];
-    for (std::size_t t = 0; t < system.periods(); ++t) prices.push_back(per_mwh(t, solution.congestion.empty() ? 0 : solution.congestion(t, bus)));
+    for (std::size_t t = 0; t < system.periods(); ++t)
+      prices.push_back(per_mwh(t, solution.congestion.empty() ? 0 : solution.congestion(t, bus)));
   }
   std::size_t k = 0;
   for (CapResult& cap : result.caps) {

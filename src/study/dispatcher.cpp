@@ -33,7 +33,7 @@ Case one_period(const Case& system) {
               .demand_losses = system.demand_losses,
               .period_hours = system.period_hours};
   for (Unit& unit : single.units) unit.availability.clear();
- if (!system.status.empty()) {
+  if (!system.status.empty()) {
     single.status = Commitment(1, system.units.size(), 0);
     std::ranges::copy(system.status.row(0), single.status.row(0).begin());
   }

@@ -13,7 +13,8 @@ std::optional<Case> with_caps(const Case& system, const std::vector<Cap>& caps) 
 
 void validate_study(const Case& system, int threads) {
   validate(system);
-  if (system.periods() == 0) throw Error("the case has no demand: add demand.csv, or give one period with --demand");
+  if (system.periods() == 0)
+    throw Error("the case has no demand: add demand.csv, or give one period with --demand");
   if (threads < 0) throw Error("the number of threads must be 0 or more");
 }
 

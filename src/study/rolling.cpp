@@ -25,7 +25,8 @@ class RollingHorizon {
         whole_(formulate(system, goal_)),
         units_(system.units),
         must_stay_on_(units_.size()),
-        solution_{.power = Grid<double>(system.periods(), units_.size(), 0), .congestion = Grid<double>(system.periods(), buses(system).size(), 0)} {}
+        solution_{.power = Grid<double>(system.periods(), units_.size(), 0),
+                  .congestion = Grid<double>(system.periods(), buses(system).size(), 0)} {}
 
   void run(Result& result);
 
@@ -56,14 +57,17 @@ CommitProblem RollingHorizon::window(std::size_t begin, std::size_t end, bool ra
   for (std::size_t i = 0; i < units_.size(); ++i) {
     if (must_stay_on_[i]) open.switching[i].held = std::max<std::size_t>(open.switching[i].held, 1);
   }
-  const auto demand_until = [&](std::size_t first, std::size_t last) { return std::accumulate(&whole_.demand[first], whole_.demand.data() + last, 0.0); };
+  const auto demand_until = [&](std::size_t first, std::size_t last) {
+    return std::accumulate(&whole_.demand[first], whole_.demand.data() + last, 0.0);
+  };
   for (const Limit& limit : whole_.limits) {
     if (limit.end <= begin || limit.begin >= end) continue;
     Limit rest = limit;
     rest.end = begin;
     if (limit.begin < begin) rest.cap -= whole_.emitted(rest, solution_.power);
     const std::size_t first = std::max(limit.begin, begin);
-    if (ration && limit.end > end && demand_until(first, limit.end) > 0) rest.cap *= demand_until(first, end) / demand_until(first, limit.end);
+    if (ration && limit.end > end && demand_until(first, limit.end) > 0)
+      rest.cap *= demand_until(first, end) / demand_until(first, limit.end);
     rest.begin = first - begin;
     rest.end = std::min(limit.end, end) - begin;
     open.problem.limits.push_back(std::move(rest));
@@ -75,7 +79,8 @@ void RollingHorizon::keep(const Candidate& best, std::size_t begin, std::size_t 
   for (std::size_t t = begin; t < end; ++t) {
     std::ranges::copy(best.on.row(t - begin), whole_.on.row(t).begin());
     std::ranges::copy(best.dispatch.power.row(t - begin), solution_.power.row(t).begin());
-    if (!best.dispatch.congestion.empty()) std::ranges::copy(best.dispatch.congestion.row(t - begin), solution_.congestion.row(t).begin());
+    if (!best.dispatch.congestion.empty())
+      std::ranges::copy(best.dispatch.congestion.row(t - begin), solution_.congestion.row(t).begin());
     solution_.lambda.push_back(best.dispatch.lambda[t - begin]);
     for (std::size_t i = 0; i < units_.size(); ++i) {
       const double step = whole_.on(t, i) != 0 ? system_.period_hours : -system_.period_hours;
@@ -88,7 +93,8 @@ void RollingHorizon::keep(const Candidate& best, std::size_t begin, std::size_t 
     units_[i].initial_power = solution_.power(end - 1, i);
     // A stop that this window did not foresee would take away reserve that its last period counted on.
     const bool stop_foreseen = end - begin < best.on.periods() && best.on(end - begin, i) == 0;
-    must_stay_on_[i] = running && !stop_foreseen && whole_.reserve[end - 1] > 0 && unit.stop_reserve_limit < unit.pmax;
+    must_stay_on_[i] =
+        running && !stop_foreseen && whole_.reserve[end - 1] > 0 && unit.stop_reserve_limit < unit.pmax;
   }
 }
 
@@ -101,7 +107,9 @@ void RollingHorizon::run(Result& result) {
   for (std::size_t k = 0; k < windows; ++k) {
     const std::size_t begin = k * options_.window;
     const std::size_t end = std::min(begin + options_.window + options_.lookahead, periods);
-    const double seconds = interrupted ? 0 : std::max(options_.time_limit - stopwatch.seconds(), 0.0) / static_cast<double>(windows - k);
+    const double seconds = interrupted ? 0
+                                       : std::max(options_.time_limit - stopwatch.seconds(), 0.0) /
+                                             static_cast<double>(windows - k);
     Deadline deadline(seconds, listener_for(options_, stopwatch, k + 1, windows));
     CommitProblem open = window(begin, end, true);
     CommitStep step = commit_step(open, options_, deadline);
@@ -118,7 +126,9 @@ void RollingHorizon::run(Result& result) {
       // A later window's dead end may be the fault of the windows before, and proves nothing.
       if (k > 0 || !open.problem.limits.empty()) {
         result.status = Status::unknown;
-        result.reason = fmt::format("in the window of periods {} to {}, as the windows before left the units, {}", begin + 1, end, result.reason);
+        result.reason =
+            fmt::format("in the window of periods {} to {}, as the windows before left the units, {}",
+                        begin + 1, end, result.reason);
       }
       result.solve_seconds = stopwatch.seconds();
       return;
@@ -126,12 +136,15 @@ void RollingHorizon::run(Result& result) {
     keep(step.best, begin, k + 1 == windows ? periods : begin + options_.window);
   }
   result.solve_seconds = stopwatch.seconds();
-  adopt_schedule(system_, goal_, {std::move(solution_.power), std::move(whole_.on)}, options_.threads, result);
+  adopt_schedule(system_, goal_, {std::move(solution_.power), std::move(whole_.on)}, options_.threads,
+                 result);
   if (has_schedule(result.status)) adopt_prices(system_, solution_, result);
 }
 
 }  // namespace
 
-void commit_rolling(const Case& system, const CommitOptions& options, Result& result) { RollingHorizon(system, options).run(result); }
+void commit_rolling(const Case& system, const CommitOptions& options, Result& result) {
+  RollingHorizon(system, options).run(result);
+}
 
 }  // namespace ecodispatch

@@ -9,7 +9,8 @@ TEST_CASE("commit says which method it chose, and reports flows and bus prices")
   CHECK(result["method"] == "milp");
   CHECK(result["lines"][5]["flow"].size() == 24);
   CHECK(result["bus_prices"].size() == 14);
-  CHECK_THAT(run_program("dispatch data/eco-scuc-2018/case1").out, Contains("3-4") && Contains("Highest price"));
+  CHECK_THAT(run_program("dispatch data/eco-scuc-2018/case1").out,
+             Contains("3-4") && Contains("Highest price"));
 }
 
 TEST_CASE("commit's exit status tells a refusal from an infeasible case") {
@@ -23,7 +24,8 @@ TEST_CASE("on Ctrl-C commit prints the best schedule so far") {
   // The loop waits until the program catches SIGINT, which is bit 2 of the mask in /proc.
   const Run run = run_program(
       "commit data/classic/kazarlis-100 --gap 0 --json & "
-      "until grep -Eqs '^SigCgt:.*[2367abef]$' /proc/$!/status || ! kill -0 $!; do sleep 0.05; done; kill -INT $!; wait $!");
+      "until grep -Eqs '^SigCgt:.*[2367abef]$' /proc/$!/status || ! kill -0 $!; do sleep 0.05; done; kill "
+      "-INT $!; wait $!");
   CHECK(run.status == 0);
   CHECK(run.json()["status"] == "feasible");
 }

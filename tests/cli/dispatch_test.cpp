@@ -10,7 +10,8 @@ TEST_CASE("every listed dispatch of the classic cases meets its optimum") {
   for (const auto& folder : std::filesystem::directory_iterator(data_path("classic"))) {
     for (const auto& listed : nlohmann::json::parse(std::ifstream(folder.path() / "expected.json"))) {
       if (listed["command"] != "dispatch") continue;  // The reproduction report runs the others.
- std::string arguments = listed["command"].get<std::string>() + " '" + folder.path().string() + "' --json";
+      std::string arguments =
+          listed["command"].get<std::string>() + " '" + folder.path().string() + "' --json";
       for (const std::string word : listed["args"]) arguments += " " + word;
       CAPTURE(arguments);
       const nlohmann::json result = run_program(arguments).json();

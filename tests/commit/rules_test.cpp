@@ -5,7 +5,8 @@
 namespace ecodispatch::test {
 namespace {
 
-constexpr std::array all_commit_methods = {CommitMethod::automatic, CommitMethod::dp, CommitMethod::milp, CommitMethod::priority, CommitMethod::paths};
+constexpr std::array all_commit_methods = {CommitMethod::automatic, CommitMethod::dp, CommitMethod::milp,
+                                           CommitMethod::priority, CommitMethod::paths};
 
 /// Unit A is under test. B, at 20 per MWh, takes whatever is left.
 struct Pair {
@@ -14,7 +15,9 @@ struct Pair {
   CommitMethod method = CommitMethod::automatic;
 
   /// For rules that tie outputs across periods: dp refuses them, so it is left out.
-  void use_each_method_for_ramps() { method = GENERATE(CommitMethod::automatic, CommitMethod::milp, CommitMethod::paths); }
+  void use_each_method_for_ramps() {
+    method = GENERATE(CommitMethod::automatic, CommitMethod::milp, CommitMethod::paths);
+  }
   void use_each_method() { method = GENERATE(from_range(all_commit_methods)); }
 
   [[nodiscard]] Result solve() const {
@@ -27,7 +30,8 @@ struct Pair {
 
   void expect_outputs(const std::vector<double>& expected) const {
     const Result result = solve();
-    for (std::size_t t = 0; t < expected.size(); ++t) CHECK(result.schedule.power(t, 0) == near(expected[t], 1e-6));
+    for (std::size_t t = 0; t < expected.size(); ++t)
+      CHECK(result.schedule.power(t, 0) == near(expected[t], 1e-6));
   }
 };
 
@@ -39,13 +43,15 @@ TEST_CASE_METHOD(Pair, "commit obeys start and stop limits") {
   SECTION("a start limit with no other ramp") {
     unit.start_limit = 10;
     expect_outputs({10, 100, 100});
-    CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp}), Contains("start_limit") && Contains("of A") && Contains("milp"));
+    CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp}),
+                      Contains("start_limit") && Contains("of A") && Contains("milp"));
   }
   SECTION("below pmin, the unit can never start") {
     unit.start_limit = 4;
     expect_outputs({0, 0, 0});
     system.load.demand[1] = 350;
-    CHECK_THAT(commit(system, {.method = method}).reason, Contains("period 2") && Contains("can never start"));
+    CHECK_THAT(commit(system, {.method = method}).reason,
+               Contains("period 2") && Contains("can never start"));
     const Case read = case_from({{"units.csv", "name,pmin,pmax,cost_1,start_limit\nA,5,9,1,4\n"}});
     CHECK_THAT(read.warnings.at(0), Contains("A can never start"));
   }
@@ -56,7 +62,13 @@ TEST_CASE_METHOD(Pair, "commit obeys start and stop limits") {
     expect_outputs({0, 30, 0});
   }
   SECTION("a unit at pmin can stop whatever its ramp") {
-    unit = {.name = "A", .pmin = 50, .pmax = 100, .cost = {{0, 30}}, .ramp_down = 5, .stop_limit = 50, .initial_power = 55};
+    unit = {.name = "A",
+            .pmin = 50,
+            .pmax = 100,
+            .cost = {{0, 30}},
+            .ramp_down = 5,
+            .stop_limit = 50,
+            .initial_power = 55};
     expect_outputs({50, 0, 0});
   }
 }
@@ -128,7 +140,8 @@ TEST_CASE_METHOD(Pair, "commit takes every kind of curve") {
 TEST_CASE("least emissions on falling curves keep the balance, at a negative lambda") {
   Case system = read_case(data_path(GENERATE("classic/ieee30-eed", "classic/ieee30-eed-losses")));
   for (Unit& unit : system.units) unit.must_run = true;
-  const Result result = commit(system, {.method = GENERATE(from_range(all_commit_methods)), .minimize = "nox", .gap = 1e-7});
+  const Result result =
+      commit(system, {.method = GENERATE(from_range(all_commit_methods)), .minimize = "nox", .gap = 1e-7});
   REQUIRE(has_schedule(result.status));
   CHECK(result.objective == relatively(dispatch(system, {.minimize = "nox"}).objective, 1e-9));
   CHECK(result.lambda[0].value() < 0);
@@ -146,13 +159,15 @@ TEST_CASE_METHOD(Pair, "commit minimises fuel or an emission, with prices, and p
   CHECK(capped.method == "milp");
   CHECK(capped.cost == near(450 * 20 - 120 * 10, 1e-4));
   CHECK(capped.caps.at(0).price.value() == near(10, 1e-5));
-  CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp, .caps = {{"co2", 120}}}), Contains("cap on co2") && Contains("milp"));
+  CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp, .caps = {{"co2", 120}}}),
+                    Contains("cap on co2") && Contains("milp"));
 }
 
 TEST_CASE("a renewable is curtailed when it must be, and holds no reserve") {
-  const Case system = case_from({{"units.csv", "name,pmin,pmax,cost_0,cost_1\ngas,30,100,50,10\nwind,0,200,,\n"},
-                                 {"renewables.csv", "period,wind\n1,150\n2,150\n3,20\n"},
-                                 {"demand.csv", "period,demand,reserve\n1,100,0\n2,100,10\n3,100,0\n"}});
+  const Case system =
+      case_from({{"units.csv", "name,pmin,pmax,cost_0,cost_1\ngas,30,100,50,10\nwind,0,200,,\n"},
+                 {"renewables.csv", "period,wind\n1,150\n2,150\n3,20\n"},
+                 {"demand.csv", "period,demand,reserve\n1,100,0\n2,100,10\n3,100,0\n"}});
   const Result result = commit(system, {.method = GENERATE(from_range(all_commit_methods))});
   CHECK(result.schedule.on == commitment_of({"01", "11", "11"}));
   CHECK(result.schedule.power(1, 1) == near(70));

@@ -18,7 +18,8 @@ std::map<std::string, std::string> triangle() {
 TEST_CASE("a congested triangle has the textbook's flows and bus prices") {
   const Case system = case_from(triangle());
   const Result result = GENERATE_REF(dispatch(system), dispatch(system, {.method = DispatchMethod::newton}),
-                                     commit(system, {.method = CommitMethod::dp}), commit(system, {.method = CommitMethod::milp}));
+                                     commit(system, {.method = CommitMethod::dp}),
+                                     commit(system, {.method = CommitMethod::milp}));
   CHECK(result.status == Status::optimal);
   CHECK(result.schedule.power(1, 0) == near(90, 1e-6));
   CHECK(result.lines.at(2).flow[0] == near(-60, 1e-6));
@@ -49,14 +50,16 @@ TEST_CASE("a line that cannot carry the load is named") {
 
 TEST_CASE("islands, and methods that know no lines, are refused by name") {
   auto files = triangle();
-  CHECK_THROWS_WITH(dispatch(case_from(files), {.method = DispatchMethod::curtail}), Contains("lines.csv") && Contains("exact"));
+  CHECK_THROWS_WITH(dispatch(case_from(files), {.method = DispatchMethod::curtail}),
+                    Contains("lines.csv") && Contains("exact"));
   CHECK_THROWS_WITH(Dispatcher(case_from(files)), Contains("lines.csv"));
   const auto [file, text, cause] = GENERATE(table<std::string, std::string, std::string>({
       {"lines.csv", "from,to,x\n1,2,0.1\n3,4,0.1\n", "joins bus 1 to 3, 4"},
       {"lines.csv", "from,to,x\n1,3,0.1\n", "dear is on an island"},
       {"lines.csv", "from,to,x\n1,2,0\n", "row 2, column x"},
       {"loads.csv", "period,7\n1,5\n", "column 7: this bus is an island"},
-      {"demand.csv", "period,demand\n1,90\n2,140\n", "row 3, column demand: the loads of loads.csv sum to 150"},
+      {"demand.csv", "period,demand\n1,90\n2,140\n",
+       "row 3, column demand: the loads of loads.csv sum to 150"},
   }));
   files[file] = text;
   CHECK_THROWS_WITH(case_from(files), Contains(cause));
@@ -79,7 +82,9 @@ TEST_CASE("the 14-bus case has its reference cost, and its bus prices are what m
     changed.load.demand[11] += more;
     return dispatch(changed).cost;
   };
-  for (const char* bus : {"4", "13"}) CHECK(result.bus_prices.at(bus)[11].value() == near((cost_with(bus, 0.1) - cost_with(bus, -0.1)) / 0.2, 1e-4));
+  for (const char* bus : {"4", "13"})
+    CHECK(result.bus_prices.at(bus)[11].value() ==
+          near((cost_with(bus, 0.1) - cost_with(bus, -0.1)) / 0.2, 1e-4));
 }
 
 }  // namespace ecodispatch::test

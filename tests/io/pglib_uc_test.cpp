@@ -40,7 +40,9 @@ TEST_CASE_METHOD(PglibCase, "a pglib-uc unit starts within its ramp above the mi
   CHECK(result.system.start_cost == 7);
 }
 
-TEST_CASE_METHOD(PglibCase, "before a pglib-uc unit stops, its output obeys the ramp and its reserve the shut-down limit") {
+TEST_CASE_METHOD(
+    PglibCase,
+    "before a pglib-uc unit stops, its output obeys the ramp and its reserve the shut-down limit") {
   file["demand"] = {100, 100, 0};
   file["reserves"][1] = 75;  // It gives 30 MW and can reach 70, and the dear unit has 35 left.
   const Result result = commit(read(), {.gap = 1e-7});

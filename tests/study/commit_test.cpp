@@ -19,7 +19,8 @@ TEST_CASE("dp proves kazarlis-10 and, by counting its pairs, kazarlis-20") {
 }
 
 TEST_CASE("dp refuses a case that is too large, and names the method to use") {
-  CHECK_THROWS_WITH(commit(read_case(data_path("classic/kazarlis-40")), {.method = CommitMethod::dp}), Contains("size") && Contains("milp"));
+  CHECK_THROWS_WITH(commit(read_case(data_path("classic/kazarlis-40")), {.method = CommitMethod::dp}),
+                    Contains("size") && Contains("milp"));
 }
 
 TEST_CASE("one path per combination gives the textbook's 74,110, which is not optimal") {
@@ -36,7 +37,9 @@ TEST_CASE("a search that is stopped returns its best schedule with a true gap") 
   const Case system = read_case(data_path("classic/kazarlis-40"));
   constexpr double optimum = 2'242'575.5;
   CommitOptions options{.gap = 0};
-  SECTION("by its listener") { options.progress = [](const Progress& progress) { return !progress.objective; }; }
+  SECTION("by its listener") {
+    options.progress = [](const Progress& progress) { return !progress.objective; };
+  }
   SECTION("by a time limit of nothing") { options.time_limit = 0; }
   const Result result = commit(system, options);
   REQUIRE(result.status == Status::feasible);
@@ -46,7 +49,8 @@ TEST_CASE("a search that is stopped returns its best schedule with a true gap") 
 }
 
 TEST_CASE("two windows of three hours pass the checker as six") {
-  Case system = case_of({unit_with_cost("base", 40, 200, 10), unit_with_cost("peak", 20, 100, 30), unit_with_cost("spare", 0, 100, 90)},
+  Case system = case_of({unit_with_cost("base", 40, 200, 10), unit_with_cost("peak", 20, 100, 30),
+                         unit_with_cost("spare", 0, 100, 90)},
                         {100, 120, 230, 120, 110, 100});
   system.units[0].ramp_up = system.units[0].ramp_down = 60;
   system.units[1].min_up = 3;
@@ -71,7 +75,8 @@ TEST_CASE("a rolling horizon schedules weeks, near the optimum and within a cap 
   weeks.load.demand.resize(48);
   weeks.units[2].emissions["co2"].curve = {{0, 1}};
   const double cap = 0.9 * commit(weeks).emissions.at("co2");
-  CHECK(commit(weeks, {.caps = {{"co2", cap}}, .window = 12, .lookahead = 6}).emissions.at("co2") == relatively(cap, 1e-3));
+  CHECK(commit(weeks, {.caps = {{"co2", cap}}, .window = 12, .lookahead = 6}).emissions.at("co2") ==
+        relatively(cap, 1e-3));
 }
 
 TEST_CASE("a dead end in a later window is not called infeasible") {

@@ -26,8 +26,11 @@ void draw_start_costs(Random& random, Unit& unit) {
       unit.cooling_hours = random.between(1, 4);
       if (random.chance(0.5)) unit.banking_fuel = amount() / 3;
       break;
-    case 2: unit.start_tiers = {{2, amount()}, {3, amount()}}; break;
-    default: break;
+    case 2:
+      unit.start_tiers = {{2, amount()}, {3, amount()}};
+      break;
+    default:
+      break;
   }
 }
 
@@ -38,11 +41,13 @@ Unit draw_switching_unit(Random& random, const CommitFeatures& features) {
   unit.cost.polynomial = {std::round(random.between(0, 300)), std::round(random.between(8, 16))};
   if (random.chance(0.6)) unit.cost.polynomial[2] = random.between(0, 0.05);
   if (random.chance(0.2)) unit.offer = {{0, 0}, {0.6 * unit.pmax, 0}, {unit.pmax, 2 * unit.pmax}};
-  unit.emissions["nox"].curve = {{random.between(0, 5), random.between(0.1, 1), random.chance(0.5) ? 2e-3 : 0}};
+  unit.emissions["nox"].curve = {
+      {random.between(0, 5), random.between(0.1, 1), random.chance(0.5) ? 2e-3 : 0}};
   unit.min_up = static_cast<double>(random.below(7)) / 2;
   unit.min_down = static_cast<double>(random.below(7)) / 2;
   unit.must_run = random.chance(0.06);
-  if (random.chance(0.8)) unit.initial_hours = static_cast<double>(1 + random.below(8)) / (random.chance(0.6) ? 2 : -2);
+  if (random.chance(0.8))
+    unit.initial_hours = static_cast<double>(1 + random.below(8)) / (random.chance(0.6) ? 2 : -2);
   draw_start_costs(random, unit);
   if (features.lines) unit.bus = std::to_string(1 + random.below(3));
   if (!features.ramps) return unit;
@@ -50,7 +55,8 @@ Unit draw_switching_unit(Random& random, const CommitFeatures& features) {
     if (random.chance(0.6)) *limit = std::round(random.between(0.25, 1.1) * unit.pmax);
   }
   if (unit.stop_limit < unlimited && random.chance(0.3)) unit.stop_reserve_limit = unit.stop_limit + 20;
-  if (unit.initial_hours > 0 && random.chance(0.6)) unit.initial_power = std::round(random.between(unit.pmin, unit.pmax));
+  if (unit.initial_hours > 0 && random.chance(0.6))
+    unit.initial_power = std::round(random.between(unit.pmin, unit.pmax));
   return unit;
 }
 
@@ -58,12 +64,15 @@ void draw_system_rules(Random& random, const CommitFeatures& features, Case& sys
   const std::size_t n = system.units.size();
   const std::vector<double>& demand = system.load.demand;
   if (features.losses) {
-    LossMatrix& losses = system.loss_matrix.emplace(LossMatrix{std::vector<double>(n * n), std::vector<double>(n, 0.005), 0.1});
-    for (std::size_t k = 0; k < n * n; ++k) losses.b[k] = k % (n + 1) == 0 ? random.between(1e-4, 4e-4) : random.between(-1e-4, 2e-4);
+    LossMatrix& losses = system.loss_matrix.emplace(
+        LossMatrix{std::vector<double>(n * n), std::vector<double>(n, 0.005), 0.1});
+    for (std::size_t k = 0; k < n * n; ++k)
+      losses.b[k] = k % (n + 1) == 0 ? random.between(1e-4, 4e-4) : random.between(-1e-4, 2e-4);
   }
   if (features.lines) {
     for (const auto& [from, to] : {std::pair("1", "2"), std::pair("2", "3"), std::pair("3", "1")}) {
-      system.lines.push_back({from, to, random.between(0.1, 0.3), std::round(random.between(0.25, 0.7) * std::ranges::max(demand))});
+      system.lines.push_back({from, to, random.between(0.1, 0.3),
+                              std::round(random.between(0.25, 0.7) * std::ranges::max(demand))});
     }
     for (const double load : demand) {
       system.bus_loads["2"].push_back(std::round(load * random.between(0, 0.5)));
@@ -73,9 +82,12 @@ void draw_system_rules(Random& random, const CommitFeatures& features, Case& sys
   double total = 0;
   for (std::size_t t = 0; t < demand.size(); ++t) {
     total += demand[t];
-    if (features.caps && random.chance(0.5)) system.caps.push_back({"nox", demand[t] * system.period_hours * random.between(0.5, 1.1), {}, t + 1, t + 1});
+    if (features.caps && random.chance(0.5))
+      system.caps.push_back(
+          {"nox", demand[t] * system.period_hours * random.between(0.5, 1.1), {}, t + 1, t + 1});
   }
-  if (features.long_caps) system.caps.push_back({"nox", total * system.period_hours * random.between(0.5, 0.9)});
+  if (features.long_caps)
+    system.caps.push_back({"nox", total * system.period_hours * random.between(0.5, 0.9)});
 }
 
 bool could_carry_the_load(const Case& system) {
@@ -101,13 +113,15 @@ Case random_commitment(std::uint64_t seed, const CommitFeatures& features) {
   Case system{.period_hours = random.chance(0.15) ? 0.5 : 1};
   double capacity = 0;
   for (std::size_t i = 0; i < units; ++i) {
-    system.units.push_back(i > 0 && random.chance(0.35) ? system.units.back() : draw_switching_unit(random, features));
+    system.units.push_back(i > 0 && random.chance(0.35) ? system.units.back()
+                                                        : draw_switching_unit(random, features));
     system.units.back().name = std::to_string(i + 1);
     capacity += system.units.back().pmax;
   }
   if (random.chance(0.2)) {
     Unit& wind = system.units.emplace_back(Unit{.name = "wind", .pmax = 60, .bus = "1"});
-    for (std::size_t t = 0; t < periods; ++t) wind.availability.push_back({random.chance(0.2) ? 5.0 : 0.0, std::round(random.between(5, 60))});
+    for (std::size_t t = 0; t < periods; ++t)
+      wind.availability.push_back({random.chance(0.2) ? 5.0 : 0.0, std::round(random.between(5, 60))});
   }
   const bool has_reserve = random.chance(0.5);
   for (std::size_t t = 0; t < periods; ++t) {
@@ -123,7 +137,8 @@ double enumerated_cost(Case system) {
   system.status = Commitment(system.periods(), units, 0);
   double least = unlimited;
   for (std::size_t bits = 0; bits < std::size_t{1} << (units * system.periods()); ++bits) {
-    for (std::size_t k = 0; k < units * system.periods(); ++k) system.status(k / units, k % units) = bits >> k & 1;
+    for (std::size_t k = 0; k < units * system.periods(); ++k)
+      system.status(k / units, k % units) = bits >> k & 1;
     if (!could_carry_the_load(system) || !check_commitment(system, system.status).empty()) continue;
     const Result result = dispatch(system);
     if (has_schedule(result.status)) least = std::min(least, result.cost);

@@ -16,8 +16,9 @@ struct CommitFeatures {
   bool long_caps = false;  ///< Over several.
 };
 
-/// A small case that may or may not be feasible. It has identical units, every kind of start cost, minimum times
-/// and initial states in fractions of a period, renewables, reserve, and now and then half-hour periods.
+/// A small case that may or may not be feasible. It has identical units, every kind of start cost, minimum
+/// times and initial states in fractions of a period, renewables, reserve, and now and then half-hour
+/// periods.
 Case random_commitment(std::uint64_t seed, const CommitFeatures& features);
 
 /// The least cost over every commitment, each dispatched on its own; infinite if there is none.

@@ -13,10 +13,11 @@
 namespace ecodispatch::validation {
 namespace {
 
-Result run_listed(const std::filesystem::path& folder, const std::string& command, const std::vector<std::string>& arguments) {
+Result run_listed(const std::filesystem::path& folder, const std::string& command,
+                  const std::vector<std::string>& arguments) {
   ReadOptions reading;
   DispatchOptions options;
- CommitOptions committing;
+  CommitOptions committing;
   for (std::size_t k = 0; k + 1 < arguments.size(); k += 2) {
     const std::string& flag = arguments[k];
     const std::string& value = arguments[k + 1];
@@ -24,7 +25,7 @@ Result run_listed(const std::filesystem::path& folder, const std::string& comman
     const auto amount = [&] { return std::stod(value.substr(value.find('=') + 1)); };
     if (flag == "--demand") reading.demand = amount();
     if (flag == "--gap") committing.gap = amount();
- if (flag == "--minimize") options.minimize = value;
+    if (flag == "--minimize") options.minimize = value;
     if (flag == "--price") options.prices[name] = amount();
     if (flag == "--cap") options.caps.push_back({name, amount()});
   }
@@ -44,15 +45,22 @@ void validate_classic(const std::filesystem::path& root, Report& report) {
                                            arguments.empty() ? "" : " ", fmt::join(arguments, " "));
       const Result result = run_listed(folder, run["command"], arguments);
       const double objective = result.status == Status::optimal ? result.objective : NAN;
-      report.cross_check(fmt::format("{} {} ({})", name, item, result.method), objective, run["objective"], run["tolerance"]);
+      report.cross_check(fmt::format("{} {} ({})", name, item, result.method), objective, run["objective"],
+                         run["tolerance"]);
       if (run["published"].is_null()) continue;
       const Figure figure{"classic", name, item, run["published"].dump(), "published data"};
-      const Allowance allowance{run["tolerance"].get<double>() * objective, "within the gap of the run; the published figure may be cut off, not rounded"};
+      const Allowance allowance{
+          run["tolerance"].get<double>() * objective,
+          "within the gap of the run; the published figure may be cut off, not rounded"};
       const bool is_textbook_figure = name == "wood-uc-4";
-      report.compare(figure, objective, allowance,
-                     is_textbook_figure ? "the book keeps one path per combination, which misses the optimum; see the next row" : "");
+      report.compare(
+          figure, objective, allowance,
+          is_textbook_figure
+              ? "the book keeps one path per combination, which misses the optimum; see the next row"
+              : "");
       if (is_textbook_figure) {
-        report.compare({"classic", name, "commit --method paths", figure.published, figure.basis}, commit(read_case(folder), {.method = CommitMethod::paths}).cost);
+        report.compare({"classic", name, "commit --method paths", figure.published, figure.basis},
+                       commit(read_case(folder), {.method = CommitMethod::paths}).cost);
       }
     }
   }

@@ -28,9 +28,9 @@ struct Violation {
 struct Audit {
   std::vector<Violation> violations{};  ///< In order of period, caps last.
   std::vector<Totals> units{};
-  std::vector<double> losses{};  ///< MW per period.
+  std::vector<double> losses{};              ///< MW per period.
   std::vector<std::vector<double>> flows{};  ///< MW by line and period.
- std::vector<double> capped{};  ///< The emissions that count toward each cap.
+  std::vector<double> capped{};              ///< The emissions that count toward each cap.
 };
 
 /// Tests every rule of the case. It shares no code with a solver. `threads` 0 means one per core.

@@ -13,7 +13,8 @@ struct ReadOptions {
   double period_minutes = 60;
 };
 
-/// Reads a folder of CSV tables, a table of units alone, or a pglib-uc file: see docs/case-format.md. Throws Error.
+/// Reads a folder of CSV tables, a table of units alone, or a pglib-uc file: see docs/case-format.md. Throws
+/// Error.
 [[nodiscard]] Case read_case(const std::filesystem::path& path, const ReadOptions& options = {});
 
 }  // namespace ecodispatch

@@ -32,7 +32,7 @@ struct LossMatrix {
 struct Line {
   std::string from{};
   std::string to{};
-  double x = 0;  ///< Reactance, in any one unit.
+  double x = 0;              ///< Reactance, in any one unit.
   double limit = unlimited;  ///< MW, either way.
 };
 

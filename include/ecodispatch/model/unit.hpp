@@ -79,7 +79,8 @@ struct Unit {
   double stop_cost = 0;
   std::optional<double> cold_start_cost{};
   double cold_after = 0;
-  std::vector<StartTier> start_tiers{};  ///< In rising order of hours; the last that is reached replaces start_cost.
+  std::vector<StartTier>
+      start_tiers{};  ///< In rising order of hours; the last that is reached replaces start_cost.
   std::optional<double> cold_start_fuel{};
   double cooling_hours = 0;
   std::optional<double> banking_fuel{};

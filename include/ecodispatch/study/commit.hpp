@@ -36,13 +36,14 @@ struct CommitOptions {
   std::string minimize = "cost";           ///< "cost", "fuel" or a pollutant.
   std::map<std::string, double> prices{};  ///< Added to the objective per unit of each pollutant.
   std::vector<Cap> caps{};                 ///< Beside the case's own.
-  double gap = 1e-3;                       ///< At or within it the status is optimal. Below 1e-8 it counts as 1e-8.
-  double time_limit = unlimited;           ///< Seconds. The best schedule's last dispatch comes on top.
-  std::size_t paths = 50;                  ///< Kept per period by `priority` and `paths`.
-  std::size_t window = 0;                  ///< The periods fixed per step of a rolling horizon; 0 for one step.
-  std::size_t lookahead = 24;              ///< The further periods that each step sees.
-  int threads = 0;                         ///< 0: one per core.
-  /// Called often, on the calling thread; it must not throw. Returning false ends the search as the time limit does.
+  double gap = 1e-3;              ///< At or within it the status is optimal. Below 1e-8 it counts as 1e-8.
+  double time_limit = unlimited;  ///< Seconds. The best schedule's last dispatch comes on top.
+  std::size_t paths = 50;         ///< Kept per period by `priority` and `paths`.
+  std::size_t window = 0;         ///< The periods fixed per step of a rolling horizon; 0 for one step.
+  std::size_t lookahead = 24;     ///< The further periods that each step sees.
+  int threads = 0;                ///< 0: one per core.
+  /// Called often, on the calling thread; it must not throw. Returning false ends the search as the time
+  /// limit does.
   std::function<bool(const Progress&)> progress{};
 };
 

@@ -18,7 +18,8 @@ Decomposition::Decomposition(const CommitProblem& open, Stages& stages)
   evaluate();
 }
 
-void Decomposition::sum_tolls(std::size_t t, std::size_t first, std::size_t last, std::vector<double>& sums) const {
+void Decomposition::sum_tolls(std::size_t t, std::size_t first, std::size_t last,
+                              std::vector<double>& sums) const {
   sums.assign(1, 0);
   for (std::size_t g = last; g-- > first;) {
     const std::size_t block = sums.size();
@@ -30,10 +31,13 @@ void Decomposition::sum_tolls(std::size_t t, std::size_t first, std::size_t last
 void Decomposition::plan_unit(std::size_t group) {
   const Clock& clock = clocks_[group];
   Grid<double>& floors = unit_floors_[group];
-  const auto value = [&](std::size_t t, Clock::Step step, bool on) { return step.cost + (on ? tolls_(t, group) : 0) + floors(t + 1, step.next); };
+  const auto value = [&](std::size_t t, Clock::Step step, bool on) {
+    return step.cost + (on ? tolls_(t, group) : 0) + floors(t + 1, step.next);
+  };
   for (std::size_t t = tolls_.periods(); t-- > 0;) {
     for (Clock::State state = 0; state <= clock.initial(); ++state) {
-      floors(t, state) = std::min(value(t, clock.step(state, t, true), true), value(t, clock.step(state, t, false), false));
+      floors(t, state) =
+          std::min(value(t, clock.step(state, t, true), true), value(t, clock.step(state, t, false), false));
     }
   }
   const auto count = static_cast<double>(stages_.groups[group].size());
@@ -56,7 +60,8 @@ void Decomposition::evaluate() {
       number = stages_.number(combination);
     });
     period_floors_[t] = period_floors_[t + 1] + least;
-    for (std::size_t g = clocks_.size(); g-- > 0; number /= stages_.bases[g]) disagreement_(t, g) = -static_cast<double>(number % stages_.bases[g]);
+    for (std::size_t g = clocks_.size(); g-- > 0; number /= stages_.bases[g])
+      disagreement_(t, g) = -static_cast<double>(number % stages_.bases[g]);
   }
   bound_ = period_floors_[0];
   for (std::size_t g = 0; g < clocks_.size(); ++g) plan_unit(g);
@@ -65,7 +70,8 @@ void Decomposition::evaluate() {
 void Decomposition::drop_hopeless(double objective) {
   std::vector<Stages::Combination> kept;
   for (std::size_t t = 0; objective < unlimited && t < tolls_.periods(); ++t) {
-    const double most = period_floors_[t] - period_floors_[t + 1] + std::max(objective - bound_, 0.0) + 1e-10 * std::abs(objective);
+    const double most = period_floors_[t] - period_floors_[t + 1] + std::max(objective - bound_, 0.0) +
+                        1e-10 * std::abs(objective);
     kept.clear();
     for_each_combination(t, [&](const Stages::Combination& combination, double net) {
       if (net <= most) kept.push_back(combination);

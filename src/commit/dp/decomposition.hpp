@@ -23,7 +23,9 @@ class Decomposition {
   [[nodiscard]] const Clock& clock(std::size_t group) const { return clocks_[group]; }
   [[nodiscard]] double toll(std::size_t t, std::size_t group) const { return tolls_(t, group); }
   /// The least that a unit pays in switching and tolls from period `t` on, in this state before it.
-  [[nodiscard]] double unit_floor(std::size_t t, std::size_t group, Clock::State state) const { return unit_floors_[group](t, state); }
+  [[nodiscard]] double unit_floor(std::size_t t, std::size_t group, Clock::State state) const {
+    return unit_floors_[group](t, state);
+  }
   /// The least that the periods from `t` on cost, less their tolls.
   [[nodiscard]] double period_floor(std::size_t t) const { return period_floors_[t]; }
 

@@ -23,9 +23,11 @@ double dp_effort(const CommitProblem& open) {
 
 std::optional<std::string> textbook_refusal(const CommitProblem& open) {
   for (const Limit& limit : open.problem.limits) {
-    if (limit.end - limit.begin > 1) return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
+    if (limit.end - limit.begin > 1)
+      return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
   }
-  if (open.problem.periods() > most_periods) return fmt::format("cannot take more than {} periods at once", most_periods);
+  if (open.problem.periods() > most_periods)
+    return fmt::format("cannot take more than {} periods at once", most_periods);
   return std::nullopt;
 }
 
@@ -39,8 +41,9 @@ std::optional<std::string> dp_refusal(const CommitProblem& open) {
   }
   if (auto refusal = textbook_refusal(open)) return refusal;
   if (dp_effort(open) <= most_effort) return std::nullopt;
-  return fmt::format("cannot take a case of this size: it would dispatch {:.3g} combinations of units in each of {} periods",
-                     combinations_per_period(open), open.problem.periods());
+  return fmt::format(
+      "cannot take a case of this size: it would dispatch {:.3g} combinations of units in each of {} periods",
+      combinations_per_period(open), open.problem.periods());
 }
 
 // Narrow beams find good paths, whose cost steers the tolls and prunes the next, wider pass. A pass that
@@ -53,7 +56,8 @@ void commit_by_dp(Search& search, std::size_t most_states) {
   };
   Decomposition bounds(search.open(), *stages);
   double best = unlimited;
-  for (const std::size_t beam : {std::size_t{8}, std::size_t{32}, std::size_t{256}, std::size_t{4096}, SIZE_MAX}) {
+  for (const std::size_t beam :
+       {std::size_t{8}, std::size_t{32}, std::size_t{256}, std::size_t{4096}, SIZE_MAX}) {
     if (bounds.bound() < unlimited && beam > 8) bounds.improve(beam > 256 ? 150 : 30, best);
     raise_bound(std::min(bounds.bound(), best));
     if (bounds.bound() == unlimited || !search.report()) return;

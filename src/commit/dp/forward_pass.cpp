@@ -37,7 +37,8 @@ class ForwardPass {
   };
 
   void tabulate_completions();
-  /// Decides the units from `slot` on. `number` has the digits of the groups before, and `running` this one's.
+  /// Decides the units from `slot` on. `number` has the digits of the groups before, and `running` this
+  /// one's.
   void decide(std::size_t slot, std::size_t number, std::size_t running, double promise);
   [[nodiscard]] bool is_promising(double promise);
   void add_state(double promise);
@@ -51,7 +52,8 @@ class ForwardPass {
   std::vector<Layer> layers_;
   std::unordered_set<std::uint32_t, ByClocks, ByClocks> known_;
   std::priority_queue<double> beam_;
-  /// By groups decided and their digits: how far the best combination that begins so is above the period's best.
+  /// By groups decided and their digits: how far the best combination that begins so is above the period's
+  /// best.
   std::vector<std::vector<double>> completions_;
   double least_dropped_ = unlimited;
 
@@ -63,7 +65,12 @@ class ForwardPass {
 };
 
 ForwardPass::ForwardPass(const Stages& stages, Decomposition& bounds, const PassLimits& limits)
-    : stages_(stages), bounds_(bounds), limits_(limits), layers_(1), known_(0, ByClocks{this}, ByClocks{this}), completions_(1, std::vector<double>(1)) {
+    : stages_(stages),
+      bounds_(bounds),
+      limits_(limits),
+      layers_(1),
+      known_(0, ByClocks{this}, ByClocks{this}),
+      completions_(1, std::vector<double>(1)) {
   for (std::size_t g = 0; g < stages.groups.size(); ++g) {
     group_starts_.push_back(units_);
     units_ += stages.groups[g].size();
@@ -82,7 +89,8 @@ void ForwardPass::tabulate_completions() {
   const double best = bounds_.period_floor(t_) - bounds_.period_floor(t_ + 1);
   bounds_.for_each_combination(t_, [&](const Stages::Combination& combination, double net) {
     std::size_t number = stages_.number(combination);
-    for (std::size_t level = stages_.groups.size(); level > 0 && net - best < completions_[level][number]; number /= stages_.bases[--level]) {
+    for (std::size_t level = stages_.groups.size(); level > 0 && net - best < completions_[level][number];
+         number /= stages_.bases[--level]) {
       completions_[level][number] = net - best;
     }
   });
@@ -104,7 +112,8 @@ void ForwardPass::decide(std::size_t slot, std::size_t number, std::size_t runni
   for (const bool on : {clock.is_on(state), !clock.is_on(state)}) {
     const Clock::Step step = clock.step(state, t_, on);
     if (step.cost == unlimited || (on && !may_run)) continue;
-    const double then = promise + step.cost + (on ? bounds_.toll(t_, g) : 0) + bounds_.unit_floor(t_ + 1, g, step.next) - bounds_.unit_floor(t_, g, state);
+    const double then = promise + step.cost + (on ? bounds_.toll(t_, g) : 0) +
+                        bounds_.unit_floor(t_ + 1, g, step.next) - bounds_.unit_floor(t_, g, state);
     after_[slot] = step.next;
     on_[slot] = on ? 1 : 0;
     const std::size_t count = running + on_[slot];
@@ -123,7 +132,8 @@ void ForwardPass::add_state(double promise) {
   const auto fresh = static_cast<std::uint32_t>(layer.promise.size());
   layer.clocks.insert(layer.clocks.end(), after_.begin(), after_.end());
   State* clocks = &layer.clocks[fresh * units_];
-  for (std::size_t g = 0; units_ > stages_.groups.size() && g < stages_.groups.size(); ++g) std::sort(clocks + group_starts_[g], clocks + group_starts_[g + 1]);
+  for (std::size_t g = 0; units_ > stages_.groups.size() && g < stages_.groups.size(); ++g)
+    std::sort(clocks + group_starts_[g], clocks + group_starts_[g + 1]);
   const std::uint32_t state = *known_.insert(fresh).first;
   if (state == fresh) {
     layer.promise.push_back(unlimited);
@@ -189,7 +199,8 @@ PassResult ForwardPass::run(Search& search) {
 
 }  // namespace
 
-PassResult forward_pass(const Stages& stages, Decomposition& bounds, const PassLimits& limits, Search& search) {
+PassResult forward_pass(const Stages& stages, Decomposition& bounds, const PassLimits& limits,
+                        Search& search) {
   return ForwardPass(stages, bounds, limits).run(search);
 }
 

@@ -18,6 +18,7 @@ struct PassResult {
 
 /// Dynamic programming forward in time. A state is the clocks of all units, sorted within each group, so that
 /// identical units are counted and not named.
-[[nodiscard]] PassResult forward_pass(const Stages& stages, Decomposition& bounds, const PassLimits& limits, Search& search);
+[[nodiscard]] PassResult forward_pass(const Stages& stages, Decomposition& bounds, const PassLimits& limits,
+                                      Search& search);
 
 }  // namespace ecodispatch

@@ -14,7 +14,8 @@ namespace {
 /// Lists period t's combinations by going through the groups in turn. Returns its doubt.
 class Tabulator {
  public:
-  Tabulator(const CommitProblem& open, const Stages& stages) : open_(open), stages_(stages), dispatch_(open.problem) {}
+  Tabulator(const CommitProblem& open, const Stages& stages)
+      : open_(open), stages_(stages), dispatch_(open.problem) {}
 
   double run(std::size_t t, std::vector<Stages::Combination>& list) {
     t_ = t;
@@ -34,7 +35,9 @@ class Tabulator {
     if (g == stages_.groups.size()) {
       const auto [cost, bound] = dispatch_.solve();
       if (bound < cost) doubt_ = std::max(doubt_, cost - bound);
-      if (cost < unlimited) list_->push_back({cost, static_cast<std::uint32_t>(number / stages_.backs), static_cast<std::uint32_t>(number % stages_.backs)});
+      if (cost < unlimited)
+        list_->push_back({cost, static_cast<std::uint32_t>(number / stages_.backs),
+                          static_cast<std::uint32_t>(number % stages_.backs)});
       return;
     }
     const Group& group = stages_.groups[g];
@@ -44,7 +47,8 @@ class Tabulator {
     const Interval range = dispatch_.full_range(group.front());
     for (const std::size_t unit : group) dispatch_.set_unit(unit, range);
     for (std::size_t on = group.size(); spare >= 0; spare -= range.high) {
-      if (on == 0 || !held || initially_on) visit(g + 1, rules.must_run ? number : number * (group.size() + 1) + on, spare);
+      if (on == 0 || !held || initially_on)
+        visit(g + 1, rules.must_run ? number : number * (group.size() + 1) + on, spare);
       if (on == 0 || rules.must_run || (held && initially_on)) break;
       dispatch_.set_unit(group[--on], std::nullopt);
     }
@@ -62,7 +66,8 @@ class Tabulator {
 
 double combinations_per_period(const CommitProblem& open) {
   double count = 1;
-  for (const Group& group : open.groups()) count *= open.switching[group.front()].must_run ? 1 : static_cast<double>(group.size() + 1);
+  for (const Group& group : open.groups())
+    count *= open.switching[group.front()].must_run ? 1 : static_cast<double>(group.size() + 1);
   return count;
 }
 
@@ -71,13 +76,16 @@ std::optional<Stages> tabulate_stages(Search& search) {
   const std::size_t periods = open.problem.periods();
   const double combinations = combinations_per_period(open);
   Stages stages{open.groups()};
-  for (const Group& group : stages.groups) stages.bases.push_back(open.switching[group.front()].must_run ? 1 : group.size() + 1);
-  for (stages.split = stages.groups.size(); static_cast<double>(stages.backs) < std::sqrt(combinations);) stages.backs *= stages.bases[--stages.split];
+  for (const Group& group : stages.groups)
+    stages.bases.push_back(open.switching[group.front()].must_run ? 1 : group.size() + 1);
+  for (stages.split = stages.groups.size(); static_cast<double>(stages.backs) < std::sqrt(combinations);)
+    stages.backs *= stages.bases[--stages.split];
   stages.periods.resize(periods);
 
   std::vector<double> doubts(periods);
   std::atomic<bool> in_time = true;
-#pragma omp parallel for schedule(dynamic) num_threads(threads_for(static_cast<std::size_t>(combinations) * periods, search.threads()))
+#pragma omp parallel for schedule(dynamic) \
+    num_threads(threads_for(static_cast <std::size_t>(combinations) * periods, search.threads()))
   for (std::size_t t = 0; t < periods; ++t) {
     // A fresh solver for each period keeps the costs' last bits the same on any number of threads.
     if (in_time) doubts[t] = Tabulator(open, stages).run(t, stages.periods[t]);

@@ -7,8 +7,8 @@
 
 namespace ecodispatch {
 
-/// For each period, the combinations of units that can serve it, and their dispatch costs. A combination says how
-/// many of each group run, as the digits of a number with the first group's foremost.
+/// For each period, the combinations of units that can serve it, and their dispatch costs. A combination says
+/// how many of each group run, as the digits of a number with the first group's foremost.
 struct Stages {
   struct Combination {
     double cost;
@@ -21,10 +21,13 @@ struct Stages {
   std::size_t split = 0;
   std::size_t backs = 1;  ///< How many values `back` can take.
   std::vector<std::vector<Combination>> periods{};
-  /// By how much the true costs of a path can lie below the listed ones; infinite if a combination is undecided.
+  /// By how much the true costs of a path can lie below the listed ones; infinite if a combination is
+  /// undecided.
   double doubt = 0;
 
-  [[nodiscard]] std::size_t number(const Combination& combination) const { return combination.front * backs + combination.back; }
+  [[nodiscard]] std::size_t number(const Combination& combination) const {
+    return combination.front * backs + combination.back;
+  }
 };
 
 [[nodiscard]] double combinations_per_period(const CommitProblem& open);

@@ -36,7 +36,8 @@ double round_toward(double value, int direction) {
   return std::stod(fmt::format("{:.8g}", direction * steps * unit));
 }
 
-Finding demand_finding(const Problem& problem, std::size_t t, double requirement, const std::string& because) {
+Finding demand_finding(const Problem& problem, std::size_t t, double requirement,
+                       const std::string& because) {
   const bool too_high = requirement < problem.requirement(t);
   const double demand = problem.demand_for(requirement);
   const double amount = std::abs(problem.demand[t] - demand);
@@ -44,8 +45,8 @@ Finding demand_finding(const Problem& problem, std::size_t t, double requirement
   return {{"balance", "", t + problem.first_period, amount, nearest},
           fmt::format("the demand of {:.10g} MW in period {} is {:.7g} MW {} the units can deliver{}; "
                       "the nearest demand that works is {} MW",
-                      problem.demand[t], t + problem.first_period, amount, too_high ? "above the most" : "below the least",
-                      because, nearest)};
+                      problem.demand[t], t + problem.first_period, amount,
+                      too_high ? "above the most" : "below the least", because, nearest)};
 }
 
 Finding reserve_finding(const Problem& problem, std::size_t t, double shortfall) {
@@ -73,8 +74,10 @@ Findings line_findings(const Problem& problem, std::size_t t, std::span<const do
     const double overload = std::abs(flows[line]) - network.limits[line];
     const double nearest = round_toward(std::abs(flows[line]), 1);
     findings.push_back({{"line", network.line_names[line], t + problem.first_period, overload, nearest},
-                        fmt::format("line {} must carry {:.7g} MW more than its limit of {:.10g} MW in period {}; the nearest limit that works is {} MW",
-                                    network.line_names[line], overload, network.limits[line], t + problem.first_period, nearest)});
+                        fmt::format("line {} must carry {:.7g} MW more than its limit of {:.10g} MW in "
+                                    "period {}; the nearest limit that works is {} MW",
+                                    network.line_names[line], overload, network.limits[line],
+                                    t + problem.first_period, nearest)});
   }
   return findings;
 }

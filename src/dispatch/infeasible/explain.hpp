@@ -35,14 +35,15 @@ using Findings = std::vector<Finding>;
 
 /// The least by which a relaxed problem misses its rules.
 struct Miss {
-  double amount = 0;          ///< MW in all.
-  bool proved = false;        ///< Whether it is certainly above 0.
+  double amount = 0;            ///< MW in all.
+  bool proved = false;          ///< Whether it is certainly above 0.
   std::vector<double> power{};  ///< In the last period that may be missed.
-  std::string obstacles{};  ///< What holds units back there, if that is known.
+  std::string obstacles{};      ///< What holds units back there, if that is known.
 };
 
 /// Bisects for the first period that cannot be met with those before it, then tries its rules in turn.
-[[nodiscard]] Findings first_failing_period(const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
+[[nodiscard]] Findings first_failing_period(
+    const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
 
 /// A schedule's emissions under the last limit of a problem, and a bound on that problem's objective.
 using LeastSolver = std::function<std::optional<std::pair<double, double>>(const Problem&)>;

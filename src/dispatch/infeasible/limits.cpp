@@ -18,7 +18,8 @@ struct Least {
 };
 
 /// The least that can be emitted under `limit` while the limits `held` are met.
-std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std::vector<Limit> held, const LeastSolver& solve) {
+std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std::vector<Limit> held,
+                                    const LeastSolver& solve) {
   // Against a cap below anything possible, a penalty of 1 makes the emissions themselves the objective.
   Limit priced = limit;
   priced.penalty = 1;
@@ -63,7 +64,8 @@ Findings limits_one_by_one(const Problem& problem, const LeastSolver& solve) {
     const auto alone = least_emission(bare, limit, {}, solve);
     if (alone && limit.is_hard()) limits.emplace_back(limit, *alone);
   }
-  std::stable_partition(limits.begin(), limits.end(), [](const auto& entry) { return !entry.second.above_cap; });
+  std::stable_partition(limits.begin(), limits.end(),
+                        [](const auto& entry) { return !entry.second.above_cap; });
 
   Findings findings;
   std::vector<Limit> held;

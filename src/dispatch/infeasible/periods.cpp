@@ -10,12 +10,13 @@ namespace ecodispatch {
 namespace {
 
 std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& relaxation) {
- Scope scope{relaxation};
+  Scope scope{relaxation};
   Miss miss;
   const Solution solution = solve_with_lines(bare, scope, [&](const Transcription& stated) {
     ProgramPoint point = solve_interior(stated.program(), nullptr);
     miss.amount = 0;
-    for (std::size_t j = 0; j < point.x.size(); ++j) miss.amount += stated.program().variables[j].cost * point.x[j];
+    for (std::size_t j = 0; j < point.x.size(); ++j)
+      miss.amount += stated.program().variables[j].cost * point.x[j];
     return point;
   });
   if (!solution.solved()) return std::nullopt;
@@ -74,16 +75,20 @@ Findings periods_out_of_reach(const Problem& problem) {
 Findings first_period_beyond_ramps(const Problem& problem) {
   if ((!problem.has_ramps() && !problem.losses && !problem.network) || !fits_one_program(problem)) return {};
   const Problem bare = rules_only(problem);
-  return first_failing_period(problem, [&](const Relaxation& relaxation) { return least_dispatch_miss(bare, relaxation); });
+  return first_failing_period(
+      problem, [&](const Relaxation& relaxation) { return least_dispatch_miss(bare, relaxation); });
 }
 
-Findings first_failing_period(const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss) {
+Findings first_failing_period(const Problem& problem,
+                              const std::function<std::optional<Miss>(const Relaxation&)>& least_miss) {
   std::optional<Miss> miss;
   const auto fails = [&](const Relaxation& relaxation) {
     miss = least_miss(relaxation);
     return miss && miss->amount > 10 * power_slack(0);
   };
-  const auto fails_within = [&](std::size_t periods) { return fails({{0, periods}, {0, periods}, {0, periods}}); };
+  const auto fails_within = [&](std::size_t periods) {
+    return fails({{0, periods}, {0, periods}, {0, periods}});
+  };
   if (!fails_within(problem.periods())) return {};
   const bool proved_overall = miss->proved;
   std::size_t t = 0;  // So many periods can be met, and `failing` cannot.
@@ -94,7 +99,8 @@ Findings first_failing_period(const Problem& problem, const std::function<std::o
   Findings findings;
   if (fails({{t, t + 1}, {t, 0}, {t, 0}})) {
     findings = {demand_finding(problem, t, problem.delivered(miss->power),
-                               std::string(problem.has_ramps() ? " within their limits and ramps" : "") + (problem.losses ? " after losses" : ""))};
+                               std::string(problem.has_ramps() ? " within their limits and ramps" : "") +
+                                   (problem.losses ? " after losses" : ""))};
   } else if (fails({{t + 1, 0}, {t, t + 1}, {t, 0}})) {
     findings = {reserve_finding(problem, t, miss->amount)};
   } else if (problem.network && fails({{t + 1, 0}, {t + 1, 0}, {t, t + 1}})) {

@@ -128,7 +128,8 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
     const auto [smooth, rate] = supply(box, lambda, x, with_rates);
     const Steps::Share steps = steps_.share(lambda, demand - smooth);
     const double missing = demand - smooth - steps.amount;
-    if (trace != nullptr) trace->rows.push_back({static_cast<double>(step), lambda, demand - missing, -missing});
+    if (trace != nullptr)
+      trace->rows.push_back({static_cast<double>(step), lambda, demand - missing, -missing});
     if (std::abs(missing) <= tolerance) {
       marginal_step_ = steps_.fill(box, steps, x);
       return lambda;
@@ -138,8 +139,11 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
     const double move = missing / rate;
     const double next = steps_.empty() ? lambda + move : steps_.clearing_price(lambda, rate, demand - smooth);
     // The tangent also resolves curves so flat that no representable lambda would balance them.
-    const bool is_last = with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) && steps_.none_between(steps, next);
-    if (is_last && std::abs(demand - steps.amount - passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(), x.data())) <= tolerance) {
+    const bool is_last = with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) &&
+                         steps_.none_between(steps, next);
+    if (is_last && std::abs(demand - steps.amount -
+                            passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(),
+                                            x.data())) <= tolerance) {
       steps_.fill(box, steps, x);
       return next;
     }

@@ -28,8 +28,10 @@ void Steps::measure(const Box& box) {
 }
 
 Steps::Share Steps::find_share(double lambda, double need) const {
-  const auto begin = static_cast<std::size_t>(std::ranges::lower_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
-  const auto end = static_cast<std::size_t>(std::ranges::upper_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
+  const auto begin =
+      static_cast<std::size_t>(std::ranges::lower_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
+  const auto end =
+      static_cast<std::size_t>(std::ranges::upper_bound(steps_, lambda, {}, &Step::price) - steps_.begin());
   return {begin, end, std::clamp(need, filled_[begin], filled_[end])};
 }
 
@@ -46,7 +48,7 @@ double Steps::clearing_price(double lambda, double rate, double need) const {
 std::optional<std::size_t> Steps::raise(const Box& box, Share at, Vector& x) const {
   for (std::size_t k = 0; k < at.begin; ++k) x[steps_[k].piece] = box.high[steps_[k].piece];
   const double least = filled_[at.begin];
- const double most = filled_[at.end];
+  const double most = filled_[at.end];
   if (most <= least) return std::nullopt;
   const double share = (at.amount - least) / (most - least);
   std::optional<std::size_t> marginal;

@@ -12,7 +12,8 @@ namespace ecodispatch {
 /// The pieces of constant slope, in merit order. Their supply is a staircase in lambda.
 class Steps {
  public:
-  /// What the steps give at one lambda. The steps [begin, end) cost exactly that; those before them cost less.
+  /// What the steps give at one lambda. The steps [begin, end) cost exactly that; those before them cost
+  /// less.
   struct Share {
     std::size_t begin = 0;
     std::size_t end = 0;
@@ -29,7 +30,9 @@ class Steps {
   /// Takes each step's width from `box`, for the calls below.
   void measure(const Box& box);
   /// As near to `need` as the tied steps allow.
-  [[nodiscard]] Share share(double lambda, double need) const { return empty() ? Share{} : find_share(lambda, need); }
+  [[nodiscard]] Share share(double lambda, double need) const {
+    return empty() ? Share{} : find_share(lambda, need);
+  }
   /// Whether no step's price lies at the lambda of `at`, at `other`, or between the two.
   [[nodiscard]] bool none_between(Share at, double other) const {
     const Share there = share(other, 0);
@@ -41,7 +44,9 @@ class Steps {
 
   /// Raises the steps from their minimum. Tied steps share in proportion to their widths.
   /// Returns a piece that is left partly filled, if any is.
-  std::optional<std::size_t> fill(const Box& box, Share at, Vector& x) const { return at.end == 0 ? std::nullopt : raise(box, at, x); }
+  std::optional<std::size_t> fill(const Box& box, Share at, Vector& x) const {
+    return at.end == 0 ? std::nullopt : raise(box, at, x);
+  }
 
  private:
   struct Step {
@@ -50,9 +55,9 @@ class Steps {
   };
 
   [[nodiscard]] Share find_share(double lambda, double need) const;
- std::optional<std::size_t> raise(const Box& box, Share at, Vector& x) const;
+  std::optional<std::size_t> raise(const Box& box, Share at, Vector& x) const;
 
- std::vector<Step> steps_;
+  std::vector<Step> steps_;
   std::vector<double> filled_;  ///< The total width of the steps before each.
 };
 

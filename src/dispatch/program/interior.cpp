@@ -33,7 +33,7 @@ class InteriorPoint {
   [[nodiscard]] double longest_step() const;
   [[nodiscard]] double mean_product(double step) const;
   void move(double step);
- void correct_and_move();
+  void correct_and_move();
   void finish(ProgramPoint& best);
 
   const Program& program_;
@@ -139,15 +139,15 @@ void InteriorPoint::move(double step) {
 }
 
 void InteriorPoint::correct_and_move() {
-    const double product = mean_product(0);
-    if (cautious_) {
-      find_direction(0.25 * product, 0);
-    } else {
-      const double predicted = std::min(longest_step(), 1.0);
-      const double centring = std::clamp(std::pow(mean_product(predicted) / product, 3), 1e-3, 1.0);
-      find_direction(centring * product, predicted < 0.2 ? predicted : 1);
-    }
-    move(std::min((cautious_ ? 0.9 : 0.995) * longest_step(), 1.0));
+  const double product = mean_product(0);
+  if (cautious_) {
+    find_direction(0.25 * product, 0);
+  } else {
+    const double predicted = std::min(longest_step(), 1.0);
+    const double centring = std::clamp(std::pow(mean_product(predicted) / product, 3), 1e-3, 1.0);
+    find_direction(centring * product, predicted < 0.2 ? predicted : 1);
+  }
+  move(std::min((cautious_ ? 0.9 : 0.995) * longest_step(), 1.0));
 }
 
 void InteriorPoint::finish(ProgramPoint& best) {

@@ -97,7 +97,8 @@ bool NewtonSystem::factor(std::span<const double> damping, std::span<const doubl
   }
   if (!normal_) normal_.emplace(program_.rows(), entries_);
   // Rows that depend on each other need a larger diagonal; solve() refines its effect away.
-  return std::ranges::any_of(std::array{1e-15, 1e-13, 1e-11, 1e-9, 1e-6}, [&](double boost) { return normal_->factor(entries_, boost); });
+  return std::ranges::any_of(std::array{1e-15, 1e-13, 1e-11, 1e-9, 1e-6},
+                             [&](double boost) { return normal_->factor(entries_, boost); });
 }
 
 void NewtonSystem::multiply_by_inverse(std::vector<double>& values) const {

@@ -24,7 +24,8 @@ bool fits_one_program(const Problem& problem) {
 bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope) {
   const std::size_t before = scope.stated_lines.size();
   for (std::size_t t = 0; problem.network && t < problem.periods() && scope.lines.states(t); ++t) {
-    for (const std::size_t line : problem.network->overloads(t, power.row(t))) scope.stated_lines.emplace(t, line);
+    for (const std::size_t line : problem.network->overloads(t, power.row(t)))
+      scope.stated_lines.emplace(t, line);
   }
   return scope.stated_lines.size() > before;
 }
@@ -120,10 +121,10 @@ void Transcription::add_reserve(std::size_t t) {
   double uncovered = problem_.reserve[t];
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     if (problem_.on(t, i) == 0 || !problem_.generators[i].holds_reserve) continue;
- terms.push_back({output_(t, i), -1});
+    terms.push_back({output_(t, i), -1});
     const Generator& unit = problem_.generators[i];
     const Interval range{problem_.range(t, i).low, problem_.deliverable(t, i)};
- if (!is_ramped(t, i) || problem_.range(t - 1, i).low + unit.ramp_up >= range.high) {
+    if (!is_ramped(t, i) || problem_.range(t - 1, i).low + unit.ramp_up >= range.high) {
       uncovered -= range.high;
       continue;
     }
@@ -204,7 +205,8 @@ Solution Transcription::solution(const ProgramPoint& point) const {
   for (const auto& [t, line] : scope_.stated_lines) {
     const std::vector<double> by_bus = problem_.network->sensitivities(t, line);
     if (solution.congestion.empty()) solution.congestion = Grid<double>(problem_.periods(), by_bus.size(), 0);
-    for (std::size_t bus = 0; bus < by_bus.size(); ++bus) solution.congestion(t, bus) += point.y[row] * by_bus[bus];
+    for (std::size_t bus = 0; bus < by_bus.size(); ++bus)
+      solution.congestion(t, bus) += point.y[row] * by_bus[bus];
     ++row;
   }
   for (std::size_t k = 0; k < limit_rows_.size(); ++k) {

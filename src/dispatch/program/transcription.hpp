@@ -11,7 +11,8 @@ namespace ecodispatch {
 
 /// Which of a Problem's rules a Program states. Leaving one out, or letting it be missed, relaxes it.
 struct Scope : Relaxation {
-  std::set<std::pair<std::size_t, std::size_t>> stated_lines{};  ///< Periods and lines; all others are left out.
+  std::set<std::pair<std::size_t, std::size_t>>
+      stated_lines{};                 ///< Periods and lines; all others are left out.
   const Commitment* ramps = nullptr;  ///< 1 where the ramps into that period are stated; null for everywhere.
 };
 
@@ -38,7 +39,7 @@ class Transcription {
   void add_ramps(std::size_t t);
   void add_reserve(std::size_t t);
   void add_line(std::size_t t, std::size_t line);
- void add_limit(const Limit& limit);
+  void add_limit(const Limit& limit);
   [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, std::span<const double> power,
                                                      std::size_t t) const;
 
@@ -49,7 +50,7 @@ class Transcription {
   Grid<std::size_t> first_piece_;
   std::vector<std::optional<std::size_t>> balance_rows_;
   std::vector<std::size_t> limit_rows_;
- std::size_t first_line_row_ = 0;
+  std::size_t first_line_row_ = 0;
   double capacity_ = 0;
 };
 

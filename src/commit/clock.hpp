@@ -12,6 +12,7 @@ namespace ecodispatch {
 class Clock {
  public:
   using State = std::uint16_t;
+  static constexpr std::size_t most_periods = 10'000;  ///< So that every state has a number.
 
   struct Step {
     State next = 0;

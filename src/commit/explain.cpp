@@ -36,29 +36,54 @@ class Obstacles {
 
 constexpr const char* never_starts = "a start_limit below pmin, with which a unit can never start,";
 
+const char* why_it_must_run(const Generator& unit) {
+  return unit.profile.empty() ? "must_run" : "its least output";
+}
+
 bool can_never_start(const Generator& unit) { return unit.start_limit + power_slack(0) < unit.pmin; }
 
-/// The rule that keeps unit `i` of a schedule from giving more in period `t`, or less; null if none does.
-const char* obstacle(const CommitProblem& open, const Commitment& on, std::optional<double> before,
-                     double power, std::size_t t, std::size_t i, bool needs_more) {
+/// One unit of a schedule in the period that fails.
+struct Standing {
+  const Generator& unit;
+  bool running;
+  bool starts;
+  bool held;  ///< By a minimum time.
+  double power;
+  std::optional<double> before;
+};
+
+constexpr double hair = 1e-5;
+
+Standing standing_of(const CommitProblem& open, const Commitment& on, std::size_t t, std::size_t i,
+                     double power, double before) {
   const Generator& unit = open.problem.generators[i];
   const Switching& rules = open.switching[i];
   const bool running = on(t, i) != 0;
   std::size_t since = t;
   while (since > 0 && on(since - 1, i) == on(t, i)) --since;
   const bool as_it_began = since == 0 && running == unit.initially_on;
-  const bool held =
-      as_it_began ? t < rules.held : t > since && t - since < (running ? rules.min_up : rules.min_down);
-  const bool starts = running && since == t && !as_it_began;
-  constexpr double hair = 1e-5;
-  if (!running && needs_more && can_never_start(unit)) return never_starts;
-  if (!running) return needs_more && held ? "min_down" : nullptr;
-  if (needs_more && power > unit.pmax - hair) return nullptr;
-  if (needs_more && starts) return power > unit.start_limit - hair ? "start_limit" : nullptr;
-  if (needs_more) return before && power > *before + unit.ramp_up - hair ? "ramp_up" : nullptr;
+  const std::size_t least_time = running ? rules.min_up : rules.min_down;
+  const bool held = as_it_began ? t < rules.held : t > since && t - since < least_time;
+  return {unit, running, running && since == t && !as_it_began,
+          held, power,   t == 0 ? unit.initial_power : before};
+}
+
+/// The rule that keeps a unit from giving more; null if none does.
+const char* rule_against_more(const Standing& standing) {
+  const auto& [unit, running, starts, held, power, before] = standing;
+  if (!running && can_never_start(unit)) return never_starts;
+  if (!running) return held ? "min_down" : "pmin";
+  if (power > unit.pmax - hair) return nullptr;
+  if (starts) return power > unit.start_limit - hair ? "start_limit" : nullptr;
+  return before && power > *before + unit.ramp_up - hair ? "ramp_up" : nullptr;
+}
+
+const char* rule_against_less(const Standing& standing, bool must_run) {
+  const auto& [unit, running, starts, held, power, before] = standing;
+  if (!running) return nullptr;
   if (!starts && before && power < *before - unit.ramp_down + hair && power > unit.pmin + hair)
     return "ramp_down";
-  if (rules.must_run) return power > 0 ? "must_run" : nullptr;
+  if (must_run) return power > 0 ? why_it_must_run(unit) : nullptr;
   if (!starts && before.value_or(unit.pmin) > unit.stop_limit) return "stop_limit";
   return held ? "min_up" : nullptr;
 }
@@ -74,29 +99,35 @@ CommitProblem free_switching(const CommitProblem& open, Problem bare) {
   return free;
 }
 
-std::optional<Miss> least_commitment_miss(const CommitProblem& bare, const Relaxation& relaxation,
+std::optional<Miss> least_commitment_miss(CommitProblem bare, const Relaxation& relaxation,
                                           Deadline& deadline) {
-  const Problem& problem = bare.problem;
+  // Later periods have no rules left, and a unit that stays as it is gets through them.
+  Problem& problem = bare.problem;
+  problem.demand.resize(std::max(relaxation.balance.hard, relaxation.balance.soft));
+  problem.reserve.resize(problem.periods());
   Formulation model(bare, bare.groups(), relaxation);
+  const bool is_hard = relaxation.balance.soft + relaxation.reserve.soft + relaxation.lines.soft == 0;
   LpAnswer answer;
   for (int round = 0; round == 0 || (round < 40 && model.refine(answer.x, 1e-10)); ++round) {
     answer = solve_mip(model.program(), {.seconds = deadline.left(),
                                          .keep_going = [&](double /*objective*/, double /*bound*/) {
                                            return deadline.report(unlimited, -unlimited);
                                          }});
+    if (answer.status == LpAnswer::Status::infeasible && is_hard) return Miss{unlimited, true};
     if (answer.status != LpAnswer::Status::optimal) return std::nullopt;
   }
+  if (is_hard) return Miss{};
   const std::size_t t = relaxation.last_soft();
   Miss miss{answer.objective * model.objective_unit(), true, model.outputs(answer.x, t)};
   const Commitment on = model.commitment(answer.x);
   const std::vector<double> before = model.outputs(answer.x, t == 0 ? 0 : t - 1);
-  const bool needs_more = problem.delivered(miss.power) < problem.requirement(t) + 1e-5;
+  const bool needs_more = problem.delivered(miss.power) < problem.requirement(t) + hair;
   Obstacles obstacles;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const Generator& unit = problem.generators[i];
-    if (const char* rule =
-            obstacle(bare, on, t == 0 ? unit.initial_power : before[i], miss.power[i], t, i, needs_more))
-      obstacles.add(rule, unit);
+    const Standing standing = standing_of(bare, on, t, i, miss.power[i], before[i]);
+    const char* rule =
+        needs_more ? rule_against_more(standing) : rule_against_less(standing, bare.switching[i].must_run);
+    if (rule != nullptr) obstacles.add(rule, standing.unit);
   }
   miss.obstacles = obstacles.text();
   return miss;
@@ -145,7 +176,8 @@ std::optional<Finding> period_out_of_reach(const CommitProblem& open, std::size_
     reach.high += range.high;
     if (!rules.must_run && t >= rules.held) continue;
     reach.low += range.low;
-    if (range.low > 0) kept_on.add(rules.must_run ? "must_run" : "the initial state", unit);
+    if (range.low > 0)
+      kept_on.add(rules.must_run ? why_it_must_run(unit) : "the state before period 1", unit);
   }
   const double requirement = problem.requirement(t);
   const double slack = power_slack(requirement);
@@ -177,9 +209,26 @@ Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int t
   if (!screened.empty() && open.problem.units() * open.problem.periods() > largest_explained) return screened;
 
   const CommitProblem bare = free_switching(open, rules_only(open.problem));
-  Findings first = first_failing_period(open.problem, [&](const Relaxation& relaxation) {
+  const auto least_miss = [&](const Relaxation& relaxation) {
     return least_commitment_miss(bare, relaxation, deadline);
-  });
+  };
+  std::size_t met = 0;
+  std::size_t unmet = open.problem.limits.empty() ? open.problem.periods() : 0;
+  const auto prefix_miss = [&](std::size_t periods) {
+    std::optional<Miss> miss = least_miss({{periods}, {periods}, {periods}});
+    if (miss) (miss->proved ? unmet : met) = periods;
+    return miss;
+  };
+  Findings first = first_failing_period(open.problem, prefix_miss, least_miss);
+  if (first.empty() && screened.empty() && unmet > met) {
+    const std::size_t offset = open.problem.first_period - 1;
+    first.push_back(
+        {{"balance", "", offset + unmet, NAN},
+         fmt::format(
+             "the demand and reserve cannot be met through period {}; the first that fails is {} or later, "
+             "and the search for it ran out of time",
+             offset + unmet, offset + met + 1)});
+  }
   if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
   return limits_one_by_one(
       open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {

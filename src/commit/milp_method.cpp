@@ -2,7 +2,9 @@
 #include <cmath>
 #include <deque>
 
+#include "commit/clock.hpp"
 #include "commit/methods.hpp"
+#include "commit/rounding.hpp"
 #include "lp/highs.hpp"
 #include "milp/formulation.hpp"
 
@@ -23,6 +25,7 @@ class CutLoop {
   bool run();
 
  private:
+  /// Refines the cuts on the linear relaxation, and rounds its answer to a first schedule.
   void refine_at_root();
   /// Its objective and bound are in the problem's units. Fills found_.
   LpAnswer branch_and_bound();
@@ -39,11 +42,17 @@ class CutLoop {
 
 void CutLoop::refine_at_root() {
   LpRelaxation relaxation(model_.program());
+  std::vector<double> x;
   for (int round = 0; round < 30 && search_.report(); ++round) {
-    const LpAnswer answer = relaxation.solve(search_.deadline().left());
-    if (answer.status != LpAnswer::Status::optimal) return;
+    LpAnswer answer = relaxation.solve(search_.deadline().left());
+    if (answer.status != LpAnswer::Status::optimal) break;
     search_.raise_bound(answer.bound * model_.objective_unit());
-    if (!model_.refine(answer.x, tolerance_)) return;
+    x = std::move(answer.x);
+    if (!model_.refine(x, tolerance_)) break;
+  }
+  if (x.empty() || search_.open().problem.periods() > Clock::most_periods) return;
+  for (const double threshold : {0.3, 0.05, 1e-6}) {
+    if (!search_.has_schedule()) search_.consider(round_up(search_.open(), model_.shares_on(x), threshold));
   }
 }
 
@@ -69,6 +78,10 @@ LpAnswer CutLoop::branch_and_bound() {
     if (!search_.deadline().report(std::min(expected, modelled + hidden), std::max(bound, search_.bound())))
       return false;
     if (search_.closes(search_.best().objective, bound) || overloaded) return false;
+    // A point's true cost is known unless caps or losses are cuts; then its dispatch is worth one early look.
+    const Problem& problem = search_.open().problem;
+    const bool may_trust = latest_.on.empty() || (problem.limits.empty() && !problem.losses);
+    if (may_trust && search_.closes(modelled + hidden, bound)) return false;
     // The bound cannot pass the model's best point. If that hides too much, more branching is wasted.
     const double truth = std::min(search_.best().objective, modelled + hidden);
     return search_.closes(truth, modelled - (truth - modelled)) ||
@@ -105,6 +118,7 @@ bool CutLoop::run() {
       break;  // Only excluded commitments hold the gap.
     if (learnt && latest_.on != previous) continue;
     if (learnt && (model_.counts_units() || answer.status != LpAnswer::Status::optimal)) continue;
+    if (answer.status != LpAnswer::Status::optimal && previous.empty()) continue;
     if (!model_.counts_units()) {
       // Cuts have not moved the solver off this commitment, whose own dispatch says what it is worth.
       model_.exclude(latest_.on);

@@ -19,11 +19,17 @@ class Deadline {
   explicit Deadline(double seconds = unlimited, Listener listener = {})
       : seconds_(seconds), listener_(std::move(listener)) {}
 
-  [[nodiscard]] double elapsed() const { return stopwatch_.seconds(); }
-  [[nodiscard]] double left() const { return interrupted_ ? 0 : std::max(seconds_ - elapsed(), 0.0); }
+  /// Lets the search go on for so many seconds in all while it has no schedule.
+  void allow_without_schedule(double seconds) { without_schedule_ = seconds; }
+
+  [[nodiscard]] double left() const {
+    const double allowed = has_schedule_ ? seconds_ : std::max(seconds_, without_schedule_);
+    return interrupted_ ? 0 : std::max(allowed - stopwatch_.seconds(), 0.0);
+  }
   [[nodiscard]] bool interrupted() const { return interrupted_; }
   /// Tells the listener, and says whether there is time to go on.
   bool report(double objective, double bound) {
+    has_schedule_ = objective < unlimited;
     interrupted_ |= listener_ && !listener_(objective, bound);
     return left() > 0;
   }
@@ -32,6 +38,8 @@ class Deadline {
   Stopwatch stopwatch_;
   double seconds_;
   Listener listener_;
+  double without_schedule_ = 0;
+  bool has_schedule_ = false;
   bool interrupted_ = false;
 };
 

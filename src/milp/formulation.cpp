@@ -136,6 +136,17 @@ Commitment Formulation::commitment(std::span<const double> x) const {
   return on;
 }
 
+Grid<double> Formulation::shares_on(std::span<const double> x) const {
+  Grid<double> shares(problem_.periods(), problem_.units(), 0);
+  for (const GroupColumns& group : groups_) {
+    for (std::size_t t = 0; t < problem_.periods(); ++t) {
+      double left = x[group.on[t]];
+      for (const std::size_t i : group.units) left -= shares(t, i) = std::clamp(left, 0.0, 1.0);
+    }
+  }
+  return shares;
+}
+
 std::vector<double> Formulation::outputs(std::span<const double> x, std::size_t t) const {
   std::vector<double> power(problem_.units());
   for (const GroupColumns& group : groups_) {

@@ -28,6 +28,8 @@ class Formulation {
   [[nodiscard]] bool counts_units() const { return groups_.size() < problem_.units(); }
 
   [[nodiscard]] Commitment commitment(std::span<const double> x) const;
+  /// How far each unit is on, at a point that need not be integer. A group's units fill one after another.
+  [[nodiscard]] Grid<double> shares_on(std::span<const double> x) const;
   /// By unit; those of a group share equally, on or not.
   [[nodiscard]] std::vector<double> outputs(std::span<const double> x, std::size_t t) const;
   /// The values of the on, start and stop columns.

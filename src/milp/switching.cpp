@@ -92,6 +92,26 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
   }
 }
 
+struct Member {
+  std::size_t unit;
+  bool running;
+  std::optional<std::size_t> since{};       ///< Its last switch.
+  std::optional<std::size_t> next_start{};  ///< Promised by a spell.
+};
+
+/// Assigns the spells that begin with a stop in period `stop` to the members that stopped then.
+void promise_starts(const GroupColumns& group, std::span<const double> x, std::optional<std::size_t> stop,
+                    std::vector<Member>& members) {
+  for (const GroupColumns::Spell& spell : group.spells) {
+    long left = spell.stop == stop ? std::lround(x[spell.count]) : 0;
+    for (Member& member : members) {
+      if (left == 0 || member.running || member.since != stop || member.next_start) continue;
+      member.next_start = spell.start;
+      --left;
+    }
+  }
+}
+
 }  // namespace
 
 void add_switching(LinearProgram& program, GroupColumns& group, std::size_t periods) {
@@ -105,25 +125,9 @@ void name_units(const GroupColumns& group, std::span<const double> x, Commitment
     for (std::size_t t = 0; t < on.periods(); ++t) on(t, group.units[0]) = count_of(group.on[t]) > 0 ? 1 : 0;
     return;
   }
-  struct Member {
-    std::size_t unit;
-    bool running;
-    std::optional<std::size_t> since{};       ///< Its last switch.
-    std::optional<std::size_t> next_start{};  ///< Promised by a spell.
-  };
   std::vector<Member> members;
   for (const std::size_t unit : group.units) members.push_back({unit, group.unit->initially_on});
-  const auto promise_starts = [&](std::optional<std::size_t> stop) {
-    for (const GroupColumns::Spell& spell : group.spells) {
-      std::size_t left = spell.stop == stop ? count_of(spell.count) : 0;
-      for (Member& member : members) {
-        if (left == 0 || member.running || member.since != stop || member.next_start) continue;
-        member.next_start = spell.start;
-        --left;
-      }
-    }
-  };
-  promise_starts(std::nullopt);
+  promise_starts(group, x, std::nullopt, members);
   for (std::size_t t = 0; t < on.periods(); ++t) {
     // Those that have waited longest switch first, which the minimum times then allow.
     std::ranges::stable_sort(members, {}, &Member::since);
@@ -139,7 +143,7 @@ void name_units(const GroupColumns& group, std::span<const double> x, Commitment
       }
       on(t, member.unit) = member.running ? 1 : 0;
     }
-    promise_starts(t);
+    promise_starts(group, x, t, members);
   }
 }
 

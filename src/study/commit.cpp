@@ -47,6 +47,12 @@ Result commit(const Case& system, const CommitOptions& options) {
   const bool rolls = options.window > 0 && options.window < whole.periods() &&
                      options.lookahead < whole.periods() - options.window;
   rolls ? commit_rolling(whole, options, result) : commit_whole(whole, options, result);
+  constexpr std::size_t long_horizon = 336;
+  const bool unproved = result.status == Status::feasible || result.status == Status::unknown;
+  if (!rolls && unproved && result.method == "milp" && whole.periods() > long_horizon) {
+    result.warnings.emplace_back(
+        "a horizon this long is solved much sooner a window at a time: try --window 24");
+  }
   return result;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "ecodispatch/model/error.hpp"
@@ -17,6 +18,20 @@ constexpr std::size_t most_dp_states = 20'000'000;
 
 void refuse_if(const std::optional<std::string>& refusal, CommitMethod method) {
   if (refusal) throw Error(fmt::format("the {} method {}; the milp method can", to_string(method), *refusal));
+}
+
+/// No unit costs less than its curve's lowest point, or nothing. A solver's first bounds can be far below
+/// this.
+double plain_bound(const CommitProblem& open) {
+  const Problem& problem = open.problem;
+  double per_period = 0;
+  for (const Generator& unit : problem.generators)
+    per_period += std::min(0.0, unit.objective.tangent_floor(unit.pmin, unit.pmax));
+  for (const Switching& rules : open.switching) {
+    for (const auto* costs : {&rules.restart_costs, &rules.first_start_costs})
+      per_period += costs->empty() ? 0 : std::min(0.0, std::ranges::min(*costs));
+  }
+  return per_period * static_cast<double>(problem.periods());
 }
 
 /// A search that ran out of time without a schedule takes the priority list's, if that is quickly had.
@@ -67,20 +82,26 @@ CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, 
   if (method == CommitMethod::milp) commit_by_milp(search);
   if (!is_textbook && !search.has_schedule() && deadline.left() == 0 && !search.is_settled())
     try_last_resort(search);
-  const double bound = search.bound();
+  const double bound = search.bound() > -unlimited ? std::max(search.bound(), plain_bound(open)) : -unlimited;
   return {method, search.take_best(), bound};
 }
 
 void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,
                    Result& result) {
-  if (step.bound == unlimited)
-    return adopt_findings(explain_commitment(open, deadline, threads), true, result);
+  if (step.bound == unlimited) {
+    Deadline for_cause(deadline.interrupted() ? 0 : std::clamp(deadline.left(), 3.0, 20.0));
+    const Findings findings = explain_commitment(open, for_cause, threads);
+    adopt_findings(findings, true, result);
+    if (findings.empty() && for_cause.left() == 0)
+      result.reason += "; the search for the cause ran out of time";
+    return;
+  }
   if (deadline.left() == 0) {
     result.reason = deadline.interrupted() ? "the search was interrupted before it had a schedule"
                                            : "the time limit came before any schedule";
   } else if (step.method == CommitMethod::priority || step.method == CommitMethod::paths) {
     result.reason =
-        "every path that was kept came to a dead end; keep more with --paths, or use the milp method";
+        "every path that was kept came to a dead end, since none looks ahead; the milp method does";
   } else {
     result.reason = fmt::format("the {} method found no schedule, and no proof that there is none",
                                 to_string(step.method));

@@ -120,7 +120,7 @@ void adopt_findings(const Findings& findings, bool proved_by_solver, Result& res
     if (k < most_told) result.reason += (k == 0 ? "" : ". Also, ") + findings[k].text;
   }
   if (findings.size() > most_told)
-    result.reason += fmt::format(". There are {} more", findings.size() - most_told);
+    result.reason += fmt::format(". Further shortfalls: {}", findings.size() - most_told);
   if (!proved) result.reason += ". This is not proved, since the B matrix makes the problem non-convex here";
 }
 

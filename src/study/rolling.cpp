@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <set>
 
@@ -31,8 +32,9 @@ class RollingHorizon {
   void run(Result& result);
 
  private:
-  /// With `ration`, a cap that reaches beyond the window gives it only its share of what is left, by demand.
-  [[nodiscard]] CommitProblem window(std::size_t begin, std::size_t end, bool ration) const;
+  /// A cap that reaches beyond the window gives it a share of what is left, by demand, and `advance` of the
+  /// rest.
+  [[nodiscard]] CommitProblem window(std::size_t begin, std::size_t end, double advance) const;
   void keep(const Candidate& best, std::size_t begin, std::size_t end);
 
   const Case& system_;
@@ -44,7 +46,7 @@ class RollingHorizon {
   Solution solution_;
 };
 
-CommitProblem RollingHorizon::window(std::size_t begin, std::size_t end, bool ration) const {
+CommitProblem RollingHorizon::window(std::size_t begin, std::size_t end, double advance) const {
   Case part{.units = units_,
             .load = {part_of(system_.load.demand, begin, end), part_of(system_.load.reserve, begin, end)},
             .lines = system_.lines,
@@ -66,8 +68,10 @@ CommitProblem RollingHorizon::window(std::size_t begin, std::size_t end, bool ra
     rest.end = begin;
     if (limit.begin < begin) rest.cap -= whole_.emitted(rest, solution_.power);
     const std::size_t first = std::max(limit.begin, begin);
-    if (ration && limit.end > end && demand_until(first, limit.end) > 0)
-      rest.cap *= demand_until(first, end) / demand_until(first, limit.end);
+    if (limit.end > end && demand_until(first, limit.end) > 0) {
+      rest.cap *= std::lerp(demand_until(first, end) / demand_until(first, limit.end), 1.0, advance);
+    }
+    rest.name += " (what is left of it)";
     rest.begin = first - begin;
     rest.end = std::min(limit.end, end) - begin;
     open.problem.limits.push_back(std::move(rest));
@@ -107,15 +111,16 @@ void RollingHorizon::run(Result& result) {
   for (std::size_t k = 0; k < windows; ++k) {
     const std::size_t begin = k * options_.window;
     const std::size_t end = std::min(begin + options_.window + options_.lookahead, periods);
-    const double seconds = interrupted ? 0
-                                       : std::max(options_.time_limit - stopwatch.seconds(), 0.0) /
-                                             static_cast<double>(windows - k);
-    Deadline deadline(seconds, listener_for(options_, stopwatch, k + 1, windows));
-    CommitProblem open = window(begin, end, true);
-    CommitStep step = commit_step(open, options_, deadline);
-    if (!step.has_schedule() && !open.problem.limits.empty()) {
-      open = window(begin, end, false);
+    const double left = interrupted ? 0 : std::max(options_.time_limit - stopwatch.seconds(), 0.0);
+    Deadline deadline(left / static_cast<double>(windows - k),
+                      listener_for(options_, stopwatch, k + 1, windows));
+    deadline.allow_without_schedule(left);
+    CommitProblem open;
+    CommitStep step{};
+    for (const double advance : {0.0, 1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0}) {
+      open = window(begin, end, advance);
       step = commit_step(open, options_, deadline);
+      if (step.has_schedule() || open.problem.limits.empty() || end == periods) break;
     }
     interrupted |= deadline.interrupted();
     methods.insert(to_string(step.method));

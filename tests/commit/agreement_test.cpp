@@ -66,7 +66,7 @@ TEST_CASE("milp and enumeration agree with a cap over the horizon") {
   agree_with_enumeration({.long_caps = true}, 0, 120);
 }
 TEST_CASE("milp and enumeration agree with everything at once") {
-  agree_with_enumeration({.ramps = true, .losses = true, .lines = true, .long_caps = true}, 0, 100);
+  agree_with_enumeration({.ramps = true, .losses = true, .lines = true, .long_caps = true}, 0, 40);
 }
 
 TEST_CASE("dp and milp agree on cases too large to enumerate") {

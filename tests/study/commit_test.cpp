@@ -79,6 +79,13 @@ TEST_CASE("a rolling horizon schedules weeks, near the optimum and within a cap 
         relatively(cap, 1e-3));
 }
 
+TEST_CASE("a window that needs more than its share of a cap leaves enough for the others") {
+  Case system = case_of({unit_with_cost("dirty", 0, 500, 10), unit_with_cost("clean", 0, 100, 30)},
+                        {450, 150, 150, 150});
+  system.units[0].emissions["nox"].curve = {{0, 1}};
+  CHECK(commit(system, {.caps = {{"nox", 600}}, .window = 1, .lookahead = 0}).status == Status::feasible);
+}
+
 TEST_CASE("a dead end in a later window is not called infeasible") {
   Case system = case_of({unit_with_cost("A", 0, 100, 10), unit_with_cost("B", 10, 100, 30)}, {50, 50, 150});
   system.units[1].min_down = 5;

@@ -9,8 +9,7 @@
 namespace ecodispatch {
 namespace {
 
-constexpr double most_effort = 1.3e7;  // 19 different units, or 10 pairs and a few more, over a day.
-constexpr std::size_t most_periods = 10'000;
+constexpr double most_effort = 1.3e7;  // 19 different units, or 11 pairs, over a day.
 
 }  // namespace
 
@@ -26,8 +25,8 @@ std::optional<std::string> textbook_refusal(const CommitProblem& open) {
     if (limit.end - limit.begin > 1)
       return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
   }
-  if (open.problem.periods() > most_periods)
-    return fmt::format("cannot take more than {} periods at once", most_periods);
+  if (open.problem.periods() > Clock::most_periods)
+    return fmt::format("cannot take more than {} periods at once", Clock::most_periods);
   return std::nullopt;
 }
 

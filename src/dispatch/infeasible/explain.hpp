@@ -41,9 +41,11 @@ struct Miss {
   std::string obstacles{};      ///< What holds units back there, if that is known.
 };
 
-/// Bisects for the first period that cannot be met with those before it, then tries its rules in turn.
+/// Finds the first period that cannot be met with those before it, then tries its rules in turn.
+/// `prefix_miss` needs to tell only whether the first so many periods miss anything.
 [[nodiscard]] Findings first_failing_period(
-    const Problem& problem, const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
+    const Problem& problem, const std::function<std::optional<Miss>(std::size_t)>& prefix_miss,
+    const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
 
 /// A schedule's emissions under the last limit of a problem, and a bound on that problem's objective.
 using LeastSolver = std::function<std::optional<std::pair<double, double>>(const Problem&)>;

@@ -75,26 +75,33 @@ Findings periods_out_of_reach(const Problem& problem) {
 Findings first_period_beyond_ramps(const Problem& problem) {
   if ((!problem.has_ramps() && !problem.losses && !problem.network) || !fits_one_program(problem)) return {};
   const Problem bare = rules_only(problem);
+  const auto least_miss = [&](const Relaxation& relaxation) { return least_dispatch_miss(bare, relaxation); };
   return first_failing_period(
-      problem, [&](const Relaxation& relaxation) { return least_dispatch_miss(bare, relaxation); });
+      problem,
+      [&](std::size_t periods) {
+        return least_miss({{0, periods}, {0, periods}, {0, periods}});
+      },
+      least_miss);
 }
 
 Findings first_failing_period(const Problem& problem,
+                              const std::function<std::optional<Miss>(std::size_t)>& prefix_miss,
                               const std::function<std::optional<Miss>(const Relaxation&)>& least_miss) {
   std::optional<Miss> miss;
-  const auto fails = [&](const Relaxation& relaxation) {
-    miss = least_miss(relaxation);
-    return miss && miss->amount > 10 * power_slack(0);
+  const auto misses = [&](std::optional<Miss> found) {
+    return (miss = std::move(found)) && miss->amount > 10 * power_slack(0);
   };
-  const auto fails_within = [&](std::size_t periods) {
-    return fails({{0, periods}, {0, periods}, {0, periods}});
-  };
-  if (!fails_within(problem.periods())) return {};
+  const auto fails = [&](const Relaxation& relaxation) { return misses(least_miss(relaxation)); };
+  std::size_t t =
+      0;  // So many periods can be met, and `failing` cannot. Short prefixes are the quickest to try.
+  std::size_t failing = 1;
+  for (; !misses(prefix_miss(failing)); failing = std::min(4 * failing, problem.periods())) {
+    if ((t = failing) == problem.periods()) return {};
+  }
   const bool proved_overall = miss->proved;
-  std::size_t t = 0;  // So many periods can be met, and `failing` cannot.
-  for (std::size_t failing = problem.periods(); failing - t > 1;) {
+  while (failing - t > 1) {
     const std::size_t middle = (t + failing) / 2;
-    (fails_within(middle) ? failing : t) = middle;
+    (misses(prefix_miss(middle)) ? failing : t) = middle;
   }
   Findings findings;
   if (fails({{t, t + 1}, {t, 0}, {t, 0}})) {

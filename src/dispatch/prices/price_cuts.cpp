@@ -22,6 +22,7 @@ std::optional<Mix> best_mix(const PriceSearch& search, std::span<const double> p
   const std::vector<Limit>& limits = search.problem.limits;
   Program master;
   std::vector<Program::Term> terms;
+  terms.reserve(points.size() + 1);
   for (const DualPoint& point : points) {
     terms.push_back({master.add_variable({0, 2}, search.objective(point) - reference), 1});
   }

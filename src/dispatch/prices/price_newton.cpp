@@ -90,8 +90,9 @@ std::vector<double> newton_step(const PriceSearch& search, const DualPoint& poin
 
 Solution newton_on_prices(PriceSearch& search) {
   const std::vector<Limit>& limits = search.problem.limits;
-  std::vector<double> prices;
-  for (const Limit& limit : limits) prices.push_back(limit.is_hard() ? 0 : limit.penalty);
+  std::vector<double> prices(limits.size());
+  std::ranges::transform(limits, prices.begin(),
+                         [](const Limit& limit) { return limit.is_hard() ? 0 : limit.penalty; });
   DualPoint point = search.evaluate(prices);
   Residual now = residual(search, point);
   std::vector<double> step;

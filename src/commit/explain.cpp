@@ -222,12 +222,12 @@ Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int t
   Findings first = first_failing_period(open.problem, prefix_miss, least_miss);
   if (first.empty() && screened.empty() && unmet > met) {
     const std::size_t offset = open.problem.first_period - 1;
-    first.push_back(
-        {{"balance", "", offset + unmet, NAN},
-         fmt::format(
-             "the demand and reserve cannot be met through period {}; the first that fails is {} or later, "
-             "and the search for it ran out of time",
-             offset + unmet, offset + met + 1)});
+    Finding& finding = first.emplace_back();
+    finding.shortfall = {.rule = "balance", .period = offset + unmet, .amount = NAN};
+    finding.text = fmt::format(
+        "the demand and reserve cannot be met through period {}; the first that fails is {} or later, "
+        "and the search for it ran out of time",
+        offset + unmet, offset + met + 1);
   }
   if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
   return limits_one_by_one(

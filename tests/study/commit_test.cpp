@@ -34,16 +34,16 @@ TEST_CASE("one path per combination gives the textbook's 74,110, which is not op
 }
 
 TEST_CASE("a search that is stopped returns its best schedule with a true gap") {
-  const Case system = read_case(data_path("classic/kazarlis-40"));
-  constexpr double optimum = 2'242'575.5;
-  CommitOptions options{.gap = 0};
+  const Case system = read_case(data_path("classic/kazarlis-20"));
+  constexpr double optimum = 1'123'297.4326;
+  CommitOptions options{.method = CommitMethod::milp, .gap = 0};
   SECTION("by its listener") {
     options.progress = [](const Progress& progress) { return !progress.objective; };
   }
   SECTION("by a time limit of nothing") { options.time_limit = 0; }
   const Result result = commit(system, options);
   REQUIRE(result.status == Status::feasible);
-  CHECK(result.cost >= optimum - 0.1);
+  CHECK(result.cost >= optimum);
   CHECK(result.bound.has_value() == (options.time_limit > 0));
   CHECK(result.bound.value_or(0) <= optimum);
 }

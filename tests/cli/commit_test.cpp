@@ -21,10 +21,12 @@ TEST_CASE("commit's exit status tells a refusal from an infeasible case") {
 }
 
 TEST_CASE("on Ctrl-C commit prints the best schedule so far") {
-  // The loop waits until the program catches SIGINT, which is bit 2 of the mask in /proc.
+  // The loop waits until the shell has become the program, and that catches SIGINT, which is bit 2 of the
+  // mask in /proc.
   const Run run = run_program(
       "commit data/classic/kazarlis-20 --method milp --gap 0 --json & "
-      "until grep -Eqs '^SigCgt:.*[2367abef]$' /proc/$!/status || ! kill -0 $!; do sleep 0.05; done; kill "
+      "until grep -qs ecodispatch /proc/$!/comm && "
+      "grep -Eqs '^SigCgt:.*[2367abef]$' /proc/$!/status || ! kill -0 $!; do sleep 0.05; done; kill "
       "-INT $!; wait $!");
   CHECK(run.status == 0);
   CHECK(run.json()["status"] == "feasible");

@@ -8,7 +8,6 @@ namespace ecodispatch {
 namespace {
 
 constexpr double balance_tolerance = 1e-13;  // Of the capacity: a little above the rounding of its sum.
-constexpr double last_step = 3e-9;           // Of lambda: a step this small is taken along the tangent.
 constexpr int newton_steps = 8;              // After these, every other step bisects.
 
 }  // namespace
@@ -27,7 +26,8 @@ Kernel::Kernel(const Pieces& pieces, Responses responses)
   for (std::size_t j = 0; j < pieces.size(); ++j) origin_[j] = pieces.range(j).low;
 }
 
-void Kernel::load(const CurveTable& curves) {
+void Kernel::load(const CurveTable& curves, Accuracy accuracy) {
+  last_step_ = accuracy == Accuracy::rough ? 1e-3 : 3e-9;
   curves_ = &curves;
   steps_.clear();
   exponential_pieces_.clear();
@@ -139,7 +139,7 @@ double Kernel::solve(const Box& box, double demand, double guess, Vector& x, Tra
     const double move = missing / rate;
     const double next = steps_.empty() ? lambda + move : steps_.clearing_price(lambda, rate, demand - smooth);
     // The tangent also resolves curves so flat that no representable lambda would balance them.
-    const bool is_last = with_rates && trace == nullptr && std::abs(move) <= last_step * std::abs(lambda) &&
+    const bool is_last = with_rates && trace == nullptr && std::abs(move) <= last_step_ * std::abs(lambda) &&
                          steps_.none_between(steps, next);
     if (is_last && std::abs(demand - steps.amount -
                             passes::advance(x.size(), move, rate_.data(), box.low.data(), box.high.data(),

@@ -13,6 +13,10 @@ namespace ecodispatch {
 /// Whether respond() will be called. Without it, quadratic fleets skip one array.
 enum class Responses { none, wanted };
 
+/// A rough solve ends along the tangent after a step of 0.1% in lambda. It balances, but is only nearly
+/// optimal.
+enum class Accuracy { rough, full };
+
 /// Equal incremental cost without losses (Obessis 1992, eq. 4.18): Newton's method on lambda inside a
 /// bracket, one vector pass over the fleet per step. Nothing allocates after construction.
 class Kernel {
@@ -20,7 +24,7 @@ class Kernel {
   Kernel(const Pieces& pieces, Responses responses);
 
   /// Takes the curves for the solves that follow. They must stay in place.
-  void load(const CurveTable& curves);
+  void load(const CurveTable& curves, Accuracy accuracy = Accuracy::full);
 
   /// Sets `x` to meet `demand`, or as near as `box` allows, and returns the balance's multiplier.
   /// `guess` may be NaN. Adds a row (iteration, lambda, output, mismatch) to `trace` per step.
@@ -46,6 +50,7 @@ class Kernel {
   const Pieces& pieces_;
   Responses responses_;
   const CurveTable* curves_ = nullptr;
+  double last_step_ = 0;  ///< Of lambda: a step this small is taken along the tangent.
   Shape shape_ = Shape::none;
   Interval slopes_;  ///< Over all pieces and outputs.
   Vector origin_, g_, h_, k_;

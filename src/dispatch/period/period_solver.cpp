@@ -15,9 +15,9 @@ PeriodSolver::PeriodSolver(const Pieces& pieces, const std::optional<Losses>& lo
   if (losses) with_losses_.emplace(pieces, *losses);
 }
 
-void PeriodSolver::load(const CurveTable& curves) {
+void PeriodSolver::load(const CurveTable& curves, Accuracy accuracy) {
   curves_ = &curves;
-  kernel_.load(curves);
+  kernel_.load(curves, accuracy);
 }
 
 Interval PeriodSolver::reach() {

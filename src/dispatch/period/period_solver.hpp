@@ -19,7 +19,7 @@ class PeriodSolver {
                Responses responses = Responses::none);
 
   /// Takes the curves for the solves that follow. They must stay in place.
-  void load(const CurveTable& curves);
+  void load(const CurveTable& curves, Accuracy accuracy = Accuracy::full);
   /// The ranges for the next solve.
   [[nodiscard]] Box& box() { return box_; }
   /// What the box delivers, less losses, with every piece at its low and at its high end.

@@ -83,7 +83,7 @@ Solution mixed_schedule(PriceSearch& search, const Mix& mix, const DualPoint& be
 
 Solution cuts_on_prices(PriceSearch& search) {
   const std::vector<Limit>& limits = search.problem.limits;
-  if (!std::ranges::all_of(search.history, &DualPoint::solved)) return {};
+  if (search.history.empty() || !std::ranges::all_of(search.history, &DualPoint::solved)) return {};
   DualPoint best = std::ranges::max(search.history, {}, &DualPoint::bound);
   std::vector<double> price_box;
   for (std::size_t k = 0; k < limits.size(); ++k) {

@@ -8,6 +8,7 @@ namespace ecodispatch {
 namespace {
 
 constexpr int most_dispatches = 70;
+constexpr int rough_dispatches = 3;  // The first few are far from the answer, and only point the way.
 constexpr int most_rejections = 10;
 
 /// How far each limit is from what the optimality conditions ask.
@@ -93,21 +94,27 @@ Solution newton_on_prices(PriceSearch& search) {
   std::vector<double> prices(limits.size());
   std::ranges::transform(limits, prices.begin(),
                          [](const Limit& limit) { return limit.is_hard() ? 0 : limit.penalty; });
-  DualPoint point = search.evaluate(prices);
+  int evaluations = 0;
+  const auto evaluate = [&] {
+    const Accuracy accuracy = ++evaluations <= rough_dispatches ? Accuracy::rough : Accuracy::full;
+    DualPoint found = search.evaluate(prices, accuracy);
+    const bool needs_confirming = accuracy == Accuracy::rough && residual(search, found).converged;
+    return needs_confirming ? search.evaluate(prices) : found;
+  };
+  DualPoint point = evaluate();
   Residual now = residual(search, point);
   std::vector<double> step;
   double reach = 1;
   double share = 1;
   int rejections = 0;
-  for (int dispatches = 1; point.solved && dispatches < most_dispatches && rejections < most_rejections;
-       ++dispatches) {
+  while (point.solved && evaluations < most_dispatches && rejections < most_rejections) {
     if (now.converged) return search.finish(point);
     if (point.bound > search.ceiling) return {Outcome::impossible};
     if (share == 1) step = newton_step(search, point, now.excess, reach);
     for (std::size_t k = 0; k < prices.size(); ++k) {
       prices[k] = std::clamp(point.prices[k] + share * step[k], 0.0, limits[k].penalty);
     }
-    DualPoint trial = search.evaluate(prices);
+    DualPoint trial = evaluate();
     Residual then = residual(search, trial);
     const double slope_now = std::inner_product(step.begin(), step.end(), now.excess.begin(), 0.0);
     const double slope_then = std::inner_product(step.begin(), step.end(), then.excess.begin(), 0.0);

@@ -34,9 +34,9 @@ PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
   }
 }
 
-DualPoint PriceSearch::evaluate(std::span<const double> prices) {
-  DualPoint point = dispatch.at(prices);
-  if (prices.size() <= most_limits_for_cuts) {
+DualPoint PriceSearch::evaluate(std::span<const double> prices, Accuracy accuracy) {
+  DualPoint point = dispatch.at(prices, nullptr, accuracy);
+  if (accuracy == Accuracy::full && prices.size() <= most_limits_for_cuts) {
     history.push_back({point.solved, point.prices, point.value, point.bound, point.emitted});
   }
   if (trace) {

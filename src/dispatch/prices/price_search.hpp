@@ -10,8 +10,8 @@ namespace ecodispatch {
 struct PriceSearch {
   PriceSearch(const Problem& to_solve, const Settings& settings);
 
-  /// Dispatches at these prices, and keeps the point in `history` and in the trace.
-  DualPoint evaluate(std::span<const double> prices);
+  /// Dispatches at these prices, and keeps the point in the trace and, unless it is rough, in `history`.
+  DualPoint evaluate(std::span<const double> prices, Accuracy accuracy = Accuracy::full);
   /// The objective of the dispatch at `point`, without prices or penalties.
   [[nodiscard]] double objective(const DualPoint& point) const;
   /// Hands over the last dispatch, with the prices and bound of `point`.

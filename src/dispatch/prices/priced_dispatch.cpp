@@ -80,7 +80,7 @@ void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::span<cons
     }
     worker.priced.add(worker.emissions[slot], prices[limits[slot]]);
   }
-  worker.solver.load(worker.priced);
+  worker.solver.load(worker.priced, accuracy_);
 }
 
 void PricedDispatch::add_period(Worker& worker, Block& block, std::size_t t) {
@@ -125,7 +125,9 @@ void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> p
   }
 }
 
-DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTable>* trace) {
+DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTable>* trace,
+                             Accuracy accuracy) {
+  accuracy_ = accuracy;
   const auto work = [&](std::size_t thread, Block& block) {
     if (!workers_[thread]) workers_[thread] = std::make_unique<Worker>(pieces_, problem_);
     run(*workers_[thread], block, prices, trace);

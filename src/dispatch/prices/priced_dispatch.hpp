@@ -31,7 +31,8 @@ class PricedDispatch {
   ~PricedDispatch();
 
   /// Adds a table per period to `trace`, if given.
-  [[nodiscard]] DualPoint at(std::span<const double> prices, std::vector<TraceTable>* trace = nullptr);
+  [[nodiscard]] DualPoint at(std::span<const double> prices, std::vector<TraceTable>* trace = nullptr,
+                             Accuracy accuracy = Accuracy::full);
 
   /// The outputs and marginal prices of the last call.
   [[nodiscard]] Solution& last() { return last_; }
@@ -53,6 +54,7 @@ class PricedDispatch {
   std::vector<double> multipliers_;
   std::vector<double> last_prices_;
   std::size_t calls_ = 0;
+  Accuracy accuracy_ = Accuracy::full;  ///< Of the current call.
   Solution last_;
 };
 

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUITES = ("scaling", "real_time", "nonlinear", "commitment")
+SUITES = ("scaling", "real_time", "nonlinear", "commitment", "verification")
 
 
 def main() -> None:

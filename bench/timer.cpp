@@ -8,8 +8,10 @@
 
 #include "baselines.hpp"
 #include "ecodispatch/io/read_case.hpp"
+#include "ecodispatch/io/read_solution.hpp"
 #include "ecodispatch/study/dispatch.hpp"
 #include "ecodispatch/study/dispatcher.hpp"
+#include "ecodispatch/study/verify.hpp"
 
 namespace ecodispatch::bench {
 namespace {
@@ -79,6 +81,25 @@ void time_dispatch(const Case& system, int threads, int repeats) {
   fmt::print(R"({{"solve": {}, "call": {}, "cost": {}}})", quantile(solves, 0.5), quantile(calls, 0.5), cost);
 }
 
+/// The two files, and a verdict without the search for a bound.
+void time_verify(const std::string& case_path, const std::string& solution_path) {
+  Case system;
+  Submission submission;
+  const auto median_of = [](auto work) {
+    std::vector<double> times(21);
+    for (double& time : times) time = seconds_of(work);
+    return quantile(times, 0.5);
+  };
+  const double case_seconds = median_of([&] { system = read_case(case_path); });
+  const double solution_seconds = median_of([&] { submission = read_solution(solution_path, system); });
+  const double check_seconds = median_of([&] {
+    if (!verify(system, submission, {.time_limit = 0, .threads = 1}).feasible())
+      throw std::runtime_error("the schedule is not feasible");
+  });
+  fmt::print(R"({{"read_case": {}, "read_solution": {}, "check": {}}})", case_seconds, solution_seconds,
+             check_seconds);
+}
+
 }  // namespace
 }  // namespace ecodispatch::bench
 
@@ -90,8 +111,11 @@ int main(int argc, char** argv) {
       bench::time_dispatcher(read_case(words[1]));
     } else if (words.size() == 4 && words[0] == "dispatch") {
       bench::time_dispatch(read_case(words[1]), std::stoi(words[2]), std::stoi(words[3]));
+    } else if (words.size() == 3 && words[0] == "verify") {
+      bench::time_verify(words[1], words[2]);
     } else {
-      throw std::runtime_error("usage: ecodispatch_bench dispatcher CASE | dispatch CASE THREADS REPEATS");
+      throw std::runtime_error(
+          "usage: ecodispatch_bench dispatcher CASE | dispatch CASE THREADS REPEATS | verify CASE SOLUTION");
     }
   } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';

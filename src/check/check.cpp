@@ -1,7 +1,5 @@
 #include "ecodispatch/check/check.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <iterator>
@@ -9,21 +7,13 @@
 
 #include "check/amounts.hpp"
 #include "check/rules.hpp"
-#include "ecodispatch/model/error.hpp"
+#include "model/faults.hpp"
 #include "model/machine.hpp"
 
 namespace ecodispatch {
 namespace {
 
 using checker::Violations;
-
-template <typename T>
-void require_shape(const Case& system, const Grid<T>& grid) {
-  if (grid.periods() != system.periods() || grid.units() != system.units.size()) {
-    throw Error(fmt::format("the schedule has {} periods of {} units, but the case has {} of {}",
-                            grid.periods(), grid.units(), system.periods(), system.units.size()));
-  }
-}
 
 Violations by_period(std::vector<Violations>& parts) {
   Violations all;
@@ -71,8 +61,8 @@ Capped capped_emissions(const Case& system, const Schedule& schedule, const Cap&
 
 Audit check(const Case& system, const Schedule& schedule, const Tolerances& tolerances, int threads) {
   validate(system);
-  require_shape(system, schedule.power);
-  require_shape(system, schedule.on);
+  require_shape(system, schedule.power.periods(), schedule.power.units());
+  require_shape(system, schedule.on.periods(), schedule.on.units());
   const std::size_t units = system.units.size();
   const std::size_t periods = system.periods();
   Audit audit{.units = std::vector<Totals>(units), .losses = std::vector<double>(periods)};
@@ -106,28 +96,13 @@ Audit check(const Case& system, const Schedule& schedule, const Tolerances& tole
 }
 
 std::vector<Violation> check_commitment(const Case& system, const Commitment& on) {
-  require_shape(system, on);
+  require_shape(system, on.periods(), on.units());
   std::vector<Violations> found(system.units.size());
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Unit& unit = system.units[i];
     if (unit.min_up > 0 || unit.min_down > 0 || unit.must_run) checker::check_times(system, on, i, found[i]);
   }
   return by_period(found);
-}
-
-std::string describe(const Violation& violation) {
-  const auto& [rule, subject, period, amount, limit] = violation;
-  if (rule == "cap") return fmt::format("{} exceeds its cap of {:.10g} by {:.6g}", subject, limit, amount);
-  if (rule == "line")
-    return fmt::format("line {} exceeds its limit of {:.10g} MW in period {} by {:.6g} MW", subject, limit,
-                       period, amount);
-  if (rule == "must_run") return fmt::format("{} is off in period {}, but has must_run", subject, period);
-  if (rule == "min_up" || rule == "min_down") {
-    return fmt::format("{} {} in period {}, {:.6g} h before its {} of {:.6g} h has passed", subject,
-                       rule == "min_up" ? "stops" : "starts", period, amount, rule, limit);
-  }
-  return fmt::format("{} misses its {} of {:.10g} MW in period {} by {:.6g} MW",
-                     subject.empty() ? "the system" : subject, rule, limit, period, amount);
 }
 
 }  // namespace ecodispatch

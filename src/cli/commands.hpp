@@ -9,10 +9,13 @@
 #include "ecodispatch/model/case.hpp"
 #include "ecodispatch/model/result.hpp"
 #include "ecodispatch/study/commit.hpp"
+#include "ecodispatch/study/export.hpp"
+#include "ecodispatch/study/generate.hpp"
+#include "ecodispatch/study/verify.hpp"
 
 namespace ecodispatch::cli {
 
-enum ExitStatus { solved = 0, no_answer = 1, bad_input = 2 };
+enum ExitStatus { solved = 0, failed = 1, bad_input = 2 };
 
 /// The command line, as typed. Only main.cpp knows the parser.
 struct Arguments {
@@ -28,6 +31,12 @@ struct Arguments {
   std::string pollutant;
   std::size_t points = 11;
   CommitOptions commit;  ///< Only its gap, time limit, paths and windows.
+  VerifyOptions verify;  ///< Only its tolerances and time limit.
+  ExportOptions model;   ///< Only its tolerance.
+  SuiteOptions suite;
+  std::string solution_path;
+  std::string output_path;
+  bool require_optimal = false;
   int threads = 0;
   bool by_company = false;
   bool reciprocal_factors = false;
@@ -41,6 +50,9 @@ struct Arguments {
 [[nodiscard]] ExitStatus run_commit(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_frontier(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_stream(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_verify(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_export(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_generate(const Arguments& arguments);
 
 /// The case, with --demand, --limits, --period-minutes and --company applied.
 [[nodiscard]] Case load_case(const Arguments& arguments);

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <iostream>
@@ -12,6 +14,13 @@ namespace {
 void add_repeatable(CLI::App& command, const char* name, std::vector<std::string>& values, const char* type,
                     const char* help) {
   command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
+void add_common(CLI::App& command, Arguments& arguments) {
+  command.add_option("--threads", arguments.threads, "Threads to use (default: one per core)")
+      ->type_name("N")
+      ->check(CLI::Range(0, 1024).description(""));
+  command.add_flag("--json", arguments.json, "Print JSON, not tables");
 }
 
 CLI::App& add_command(CLI::App& app, const char* name, const char* summary, const char* example,
@@ -31,10 +40,7 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
       ->type_name("NAME");
   command.add_option("--period-minutes", arguments.period_minutes, "The length of a period (default 60)")
       ->type_name("N");
-  command.add_option("--threads", arguments.threads, "Threads to use (default: one per core)")
-      ->type_name("N")
-      ->check(CLI::Range(0, 1024).description(""));
-  command.add_flag("--json", arguments.json, "Print JSON, not tables");
+  add_common(command, arguments);
   return command;
 }
 
@@ -80,6 +86,62 @@ void add_commit_options(CLI::App& command, Arguments& arguments) {
       ->needs("--window");
 }
 
+CLI::App& add_verify(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "verify", "Tell whether a tool's schedule is feasible and optimal",
+                                  "ecodispatch verify data/classic/kazarlis-10 model.sol", arguments);
+  command
+      .add_option("SOLUTION", arguments.solution_path, "JSON, CSV, or a file of HiGHS, CBC, SCIP or Gurobi")
+      ->required()
+      ->type_name("");
+  add_goal(command, arguments);
+  VerifyTolerances& tolerances = arguments.verify.tolerances;
+  const auto add_number = [&](const char* name, double& value, const char* type, const char* help) {
+    command.add_option(name, value, fmt::format("{} (default {})", help, value))->type_name(type);
+  };
+  add_number("--time-limit", arguments.verify.time_limit, "SECONDS", "For a bound and a cheaper schedule");
+  add_number("--gap", tolerances.gap, "FRACTION", "Optimal means within this of the optimum");
+  add_number("--power-tolerance", tolerances.rules.power, "MW", "On every rule on output");
+  add_number("--relative-tolerance", tolerances.rules.relative, "FRACTION",
+             "Of the demand, on balance, reserve and lines");
+  add_number("--cap-tolerance", tolerances.rules.cap, "FRACTION", "On a cap");
+  add_number("--integrality-tolerance", tolerances.integrality, "X", "From a commitment of 0 or 1");
+  add_number("--claim-tolerance", tolerances.claim, "FRACTION", "On a claimed cost or emission");
+  command.add_option("--evidence", arguments.output_path, "Write a cheaper schedule here, as JSON")
+      ->type_name("FILE");
+  command.add_flag("--require-optimal", arguments.require_optimal,
+                   "Also fail unless it is optimal and no claim is wrong");
+  command.add_flag("--brief", arguments.brief, "Print only the verdict and the totals");
+  command.add_flag("--full", arguments.full, "Print every violation")->excludes("--brief");
+  return command;
+}
+
+CLI::App& add_export(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = add_command(app, "export", "Write the commitment problem for a MILP solver",
+                                  "ecodispatch export data/classic/kazarlis-10 model.mps", arguments);
+  command.add_option("MODEL", arguments.output_path, "The MPS file to write")->required()->type_name("");
+  add_goal(command, arguments);
+  command
+      .add_option("--tolerance", arguments.model.tolerance,
+                  "How far a cut may lie under its curve (default 0.0001)")
+      ->type_name("FRACTION");
+  return command;
+}
+
+CLI::App& add_generate(CLI::App& app, Arguments& arguments) {
+  CLI::App& command =
+      *app.add_subcommand("generate", "Write small cases that show which rule a model breaks");
+  command.footer("Example:\n  ecodispatch generate suite --seed 7");
+  command.add_option("FOLDER", arguments.output_path, "A new or empty folder")->required()->type_name("");
+  command.add_option("--seed", arguments.suite.seed, "Default 1")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber.description(""));
+  command.add_option("--count", arguments.suite.count, "Cases for each mistake (default 1)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1000).description(""));
+  add_common(command, arguments);
+  return command;
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Schedules power plants at least cost under emission limits.", "ecodispatch");
   app.set_version_flag("--version", "ecodispatch " ECODISPATCH_VERSION);
@@ -105,6 +167,10 @@ int run(int argc, char** argv) {
   add_commit_options(commit, arguments);
   add_detail(commit, arguments);
 
+  const CLI::App& verify = add_verify(app, arguments);
+  const CLI::App& exporter = add_export(app, arguments);
+  const CLI::App& generate = add_generate(app, arguments);
+
   CLI::App& frontier =
       add_command(app, "frontier", "Trace cost against one pollutant",
                   "ecodispatch frontier data/obessis-1992/neu-day --pollutant nox", arguments);
@@ -126,6 +192,9 @@ int run(int argc, char** argv) {
   }
   if (dispatch.parsed()) return run_dispatch(arguments);
   if (commit.parsed()) return run_commit(arguments);
+  if (verify.parsed()) return run_verify(arguments);
+  if (exporter.parsed()) return run_export(arguments);
+  if (generate.parsed()) return run_generate(arguments);
   if (frontier.parsed()) return run_frontier(arguments);
   if (stream.parsed()) return run_stream(arguments);
   std::cerr << app.help();

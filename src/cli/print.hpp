@@ -14,10 +14,15 @@ namespace ecodispatch::cli {
 }
 
 template <typename Answer, typename... Style>
-ExitStatus print(const Answer& answer, bool json, Style... style) {
-  print_warnings(answer.warnings);
+void show(const Answer& answer, bool json, Style... style) {
+  if constexpr (requires { answer.warnings; }) print_warnings(answer.warnings);
   json ? write_json(std::cout, answer) : write_text(std::cout, answer, style...);
-  return has_schedule(answer.status) ? solved : no_answer;
+}
+
+template <typename Answer, typename... Style>
+ExitStatus print(const Answer& answer, bool json, Style... style) {
+  show(answer, json, style...);
+  return has_schedule(answer.status) ? solved : failed;
 }
 
 }  // namespace ecodispatch::cli

@@ -133,10 +133,7 @@ bool CutLoop::run() {
 }  // namespace
 
 void commit_by_milp(Search& search) {
-  if (CutLoop(search, search.open().groups()).run()) return;
-  std::vector<Group> named;
-  for (std::size_t i = 0; i < search.open().problem.units(); ++i) named.push_back({i});
-  CutLoop(search, named).run();
+  if (!CutLoop(search, search.open().groups()).run()) CutLoop(search, search.open().single_units()).run();
 }
 
 }  // namespace ecodispatch

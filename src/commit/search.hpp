@@ -72,6 +72,7 @@ class Search {
 
   /// Dispatches a commitment that obeys the switching rules, and keeps it if it is the best.
   Candidate consider(Commitment on);
+  void set_gap(double gap) { gap_ = gap; }
   void raise_bound(double bound) { bound_ = std::max(bound_, std::min(bound, best_.objective)); }
   /// False once the time is up.
   bool report() { return deadline_.report(best_.objective, bound_); }

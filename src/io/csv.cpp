@@ -22,7 +22,22 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
-CsvReader::CsvReader(const std::filesystem::path& path) : file_(path.string()), text_(read_text(path)) {
+std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (failure == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  return failure == std::errc{} ? value : HUGE_VAL;
+}
+
+CsvReader::CsvReader(const std::filesystem::path& path) : CsvReader(read_text(path), path.string()) {}
+
+CsvReader::CsvReader(std::string text, std::string file) : file_(std::move(file)), text_(std::move(text)) {
   if (!read_record()) throw Error({file_}, "the file is empty; it needs a header row");
   while (cells_.back().empty()) cells_.pop_back();
   if (cells_.size() == 1 && cells_[0].find_first_of(";\t") != std::string_view::npos) {
@@ -119,19 +134,14 @@ std::string_view CsvReader::read_quoted_cell() {
 }
 
 double CsvReader::number(std::size_t column) const {
-  std::string_view cell = cells_[column];
-  if (cell.empty()) fail(column, "a number is needed, but the cell is empty");
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  double value = 0;
-  const auto [end, failure] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (failure == std::errc::invalid_argument || end != cell.data() + cell.size()) {
-    fail(column, fmt::format("'{}' is not a number", cells_[column]));
-  }
+  if (cells_[column].empty()) fail(column, "a number is needed, but the cell is empty");
+  const std::optional<double> value = parse_number(cells_[column]);
+  if (!value) fail(column, fmt::format("'{}' is not a number", cells_[column]));
   constexpr double largest = 1e30;
-  if (failure != std::errc{} || !(std::abs(value) < largest)) {
+  if (!(std::abs(*value) < largest)) {
     fail(column, fmt::format("'{}' is out of range; leave a cell empty for no limit", cells_[column]));
   }
-  return value;
+  return *value;
 }
 
 std::optional<double> CsvReader::optional_number(std::optional<std::size_t> column) const {

@@ -16,6 +16,8 @@ namespace ecodispatch {
 class CsvReader {
  public:
   explicit CsvReader(const std::filesystem::path& path);
+  /// For a text that has been read already.
+  CsvReader(std::string text, std::string file);
   CsvReader(const CsvReader&) = delete;
   CsvReader& operator=(const CsvReader&) = delete;
 
@@ -61,5 +63,8 @@ class CsvReader {
 };
 
 [[nodiscard]] std::string_view trim(std::string_view text);
+[[nodiscard]] std::string lower_case(std::string text);
+/// Empty unless all of the text is a number. One that no double can hold is infinite.
+[[nodiscard]] std::optional<double> parse_number(std::string_view text);
 
 }  // namespace ecodispatch

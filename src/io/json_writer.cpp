@@ -44,6 +44,11 @@ void JsonWriter::value(std::size_t count) {
   buffer_ += std::to_string(count);
 }
 
+void JsonWriter::flag(bool truth) {
+  separate();
+  buffer_ += truth ? "true" : "false";
+}
+
 void JsonWriter::null() {
   separate();
   buffer_ += "null";

@@ -25,11 +25,20 @@ class JsonWriter {
     enclose('[', ']', elements);
   }
 
+  /// A list of objects under `name`.
+  template <typename Item, typename Members>
+  void objects(std::string_view name, const std::vector<Item>& items, Members members) {
+    key(name).array([&] {
+      for (const Item& item : items) object([&] { members(item); });
+    });
+  }
+
   JsonWriter& key(std::string_view name);
   void value(std::string_view text);
   /// Null if it is not finite.
   void value(double number);
   void value(std::size_t count);
+  void flag(bool truth);
   void null();
 
   template <typename T>

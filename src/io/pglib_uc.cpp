@@ -4,10 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
+
 #include <set>
 
 #include "ecodispatch/model/error.hpp"
+#include "io/json_file.hpp"
 #include "io/text_file.hpp"
 #include "model/faults.hpp"
 
@@ -28,6 +29,11 @@ class PglibObject {
   [[nodiscard]] bool has(const std::string& key) const { return value_.contains(key); }
 
   double number(const std::string& key) { return as_number(member(key), key); }
+
+  std::string text(const std::string& key) {
+    if (!member(key).is_string()) fail(key, "must be text");
+    return member(key).get<std::string>();
+  }
 
   bool flag(const std::string& key) {
     const double value =
@@ -126,20 +132,10 @@ Unit renewable_unit(const std::string& name, PglibObject& data, double periods) 
   return unit;
 }
 
-nlohmann::json parse_json(const std::filesystem::path& path) {
-  const std::string text = read_text(path);
-  try {
-    return nlohmann::json::parse(text);
-  } catch (const nlohmann::json::exception& failure) {
-    const std::string_view message = failure.what();
-    throw Error({path.string()}, fmt::format("this is not JSON: {}", message.substr(message.find("] ") + 2)));
-  }
-}
-
 }  // namespace
 
 Case read_pglib_uc(const std::filesystem::path& path, std::optional<double> demand) {
-  const nlohmann::json document = parse_json(path);
+  const nlohmann::json document = parse_json(read_text(path), path.string());
   PglibObject top(document, path.string(), "");
   const double periods = top.number("time_periods");
   if (periods < 1) top.fail("time_periods", "must be 1 or more");
@@ -160,6 +156,7 @@ Case read_pglib_uc(const std::filesystem::path& path, std::optional<double> dema
       add(renewable_unit(name, data, periods), data);
     });
   }
+  if (top.has("note")) system.note = top.text("note");
   top.refuse_unread();
   if (demand) system.load = {{*demand}};
   return system;

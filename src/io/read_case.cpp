@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
+
 #include <cmath>
 #include <set>
 
@@ -44,9 +44,7 @@ class Folder {
   /// Tables named limits-*.csv are alternatives for --limits, and need no warning.
   void warn_of_unread_tables(Case& system) const {
     for (const std::string& name : unread_) {
-      std::string lower = name;
-      for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-      if (lower.ends_with(".csv") && !name.starts_with("limits-")) {
+      if (lower_case(name).ends_with(".csv") && !name.starts_with("limits-")) {
         system.warnings.push_back((path_ / name).string() + " is not a table of a case, and was not read");
       }
     }

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <fstream>
+#include <random>
 #include <string_view>
 
 #include "ecodispatch/model/error.hpp"
@@ -27,7 +28,66 @@ std::size_t first_bad_byte(std::string_view text) {
   return text.size();
 }
 
+namespace fs = std::filesystem;
+
+/// A name beside `target` under which it is made, and which is removed unless it is moved there.
+class Draft {
+ public:
+  explicit Draft(const fs::path& target) : name_(target.string()) {
+    std::error_code failure;
+    target_ = fs::weakly_canonical(fs::absolute(target), failure);  // A link keeps pointing at the new file.
+    if (!target_.has_filename()) target_ = target_.parent_path();
+    if (failure || !fs::is_directory(target_.parent_path(), failure)) fail("its folder does not exist");
+    path_ = target_.parent_path() / (".ecodispatch-" + std::to_string(std::random_device()()));
+  }
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  [[nodiscard]] const fs::path& path() const { return path_; }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw Error({name_}, "cannot be written: " + cause);
+  }
+  void publish() const {
+    std::error_code failure;
+    fs::rename(path_, target_, failure);
+    if (failure) fail(failure.message());
+  }
+
+ private:
+  std::string name_;
+  fs::path target_;
+  fs::path path_;
+};
+
 }  // namespace
+
+void write_whole(const fs::path& path, const std::function<void(std::ostream&)>& write) {
+  const auto write_to = [&](const fs::path& place) {
+    std::ofstream file(place, std::ios::binary);
+    if (file) write(file);
+    file.close();
+    if (!file) throw Error({path.string()}, "cannot be written: " + std::generic_category().message(errno));
+  };
+  std::error_code failure;
+  if (fs::is_other(path, failure)) return write_to(path);  // A pipe or a device must not be replaced.
+  const Draft draft(path);
+  write_to(draft.path());
+  draft.publish();
+}
+
+void write_whole_folder(const fs::path& path, const std::function<void(const fs::path&)>& fill) {
+  const Draft draft(path);
+  std::error_code failure;
+  if (fs::exists(path, failure) && !(fs::is_directory(path, failure) && fs::is_empty(path, failure)))
+    draft.fail("it exists already; name a new or empty folder");
+  if (!fs::create_directory(draft.path(), failure)) draft.fail(failure.message());
+  fill(draft.path());
+  draft.publish();
+}
 
 std::string read_text(const std::filesystem::path& path) {
   std::error_code failure;

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "io/tables.hpp"
+#include "io/unit_fields.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -26,31 +27,10 @@ Setter text_into(std::string Unit::*field) {
 }
 
 std::map<std::string, Setter> fixed_columns() {
-  std::map<std::string, Setter> columns = {
-      {"name", text_into(&Unit::name)},
-      {"bus", text_into(&Unit::bus)},
-      {"plant", text_into(&Unit::plant)},
-      {"pmin", number_into(&Unit::pmin)},
-      {"pmax", number_into(&Unit::pmax)},
-      {"fuel_price", number_into(&Unit::fuel_price)},
-      {"penalty_factor", number_into(&Unit::penalty_factor)},
-      {"min_up", number_into(&Unit::min_up)},
-      {"min_down", number_into(&Unit::min_down)},
-      {"ramp_up", number_into(&Unit::ramp_up)},
-      {"ramp_down", number_into(&Unit::ramp_down)},
-      {"start_limit", number_into(&Unit::start_limit)},
-      {"stop_limit", number_into(&Unit::stop_limit)},
-      {"stop_reserve_limit", number_into(&Unit::stop_reserve_limit)},
-      {"start_cost", number_into(&Unit::start_cost)},
-      {"stop_cost", number_into(&Unit::stop_cost)},
-      {"cold_start_cost", number_into(&Unit::cold_start_cost)},
-      {"cold_after", number_into(&Unit::cold_after)},
-      {"cold_start_fuel", number_into(&Unit::cold_start_fuel)},
-      {"cooling_hours", number_into(&Unit::cooling_hours)},
-      {"banking_fuel", number_into(&Unit::banking_fuel)},
-      {"initial_hours", number_into(&Unit::initial_hours)},
-      {"initial_power", number_into(&Unit::initial_power)},
-  };
+  std::map<std::string, Setter> columns;
+  for (const auto& [column, member] : text_fields) columns[column] = text_into(member);
+  for (const auto& [column, member] : number_fields) columns[column] = number_into(member);
+  for (const auto& [column, member] : optional_fields) columns[column] = number_into(member);
   columns["must_run"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
     unit.must_run = table.flag(column);
   };
@@ -69,20 +49,14 @@ std::map<std::string, Setter> fixed_columns() {
 /// The setter of a column emit_X_..., whose X is added to `blank`; empty for any other column.
 Setter emission_column(std::string_view name, Unit& blank) {
   constexpr std::string_view prefix = "emit_";
-  constexpr std::array<std::string_view, 7> suffixes = {"_0",         "_1",        "_2",       "_3",
-                                                        "_exp_scale", "_exp_rate", "_per_fuel"};
   if (!name.starts_with(prefix)) return {};
   name.remove_prefix(prefix.size());
-  for (std::size_t k = 0; k < suffixes.size(); ++k) {
-    if (!name.ends_with(suffixes.at(k))) continue;
-    const std::string pollutant(name.substr(0, name.size() - suffixes.at(k).size()));
+  for (std::size_t k = 0; k < emission_suffixes.size(); ++k) {
+    if (!name.ends_with(emission_suffixes.at(k))) continue;
+    const std::string pollutant(name.substr(0, name.size() - emission_suffixes.at(k).size()));
     blank.emissions[pollutant];
-    return number_into([pollutant, k](Unit& unit) -> double& {
-      Emission& emission = unit.emissions[pollutant];
-      if (k < 4) return emission.curve.polynomial.at(k);
-      if (k == 4) return emission.curve.exp_scale;
-      return k == 5 ? emission.curve.exp_rate : emission.per_fuel;
-    });
+    return number_into(
+        [pollutant, k](Unit& unit) -> double& { return emission_field(unit.emissions[pollutant], k); });
   }
   return {};
 }

@@ -1,16 +1,12 @@
 #include "ecodispatch/io/write_json.hpp"
 
+#include <cmath>
+
 #include "io/json_writer.hpp"
+#include "io/text_file.hpp"
 
 namespace ecodispatch {
 namespace {
-
-template <typename Item, typename Members>
-void write_objects(JsonWriter& json, std::string_view key, const std::vector<Item>& items, Members members) {
-  json.key(key).array([&] {
-    for (const Item& item : items) json.object([&] { members(item); });
-  });
-}
 
 void write_totals(JsonWriter& json, const Totals& totals) {
   json.object([&] {
@@ -48,7 +44,7 @@ void write_schedule(JsonWriter& json, const Result& result) {
   json.key("lambda").value(result.lambda);
   json.key("losses").value(result.losses);
   json.key("demand").value(result.demand);
-  write_objects(json, "caps", result.caps, [&](const CapResult& entry) {
+  json.objects("caps", result.caps, [&](const CapResult& entry) {
     json.key("pollutant").value(entry.cap.pollutant);
     json.key("cap").value(entry.cap.amount);
     json.key("units").value(entry.cap.units);
@@ -59,7 +55,7 @@ void write_schedule(JsonWriter& json, const Result& result) {
     if (entry.threshold) json.key("threshold").value(entry.threshold);
   });
   if (!result.lines.empty()) {
-    write_objects(json, "lines", result.lines, [&](const LineResult& entry) {
+    json.objects("lines", result.lines, [&](const LineResult& entry) {
       json.key("from").value(entry.line.from);
       json.key("to").value(entry.line.to);
       json.key("limit").value(entry.line.limit);
@@ -78,10 +74,17 @@ void write_remarks(JsonWriter& json, const std::string& note, const std::vector<
   if (!warnings.empty()) json.key("warnings").value(warnings);
 }
 
-}  // namespace
+/// The members that a Shortfall and a Violation share.
+template <typename Breach>
+void write_breach(JsonWriter& json, const Breach& breach) {
+  json.key("rule").value(breach.rule);
+  if (!breach.subject.empty())
+    json.key(breach.rule == "cap" || breach.rule == "line" ? breach.rule : "unit").value(breach.subject);
+  if (breach.period > 0) json.key("period").value(breach.period);
+  json.key("amount").value(breach.amount);
+}
 
-void write_json(std::ostream& out, const Result& result) {
-  JsonWriter json(out);
+void write_result(JsonWriter& json, const Result& result) {
   const bool scheduled = has_schedule(result.status);
   json.object([&] {
     json.key("status").value(to_string(result.status));
@@ -94,18 +97,13 @@ void write_json(std::ostream& out, const Result& result) {
     if (scheduled) {
       write_schedule(json, result);
     } else {
-      write_objects(json, "shortfalls", result.shortfalls, [&](const Shortfall& shortfall) {
-        json.key("rule").value(shortfall.rule);
-        if (!shortfall.subject.empty())
-          json.key(shortfall.rule == "cap" || shortfall.rule == "line" ? shortfall.rule : "unit")
-              .value(shortfall.subject);
-        if (shortfall.period > 0) json.key("period").value(shortfall.period);
-        json.key("amount").value(shortfall.amount);
+      json.objects("shortfalls", result.shortfalls, [&](const Shortfall& shortfall) {
+        write_breach(json, shortfall);
         json.key("nearest").value(shortfall.nearest);
       });
     }
     if (!result.trace.empty()) {
-      write_objects(json, "trace", result.trace, [&](const TraceTable& table) {
+      json.objects("trace", result.trace, [&](const TraceTable& table) {
         json.key("title").value(table.title);
         json.key("columns").value(table.columns);
         json.key("rows").value(table.rows);
@@ -113,6 +111,110 @@ void write_json(std::ostream& out, const Result& result) {
     }
     write_remarks(json, result.note, result.warnings);
     json.key("solve_seconds").value(result.solve_seconds);
+  });
+}
+
+void write_claims(JsonWriter& json, const Verdict& verdict) {
+  json.key("claims").array([&] {
+    if (!verdict.claimed_status.empty()) {
+      json.object([&] {
+        json.key("name").value("status");
+        json.key("claimed").value(verdict.claimed_status);
+        json.key("verdict").value(to_string(verdict.status_truth));
+      });
+    }
+    for (const Claim& claim : verdict.claims) {
+      json.object([&] {
+        json.key("name").value(claim.name);
+        json.key("claimed").value(claim.claimed);
+        json.key("actual").value(claim.actual);
+        json.key("difference").value(claim.claimed - claim.actual.value_or(NAN));
+        json.key("verdict").value(to_string(claim.truth));
+      });
+    }
+  });
+}
+
+void write_tolerances(JsonWriter& json, const VerifyTolerances& tolerances) {
+  json.key("tolerances").object([&] {
+    json.key("power").value(tolerances.rules.power);
+    json.key("relative").value(tolerances.rules.relative);
+    json.key("cap").value(tolerances.rules.cap);
+    json.key("integrality").value(tolerances.integrality);
+    json.key("claim").value(tolerances.claim);
+    json.key("gap").value(tolerances.gap);
+  });
+}
+
+}  // namespace
+
+void write_json(std::ostream& out, const Result& result) {
+  JsonWriter json(out);
+  write_result(json, result);
+  json.finish();
+}
+
+void save_json(const std::filesystem::path& file, const Result& result) {
+  write_whole(file, [&](std::ostream& out) { write_json(out, result); });
+}
+
+void write_json(std::ostream& out, const Verdict& verdict) {
+  JsonWriter json(out);
+  json.object([&] {
+    json.key("feasible").flag(verdict.feasible());
+    json.key("optimality").value(to_string(verdict.optimality));
+    json.key("objective").value(verdict.objective);
+    json.key("cost").value(verdict.cost);
+    json.key("emissions").value(verdict.emissions);
+    json.objects("violations", verdict.violations, [&](const Violation& violation) {
+      write_breach(json, violation);
+      json.key("limit").value(violation.limit);
+    });
+    write_claims(json, verdict);
+    json.key("best_dispatch").value(verdict.best_dispatch);
+    json.key("bound").value(verdict.bound);
+    json.key("gap").value(verdict.gap);
+    json.key("method").value(verdict.bound ? std::optional(verdict.method) : std::nullopt);
+    json.key("cheaper");
+    verdict.cheaper ? write_result(json, *verdict.cheaper) : json.null();
+    json.key("format").value(verdict.format);
+    write_tolerances(json, verdict.tolerances);
+    write_remarks(json, verdict.note, verdict.warnings);
+    json.key("solve_seconds").value(verdict.solve_seconds);
+  });
+  json.finish();
+}
+
+void write_json(std::ostream& out, const ExportedModel& model) {
+  JsonWriter json(out);
+  json.object([&] {
+    json.key("columns").value(model.columns);
+    json.key("integers").value(model.integers);
+    json.key("rows").value(model.rows);
+    json.key("tolerance").value(model.tolerance);
+    json.key("objective_error").value(model.objective_error);
+    json.objects("caps", model.caps, [&](const ExportedModel::CapError& entry) {
+      json.key("cap").value(entry.cap);
+      json.key("error").value(entry.error);
+    });
+    json.key("renamed").value(model.renamed);
+    write_remarks(json, model.note, model.warnings);
+  });
+  json.finish();
+}
+
+void write_json(std::ostream& out, const Suite& suite) {
+  JsonWriter json(out);
+  json.object([&] {
+    json.objects("cases", suite.cases, [&](const SuiteCase& entry) {
+      json.key("name").value(entry.name);
+      json.key("rule").value(entry.rule);
+      json.key("mistake").value(entry.mistake);
+      json.key("optimum").value(entry.optimum);
+      json.key("optimum_if_mistaken").value(entry.optimum_if_mistaken);
+      json.key("pglib_uc").flag(entry.has_pglib_uc);
+    });
+    write_remarks(json, suite.note, {});
   });
   json.finish();
 }
@@ -124,7 +226,7 @@ void write_json(std::ostream& out, const Frontier& frontier) {
     if (!has_schedule(frontier.status)) json.key("reason").value(frontier.reason);
     json.key("method").value(frontier.method);
     json.key("pollutant").value(frontier.pollutant);
-    write_objects(json, "points", frontier.points, [&](const FrontierPoint& point) {
+    json.objects("points", frontier.points, [&](const FrontierPoint& point) {
       json.key("status").value(to_string(point.status));
       json.key("emission").value(point.emission);
       json.key("cost").value(point.cost);

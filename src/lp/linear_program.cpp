@@ -8,7 +8,8 @@ void add_to(Expression& sum, const Expression& more, double factor) {
   for (const auto& [column, coefficient] : more) sum.push_back({column, factor * coefficient});
 }
 
-Column LinearProgram::add_column(double low, double high, double column_cost, bool is_integer) {
+Column LinearProgram::add_column(Label label, double low, double high, double column_cost, bool is_integer) {
+  column_labels.push_back(label);
   cost.push_back(column_cost);
   column_low.push_back(low);
   column_high.push_back(high);
@@ -16,7 +17,7 @@ Column LinearProgram::add_column(double low, double high, double column_cost, bo
   return static_cast<Column>(cost.size() - 1);
 }
 
-void LinearProgram::add_row(double low, Expression terms, double high) {
+void LinearProgram::add_row(Label label, double low, Expression terms, double high) {
   std::ranges::stable_sort(terms, {}, &LinearTerm::column);
   for (auto term = terms.begin(); term != terms.end();) {
     const Column column = term->column;
@@ -26,6 +27,7 @@ void LinearProgram::add_row(double low, Expression terms, double high) {
     indices.push_back(column);
     values.push_back(coefficient);
   }
+  row_labels.push_back(label);
   row_low.push_back(low);
   row_high.push_back(high);
   row_starts.push_back(static_cast<int>(indices.size()));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -18,15 +19,25 @@ using Expression = std::vector<LinearTerm>;
 /// Appends `factor` times `more`.
 void add_to(Expression& sum, const Expression& more, double factor = 1);
 
+/// What a row or column stands for, from which a file's names are made.
+struct Label {
+  static constexpr std::size_t none = SIZE_MAX;
+
+  const char* kind;  ///< Letters alone.
+  std::size_t unit = none;
+  std::size_t period = none;
+};
+
 /// A minimisation with some integer columns, stored by rows. Limits may be infinite.
 struct LinearProgram {
-  Column add_column(double low, double high, double column_cost = 0, bool is_integer = false);
+  Column add_column(Label label, double low, double high, double column_cost = 0, bool is_integer = false);
   /// Terms in the same column add up.
-  void add_row(double low, Expression terms, double high);
+  void add_row(Label label, double low, Expression terms, double high);
 
   [[nodiscard]] std::size_t columns() const { return cost.size(); }
   [[nodiscard]] std::size_t rows() const { return row_low.size(); }
 
+  std::vector<Label> column_labels, row_labels;
   std::vector<double> cost, column_low, column_high;
   std::vector<int> integrality;  ///< 1 or 0.
   std::vector<double> row_low, row_high;

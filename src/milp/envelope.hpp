@@ -27,17 +27,29 @@ class Envelope {
   /// there.
   bool refine_at(LinearProgram& program, double output, double tolerance);
   bool refine(LinearProgram& program, std::span<const double> x, double tolerance);
+  /// Adds tangents to a new envelope until it is nowhere more than the share `tolerance` below the curve's
+  /// value, or a hundredth of its size if that is more. Returns the largest error that is left.
+  double refine_everywhere(LinearProgram& program, double tolerance);
 
  private:
   struct Tangent {
     double intercept;
     double slope;
+
+    [[nodiscard]] double at(double output) const { return intercept + slope * output; }
   };
+  struct Miss {
+    double amount;
+    double share;
+  };
+
+  [[nodiscard]] Miss miss_between(double low, double high) const;
 
   [[nodiscard]] Tangent tangent_at(double output) const;
   [[nodiscard]] double error_at(double output) const;
   void add_cut(LinearProgram& program, Tangent tangent);
 
+  Label label_;  ///< Of its cuts.
   const Smooth* curve_;
   std::span<const Kink> kinks_;
   Interval range_;

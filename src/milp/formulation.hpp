@@ -17,6 +17,10 @@ namespace ecodispatch {
 class Formulation {
  public:
   Formulation(const CommitProblem& open, const std::vector<Group>& groups, const Relaxation& relaxation = {});
+  /// A finished model for another solver, in the problem's own units: it names every unit, states every line,
+  /// and has cuts that are within the share `tolerance` of their curves everywhere. Capped emissions are
+  /// raised by what their cuts can miss, so that its solutions obey the true caps. Not for a B matrix.
+  Formulation(const CommitProblem& open, double tolerance);
   Formulation(const Formulation&) = delete;
   Formulation& operator=(const Formulation&) = delete;
 
@@ -25,6 +29,10 @@ class Formulation {
   [[nodiscard]] double objective_unit() const { return objective_unit_; }
   /// Whether there is nothing to refine.
   [[nodiscard]] bool is_exact() const;
+  /// Of a finished model: the most by which a solution's objective can be too low.
+  [[nodiscard]] double objective_error() const { return objective_error_; }
+  /// Of a finished model, by limit: the most by which a solution's emissions can be too high.
+  [[nodiscard]] const std::vector<double>& limit_errors() const { return limit_errors_; }
   [[nodiscard]] bool counts_units() const { return groups_.size() < problem_.units(); }
 
   [[nodiscard]] Commitment commitment(std::span<const double> x) const;
@@ -51,17 +59,23 @@ class Formulation {
     std::size_t period;
     bool is_objective;
     Envelope envelope;
+    double error = 0;  ///< Known only in a finished model.
   };
 
-  const Expression& add_curve(std::size_t group, std::size_t t, const Smooth& curve, bool is_objective);
+  void state_rules(const CommitProblem& open, const std::vector<Group>& groups);
+  const Curved& add_curve(std::size_t group, std::size_t t, const Smooth& curve, bool is_objective);
   void add_balance(std::size_t t);
   void add_limits();
+  void add_line(std::size_t t, std::size_t line);
   bool add_overloaded_lines(std::size_t t, std::span<const double> power);
 
   const Problem& problem_;
   Relaxation relaxation_;
   LinearProgram program_;
   double objective_unit_ = 1;
+  std::optional<double> finished_tolerance_;
+  double objective_error_ = 0;
+  std::vector<double> limit_errors_;
   std::vector<GroupColumns> groups_;
   std::vector<Curved> curves_;
   std::optional<LossCuts> losses_;

@@ -25,6 +25,7 @@ struct GroupColumns {
   std::vector<Spell> spells{};            ///< Those short enough to change the start's cost.
 
   [[nodiscard]] double count() const { return static_cast<double>(units.size()); }
+  [[nodiscard]] Label label(const char* kind, std::size_t t) const { return {kind, units.front(), t}; }
 };
 
 /// On, start and stop; minimum times (Rajan and Takriti 2005); start costs as a flow of idle units.

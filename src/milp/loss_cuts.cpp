@@ -17,7 +17,7 @@ LossCuts::LossCuts(LinearProgram& program, const Problem& problem, const std::ve
   double capacity = 0;
   for (const Generator& unit : problem.generators) capacity += unit.pmax;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
-    columns_.push_back(program.add_column(-unlimited, unlimited));
+    columns_.push_back(program.add_column({"losses", Label::none, t}, -unlimited, unlimited));
     // P'BP is at most the sum of P_i^2 times its row's absolute sum, so losses cannot swallow any surplus.
     Expression room = {{columns_[t], -1}};
     std::vector<double> pro_rata;
@@ -26,7 +26,7 @@ LossCuts::LossCuts(LinearProgram& program, const Problem& problem, const std::ve
       room.push_back({units[i].power[t], problem.losses->b0[i]});
       pro_rata.push_back(capacity > 0 ? problem.generators[i].pmax * problem.demand[t] / capacity : 0);
     }
-    program.add_row(0, room, unlimited);
+    program.add_row({"mostlosses", Label::none, t}, 0, room, unlimited);
     refine(program, t, pro_rata, 0);
   }
 }
@@ -56,7 +56,7 @@ bool LossCuts::refine(LinearProgram& program, std::size_t t, std::span<const dou
     above.push_back({units_[i].power[t], -losses.incremental(power, i) - 2 * shift_ * power[i]});
     add_to(above, chord(t, i), shift_);
   }
-  program.add_row(-convex_part(power), above, unlimited);
+  program.add_row({"losscut", Label::none, t}, -convex_part(power), above, unlimited);
   return true;
 }
 

@@ -33,17 +33,17 @@ std::vector<Expression> ceilings(const GroupColumns& group, std::size_t t, doubl
   return {ceiling};
 }
 
-void keep_below(LinearProgram& program, Column column, const std::vector<Expression>& limits) {
+void keep_below(LinearProgram& program, Label label, Column column, const std::vector<Expression>& limits) {
   for (Expression room : limits) {
     room.push_back({column, -1});
-    program.add_row(0, room, unlimited);
+    program.add_row(label, 0, room, unlimited);
   }
 }
 
 /// `top` is the output or what is deliverable.
 void add_ramp_up(LinearProgram& program, const GroupColumns& group, std::size_t t, Column top) {
   const Generator& unit = *group.unit;
-  program.add_row(-unlimited,
+  program.add_row(group.label("rampup", t), -unlimited,
                   {{top, 1},
                    {group.power[t - 1], -1},
                    {group.on[t], -unit.ramp_up},
@@ -54,7 +54,7 @@ void add_ramp_up(LinearProgram& program, const GroupColumns& group, std::size_t 
 
 void add_ramp_down(LinearProgram& program, const GroupColumns& group, std::size_t t) {
   const Generator& unit = *group.unit;
-  program.add_row(-unlimited,
+  program.add_row(group.label("rampdown", t), -unlimited,
                   {{group.power[t - 1], 1},
                    {group.power[t], -1},
                    {group.on[t], -unit.ramp_down},
@@ -70,23 +70,24 @@ void add_output(LinearProgram& program, GroupColumns& group, std::span<const dou
   const double span = unit.pmax - unit.pmin;
   group.deliverable.resize(reserve.size());
   for (std::size_t t = 0; t < reserve.size(); ++t) {
-    const Column power = group.power.emplace_back(program.add_column(0, unit.pmax * group.count()));
+    const Column power =
+        group.power.emplace_back(program.add_column(group.label("p", t), 0, unit.pmax * group.count()));
     double least = unit.profile.empty() ? unit.pmin : unit.profile[t].low;
     if (t == 0 && unit.initial_power) least = std::max(least, *unit.initial_power - unit.ramp_down);
-    if (least > 0) program.add_row(0, {{power, 1}, {group.on[t], -least}}, unlimited);
+    if (least > 0) program.add_row(group.label("pmin", t), 0, {{power, 1}, {group.on[t], -least}}, unlimited);
     if (t > 0 && unit.ramp_down < span) add_ramp_down(program, group, t);
 
     const bool ramps_up = t > 0 && unit.ramp_up < span;
     const bool holds_reserve = reserve[t] > 0 && unit.holds_reserve;
     const std::vector<Expression> tops = ceilings(group, t, unit.stop_reserve_limit);
     const bool needs_column = holds_reserve && (ramps_up || tops.size() > 1);
-    const Column top = needs_column ? program.add_column(0, unit.pmax) : power;
+    const Column top = needs_column ? program.add_column(group.label("deliverable", t), 0, unit.pmax) : power;
     if (needs_column) {
-      program.add_row(0, {{top, 1}, {power, -1}}, unlimited);
-      keep_below(program, top, tops);
+      program.add_row(group.label("headroom", t), 0, {{top, 1}, {power, -1}}, unlimited);
+      keep_below(program, group.label("reach", t), top, tops);
     }
     if (!needs_column || unit.stop_limit < std::min(unit.stop_reserve_limit, unit.pmax))
-      keep_below(program, power, ceilings(group, t, unit.stop_limit));
+      keep_below(program, group.label("pmax", t), power, ceilings(group, t, unit.stop_limit));
     if (ramps_up) add_ramp_up(program, group, t, top);
     if (reserve[t] > 0)
       group.deliverable[t] = holds_reserve && !needs_column ? tops.front() : Expression{{top, 1}};

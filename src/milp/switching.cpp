@@ -14,24 +14,26 @@ void add_states(LinearProgram& program, GroupColumns& group, std::size_t periods
   const auto most_if_allowed = [&](double limit) { return limit + power_slack(0) >= unit.pmin ? all : 0; };
   for (std::size_t t = 0; t < periods; ++t) {
     const bool held = t < rules.held;
-    group.on.push_back(program.add_column(rules.must_run ? all : 0, all, 0, true));
-    group.start.push_back(program.add_column(0, held ? 0 : most_if_allowed(unit.start_limit),
+    group.on.push_back(program.add_column(group.label("on", t), rules.must_run ? all : 0, all, 0, true));
+    group.start.push_back(program.add_column(group.label("start", t), 0,
+                                             held ? 0 : most_if_allowed(unit.start_limit),
                                              rules.restart_costs.back(), true));
-    group.stop.push_back(program.add_column(
-        0, held ? 0 : most_if_allowed(t == 0 ? unlimited : unit.stop_limit), rules.stop_cost, true));
+    group.stop.push_back(program.add_column(group.label("stop", t), 0,
+                                            held ? 0 : most_if_allowed(t == 0 ? unlimited : unit.stop_limit),
+                                            rules.stop_cost, true));
 
     Expression change = {{group.on[t], 1}, {group.start[t], -1}, {group.stop[t], 1}};
     if (t > 0) change.push_back({group.on[t - 1], -1});
-    program.add_row(t == 0 ? initial : 0, change, t == 0 ? initial : 0);
+    program.add_row(group.label("switch", t), t == 0 ? initial : 0, change, t == 0 ? initial : 0);
 
     Expression started = {{group.on[t], -1}};
     for (std::size_t back = 0; back < std::min(rules.min_up, t + 1); ++back)
       started.push_back({group.start[t - back], 1});
-    program.add_row(-unlimited, started, 0);
+    program.add_row(group.label("minup", t), -unlimited, started, 0);
     Expression stopped = {{group.on[t], 1}};
     for (std::size_t back = 0; back < std::min(rules.min_down, t + 1); ++back)
       stopped.push_back({group.stop[t - back], 1});
-    program.add_row(-unlimited, stopped, all);
+    program.add_row(group.label("mindown", t), -unlimited, stopped, all);
   }
 }
 
@@ -48,7 +50,8 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
   bool needs_pool = group.units.size() > 1 || !std::ranges::is_sorted(rules.restart_costs);
   const auto add_spell = [&](std::optional<std::size_t> stop, std::size_t start, double cost,
                              Expression& unmatched_stops) {
-    const Column count = program.add_column(0, group.count(), cost - long_cost, group.units.size() > 1);
+    const Column count = program.add_column(group.label("warmstart", start), 0, group.count(),
+                                            cost - long_cost, group.units.size() > 1);
     group.spells.push_back({stop, start, count});
     unmatched_starts[start].push_back({count, -1});
     unmatched_stops.push_back({count, -1});
@@ -65,14 +68,15 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
       needs_pool |=
           rules.first_start_cost(t) < rules.restart_cost(t) || rules.first_start_cost(t) > long_cost;
     }
-    if (!unmatched.empty()) program.add_row(-group.count(), unmatched, unlimited);
+    if (!unmatched.empty())
+      program.add_row(group.label("firststart", 0), -group.count(), unmatched, unlimited);
     if (first_long < periods) joining_pool[first_long] = unmatched;
   }
   for (std::size_t stop = 0; stop < periods; ++stop) {
     Expression unmatched = {{group.stop[stop], 1}};
     for (std::size_t off = rules.min_down; off < long_off && stop + off < periods; ++off)
       add_spell(stop, stop + off, rules.restart_cost(off), unmatched);
-    if (unmatched.size() > 1) program.add_row(0, unmatched, unlimited);
+    if (unmatched.size() > 1) program.add_row(group.label("afterstop", stop), 0, unmatched, unlimited);
     if (stop + long_off < periods) add_to(joining_pool[stop + long_off], unmatched);
   }
   if (group.spells.empty()) return;
@@ -80,14 +84,15 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
   Expression pool;
   for (std::size_t t = 0; t < periods; ++t) {
     unmatched_starts[t].push_back({group.start[t], 1});
-    if (unmatched_starts[t].size() > 1) program.add_row(0, unmatched_starts[t], unlimited);
+    if (unmatched_starts[t].size() > 1)
+      program.add_row(group.label("beforestart", t), 0, unmatched_starts[t], unlimited);
     if (!needs_pool) continue;
-    const Column left = program.add_column(0, group.count());
+    const Column left = program.add_column(group.label("cold", t), 0, group.count());
     add_to(pool, joining_pool[t]);
     add_to(pool, unmatched_starts[t], -1);
     pool.push_back({left, -1});
     const double from_before = t == first_long && !group.unit->initially_on ? -group.count() : 0;
-    program.add_row(from_before, pool, from_before);
+    program.add_row(group.label("cooling", t), from_before, pool, from_before);
     pool = {{left, 1}};
   }
 }

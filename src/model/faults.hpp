@@ -41,6 +41,8 @@ class Names {
 [[nodiscard]] std::optional<Fault> tiers_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> renewable_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> line_fault(const Line& line);
+/// Throws Error unless a schedule of this size fits the case.
+void require_shape(const Case& system, std::size_t periods, std::size_t units);
 /// Throws Error unless the lines join every unit and load into one network.
 void validate_network(const Case& system);
 /// With `periods` 0 the cap's window is not compared with the horizon.

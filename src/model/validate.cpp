@@ -51,6 +51,13 @@ void validate_losses(const Case& system) {
 
 }  // namespace
 
+void require_shape(const Case& system, std::size_t periods, std::size_t units) {
+  if (periods != system.periods() || units != system.units.size()) {
+    throw Error(fmt::format("the schedule has {} periods of {} units, but the case has {} of {}", periods,
+                            units, system.periods(), system.units.size()));
+  }
+}
+
 void validate(const Case& system) {
   if (system.units.empty()) throw Error("the case has no units");
   const Names names(system);

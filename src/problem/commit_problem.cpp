@@ -99,6 +99,12 @@ std::vector<Group> CommitProblem::groups() const {
   return all;
 }
 
+std::vector<Group> CommitProblem::single_units() const {
+  std::vector<Group> all(problem.units());
+  for (std::size_t i = 0; i < all.size(); ++i) all[i].push_back(i);
+  return all;
+}
+
 CommitProblem formulate_commitment(const Case& system, const Goal& goal) {
   CommitProblem open{formulate(system, goal)};
   open.problem.on = Commitment(system.periods(), system.units.size(), 1);

@@ -41,6 +41,8 @@ struct CommitProblem {
   /// Whether more than minimum times and start costs ties the unit's periods together.
   [[nodiscard]] bool output_ties_periods(std::size_t unit) const;
   [[nodiscard]] std::vector<Group> groups() const;
+  /// A group for each unit.
+  [[nodiscard]] std::vector<Group> single_units() const;
 };
 
 [[nodiscard]] CommitProblem formulate_commitment(const Case& system, const Goal& goal);

@@ -42,7 +42,12 @@ void add_offer(const Unit& unit, double weight, Generator& generator) {
 }
 
 /// The weight of each pollutant in the objective.
-std::vector<double> pollutant_weights(const Goal& goal, const Names& names) {
+std::vector<double> pollutant_weights(const Case& system, const Goal& goal, const Names& names) {
+  const auto burns_fuel = [](const Unit& unit) { return unit.fuel.polynomial != std::array<double, 4>{}; };
+  if (goal.minimize == "fuel" && std::ranges::none_of(system.units, burns_fuel)) {
+    throw Error("fuel cannot be minimised: no unit has a fuel curve");
+  }
+
   std::vector<double> weights(names.pollutants().size());
   const auto add = [&](const std::string& name, double weight) {
     const auto pollutant = names.pollutant(name);
@@ -130,13 +135,11 @@ void require_convex_emission(const Problem& problem, std::size_t unit, std::size
   }
 }
 
+void validate_goal(const Case& system, const Goal& goal) { pollutant_weights(system, goal, Names(system)); }
+
 Problem formulate(const Case& system, const Goal& goal, KeepCaps keep) {
-  const auto burns_fuel = [](const Unit& unit) { return unit.fuel.polynomial != std::array<double, 4>{}; };
-  if (goal.minimize == "fuel" && std::ranges::none_of(system.units, burns_fuel)) {
-    throw Error("fuel cannot be minimised: no unit has a fuel curve");
-  }
   const Names names(system);
-  const std::vector<double> weights = pollutant_weights(goal, names);
+  const std::vector<double> weights = pollutant_weights(system, goal, names);
   Problem problem{
       .pollutants = names.pollutants(),
       .demand = system.load.demand,

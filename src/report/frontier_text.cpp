@@ -46,7 +46,7 @@ void write_text(std::ostream& out, const Frontier& frontier) {
                    return std::string(static_cast<std::size_t>(std::lround(bar_width * share)), '#');
                  }));
   table.write(out);
-  if (!frontier.note.empty()) write_paragraph(out, "About this case: " + frontier.note);
+  write_note(out, frontier.note);
 }
 
 }  // namespace ecodispatch

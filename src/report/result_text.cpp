@@ -46,21 +46,17 @@ void write_summary(std::ostream& out, const Result& result) {
   out << fmt::format("{} schedule for {} over {} ({} method, {})\n\n", capitalised(to_string(result.status)),
                      counted(result.units.size(), "unit"), counted(result.demand.size(), "period"),
                      result.method, duration(result.solve_seconds));
-  const auto line = [&](std::string_view name, double value, const std::string& remark = "") {
-    out << fmt::format("  {:<12}{:>18}{}{}\n", name, grouped(value, 2, 6), remark.empty() ? "" : "   ",
-                       remark);
-  };
-  line("Cost", result.cost);
-  if (result.objective != result.cost) line("Objective", result.objective, "what was minimised");
+  write_figure(out, "Cost", result.cost);
+  if (result.objective != result.cost) write_figure(out, "Objective", result.objective, "what was minimised");
   if (result.bound && result.gap) {
     const double excess = result.objective - *result.bound;
-    line("Lower bound", *result.bound,
-         result.status == Status::optimal && *result.gap < 1e-6
-             ? fmt::format("proved; the gap is {:.1g}", *result.gap)
-             : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%", grouped(excess, 2, 3),
-                           100 * *result.gap));
+    write_figure(out, "Lower bound", *result.bound,
+                 result.status == Status::optimal && *result.gap < 1e-6
+                     ? fmt::format("proved; the gap is {:.1g}", *result.gap)
+                     : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%",
+                                   grouped(excess, 2, 3), 100 * *result.gap));
   }
-  for (const auto& [pollutant, amount] : result.emissions) line(pollutant, amount);
+  for (const auto& [pollutant, amount] : result.emissions) write_figure(out, pollutant, amount);
 }
 
 void write_caps(std::ostream& out, const std::vector<CapResult>& caps) {
@@ -229,7 +225,7 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     write_periods(out, result, detail);
     write_network(out, result, detail);
   }
-  if (!result.note.empty()) write_paragraph(out, "About this case: " + result.note);
+  write_note(out, result.note);
 }
 
 }  // namespace ecodispatch

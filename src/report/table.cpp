@@ -50,6 +50,15 @@ void write_paragraph(std::ostream& out, std::string_view text) {
   out << '\n';
 }
 
+void write_note(std::ostream& out, const std::string& note) {
+  if (!note.empty()) write_paragraph(out, "About this case: " + note);
+}
+
+void write_figure(std::ostream& out, const std::string& name, double value, std::string_view remark) {
+  out << fmt::format("  {:<12}{:>18}{}{}\n", printable(name), grouped(value, 2, 6),
+                     remark.empty() ? "" : "   ", remark);
+}
+
 void Table::add_text(std::string heading, std::vector<std::string> cells) {
   add_formatted(std::move(heading), std::move(cells));
   columns_.back().left_aligned = true;

@@ -1,11 +1,12 @@
 #pragma once
 
-#include <functional>
 #include <iosfwd>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "model/columns.hpp"
 
 namespace ecodispatch {
 
@@ -32,25 +33,15 @@ class Table {
   std::vector<Column> columns_;
 };
 
-/// A column of a table: `of(item)` for each item.
-template <typename Cell, typename Items, typename Of>
-[[nodiscard]] std::vector<Cell> column_of(const Items& items, Of of) {
-  std::vector<Cell> cells;
-  cells.reserve(items.size());
-  for (const auto& item : items) cells.emplace_back(std::invoke(of, item));
-  return cells;
-}
-
-template <typename Items, typename Of>
-[[nodiscard]] std::vector<std::optional<double>> numbers_of(const Items& items, Of of) {
-  return column_of<std::optional<double>>(items, of);
-}
-
 /// 1234567.891 as "1,234,567.89", with at least `decimals` places and at least `digits` significant digits.
 [[nodiscard]] std::string grouped(double value, int decimals, int digits = 0);
 /// "1 unit", "22 units".
 [[nodiscard]] std::string counted(std::size_t count, std::string_view noun);
 /// A paragraph, wrapped, after a blank line.
 void write_paragraph(std::ostream& out, std::string_view text);
+/// A case's note, if it has one.
+void write_note(std::ostream& out, const std::string& note);
+/// One line of a summary.
+void write_figure(std::ostream& out, const std::string& name, double value, std::string_view remark = {});
 
 }  // namespace ecodispatch

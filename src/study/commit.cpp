@@ -9,20 +9,13 @@ namespace ecodispatch {
 namespace {
 
 void commit_whole(const Case& system, const CommitOptions& options, Result& result) {
-  const Goal goal{options.minimize, options.prices};
-  const CommitProblem open = formulate_commitment(system, goal);
+  const CommitProblem open = formulate_commitment(system, {options.minimize, options.prices});
   const Stopwatch stopwatch;
   Deadline deadline(options.time_limit, listener_for(options, stopwatch));
   CommitStep step = commit_step(open, options, deadline);
-  result.method = to_string(step.method);
   if (!step.has_schedule()) adopt_failure(open, step, deadline, options.threads, result);
   result.solve_seconds = stopwatch.seconds();
-  if (!step.has_schedule()) return;
-
-  adopt_schedule(system, goal, {std::move(step.best.dispatch.power), std::move(step.best.on)},
-                 options.threads, result);
-  adopt_bound(step.bound, gap_of(options), result);
-  if (has_schedule(result.status)) adopt_prices(system, step.best.dispatch, result);
+  adopt_step(system, options, std::move(step), result);
 }
 
 }  // namespace
@@ -36,14 +29,10 @@ Result commit(const Case& system, const CommitOptions& options) {
   const std::optional<Case> capped = with_caps(system, options.caps);
   const Case& whole = capped ? *capped : system;
   validate_study(whole, options.threads);
-  if (!(options.gap >= 0 && options.gap < 1))
-    throw Error("the gap is a fraction from 0 to below 1, such as 0.001");
-  if (!(options.time_limit >= 0)) throw Error("the time limit must be 0 seconds or more");
+  validate_search(options);
   if (options.paths == 0) throw Error("at least one path must be kept");
 
-  Result result{.note = whole.note, .warnings = whole.warnings};
-  if (!whole.status.empty())
-    result.warnings.emplace_back("commit decides which units run, so status.csv is not used");
+  Result result{.note = whole.note, .warnings = warnings_with_open_commitment(whole)};
   const bool rolls = options.window > 0 && options.window < whole.periods() &&
                      options.lookahead < whole.periods() - options.window;
   rolls ? commit_rolling(whole, options, result) : commit_whole(whole, options, result);

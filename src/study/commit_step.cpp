@@ -62,7 +62,15 @@ Deadline::Listener listener_for(const CommitOptions& options, const Stopwatch& s
   };
 }
 
-CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, Deadline& deadline) {
+void validate_search(const CommitOptions& options) {
+  if (!(options.gap >= 0 && options.gap < 1))
+    throw Error("the gap is a fraction from 0 to below 1, such as 0.001");
+  if (!(options.time_limit >= 0)) throw Error("the time limit must be 0 seconds or more");
+}
+
+CommitMethod run_methods(Search& search, const CommitOptions& options) {
+  const CommitProblem& open = search.open();
+  Deadline& deadline = search.deadline();
   CommitMethod method = options.method;
   const bool is_textbook = method == CommitMethod::priority || method == CommitMethod::paths;
   if (method == CommitMethod::dp) refuse_if(dp_refusal(open), method);
@@ -70,9 +78,11 @@ CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, 
   const bool chooses = method == CommitMethod::automatic;
   if (chooses)
     method = !dp_refusal(open) && dp_effort(open) <= quick_dp_effort ? CommitMethod::dp : CommitMethod::milp;
-  if (!screen_commitment(open).empty()) return {method, {}, unlimited};
+  if (!screen_commitment(open).empty()) {
+    search.raise_bound(unlimited);
+    return method;
+  }
 
-  Search search(open, deadline, gap_of(options), options.threads);
   if (is_textbook) {
     if (auto on = textbook_commitment(open, {method == CommitMethod::priority, options.paths}, deadline))
       search.consider(std::move(*on));
@@ -82,8 +92,23 @@ CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, 
   if (method == CommitMethod::milp) commit_by_milp(search);
   if (!is_textbook && !search.has_schedule() && deadline.left() == 0 && !search.is_settled())
     try_last_resort(search);
-  const double bound = search.bound() > -unlimited ? std::max(search.bound(), plain_bound(open)) : -unlimited;
-  return {method, search.take_best(), bound};
+  if (search.bound() > -unlimited) search.raise_bound(plain_bound(open));
+  return method;
+}
+
+CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, Deadline& deadline) {
+  Search search(open, deadline, gap_of(options), options.threads);
+  const CommitMethod method = run_methods(search, options);
+  return {method, search.take_best(), search.bound()};
+}
+
+void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result) {
+  result.method = to_string(step.method);
+  if (!step.has_schedule()) return;
+  adopt_schedule(system, {options.minimize, options.prices},
+                 {std::move(step.best.dispatch.power), std::move(step.best.on)}, options.threads, result);
+  adopt_bound(step.bound, gap_of(options), result);
+  if (has_schedule(result.status)) adopt_prices(system, step.best.dispatch, result);
 }
 
 void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,

@@ -18,6 +18,15 @@ struct CommitStep {
 [[nodiscard]] CommitStep commit_step(const CommitProblem& open, const CommitOptions& options,
                                      Deadline& deadline);
 
+/// Improves a search with the method asked for, or with those that suit it. Returns the one that ran last.
+CommitMethod run_methods(Search& search, const CommitOptions& options);
+
+/// Sets the method and, if the step has a schedule, all that follows from it.
+void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result);
+
+/// Throws Error for a gap or a time limit that makes no sense.
+void validate_search(const CommitOptions& options);
+
 /// Sets the status and reason of a step without a schedule.
 void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,
                    Result& result);

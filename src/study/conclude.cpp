@@ -15,6 +15,8 @@ Totals& group_named(const std::string& name, std::vector<Totals>& groups) {
   return found != groups.end() ? *found : groups.emplace_back(Totals{name});
 }
 
+}  // namespace
+
 /// A penalty factor weighs what the unit does while it runs, not its starts.
 double objective_of(const Unit& unit, const Totals& totals, const Goal& goal) {
   const auto emitted = [&](const std::string& pollutant) {
@@ -28,8 +30,6 @@ double objective_of(const Unit& unit, const Totals& totals, const Goal& goal) {
   for (const auto& [pollutant, price] : goal.prices) whole += price * emitted(pollutant);
   return whole + (unit.penalty_factor - 1) * (whole - starts);
 }
-
-}  // namespace
 
 void add_to_companies(const Unit& unit, const Totals& totals, std::span<const double> shares,
                       std::vector<Totals>& companies) {

@@ -15,6 +15,9 @@ namespace ecodispatch {
 /// and the status `feasible`. A schedule that breaks a rule is dropped, and the status is `unknown`.
 void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result);
 
+/// What a unit's totals add to the objective.
+[[nodiscard]] double objective_of(const Unit& unit, const Totals& totals, const Goal& goal);
+
 /// Sets the bound and the gap, and the status `optimal` if the gap is at most `allowed`.
 void adopt_bound(std::optional<double> bound, double allowed, Result& result);
 

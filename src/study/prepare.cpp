@@ -18,4 +18,11 @@ void validate_study(const Case& system, int threads) {
   if (threads < 0) throw Error("the number of threads must be 0 or more");
 }
 
+std::vector<std::string> warnings_with_open_commitment(const Case& system) {
+  std::vector<std::string> warnings = system.warnings;
+  if (!system.status.empty())
+    warnings.emplace_back("status.csv is not used: only dispatch keeps to a given commitment");
+  return warnings;
+}
+
 }  // namespace ecodispatch

@@ -13,4 +13,7 @@ namespace ecodispatch {
 /// Throws Error unless the case is well formed and has a demand.
 void validate_study(const Case& system, int threads);
 
+/// The case's warnings, for a study that does not keep to status.csv.
+[[nodiscard]] std::vector<std::string> warnings_with_open_commitment(const Case& system);
+
 }  // namespace ecodispatch

@@ -1,25 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <random>
 
 #include "ecodispatch/model/case.hpp"
+#include "model/random.hpp"
 
 namespace ecodispatch::test {
-
-/// The same numbers from every standard library, which std::uniform_real_distribution does not promise.
-class Random {
- public:
-  explicit Random(std::uint64_t seed) : engine_(seed) {}
-  double between(double low, double high) {
-    return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
-  }
-  std::size_t below(std::size_t count) { return engine_() % count; }
-  bool chance(double probability) { return between(0, 1) < probability; }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 struct Features {
   std::size_t most_units = 8;

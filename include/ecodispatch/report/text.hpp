@@ -3,6 +3,8 @@
 #include <iosfwd>
 
 #include "ecodispatch/model/result.hpp"
+#include "ecodispatch/model/verdict.hpp"
+#include "ecodispatch/model/written.hpp"
 
 namespace ecodispatch {
 
@@ -15,5 +17,9 @@ enum class Detail {
 /// Tables for people. Warnings are left to the caller.
 void write_text(std::ostream& out, const Result& result, Detail detail = Detail::normal);
 void write_text(std::ostream& out, const Frontier& frontier);
+/// Only `full` lists every violation.
+void write_text(std::ostream& out, const Verdict& verdict, Detail detail = Detail::normal);
+void write_text(std::ostream& out, const ExportedModel& model);
+void write_text(std::ostream& out, const Suite& suite);
 
 }  // namespace ecodispatch

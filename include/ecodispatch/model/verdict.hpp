@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ecodispatch/model/result.hpp"
+#include "ecodispatch/model/schedule.hpp"
+
+namespace ecodispatch {
+
+/// Another tool's schedule, and what that tool says of it. The units are those of the case, in order.
+struct Submission {
+  Grid<double> power{};
+  /// As the tool gave it, which need not be whole. Where it is NaN, or the grid empty, the power decides.
+  Grid<double> on{};
+  std::string format{};  ///< json, csv, highs, cbc, scip or gurobi.
+  std::string status{};  ///< In the tool's own words.
+  std::optional<double> objective{};
+  std::optional<double> cost{};
+  std::optional<double> bound{};
+  std::map<std::string, double> emissions{};
+};
+
+struct Tolerances {
+  double power = 1e-6;     ///< MW by which any rule on output may be missed.
+  double relative = 1e-9;  ///< The further share of its size by which a balance or reserve may be missed.
+  double cap = 1e-8;       ///< The share by which a cap may be exceeded.
+};
+
+/// Wide enough for the solvers' default tolerances, and for the 8 digits that CBC prints.
+struct VerifyTolerances {
+  Tolerances rules{.power = 1e-3, .relative = 1e-7, .cap = 1e-6};
+  double integrality = 1e-5;  ///< How far a commitment may lie from 0 or 1.
+  double claim = 1e-4;        ///< The share by which a claimed objective, cost or emission may be off.
+  double gap = 1e-3;          ///< The share by which an optimal schedule may lie above the optimum.
+};
+
+struct Violation {
+  std::string rule{};      ///< balance, pmin, pmax, min_up, ramp_down, reserve, cap, ...
+  std::string subject{};   ///< The unit, cap or line; empty for a rule of the system.
+  std::size_t period = 0;  ///< From 1; 0 for a cap.
+  double amount = 0;       ///< By how much the limit is missed: MW, hours or emission.
+  double limit = 0;
+};
+
+/// A violation as a sentence.
+[[nodiscard]] std::string describe(const Violation& violation);
+
+enum class Optimality {
+  optimal,      ///< Within the gap of a proved bound.
+  not_optimal,  ///< It breaks a rule, or a checked schedule is cheaper by more than the gap.
+  undecided,
+};
+
+enum class Truth { right, wrong, undecided };
+
+[[nodiscard]] std::string_view to_string(Optimality optimality);
+[[nodiscard]] std::string_view to_string(Truth truth);
+
+/// A number that a submission states.
+struct Claim {
+  std::string name{};  ///< objective, cost, bound, or a pollutant.
+  double claimed = 0;
+  std::optional<double> actual{};  ///< For a bound, the least objective of any checked schedule.
+  Truth truth = Truth::undecided;
+};
+
+struct Verdict {
+  std::vector<Violation> violations{};
+  double objective = 0;  ///< This, the cost and the emissions are on the true curves.
+  double cost = 0;
+  std::map<std::string, double> emissions{};
+
+  std::string format{};
+  std::string claimed_status{};
+  Truth status_truth = Truth::undecided;  ///< Of a claim to be optimal or infeasible.
+  std::vector<Claim> claims{};
+
+  std::optional<double> best_dispatch{};  ///< The objective of the best dispatch of the same commitment.
+  Optimality optimality = Optimality::undecided;
+  std::optional<double> bound{};    ///< No schedule has a lower objective.
+  std::optional<double> gap{};      ///< (objective - bound) / |objective|
+  std::string method{};             ///< That proved the bound.
+  std::optional<Result> cheaper{};  ///< The best schedule found, if it is cheaper. It has passed the checker.
+
+  VerifyTolerances tolerances{};
+  std::string note{};
+  std::vector<std::string> warnings{};
+  double solve_seconds = 0;
+
+  [[nodiscard]] bool feasible() const { return violations.empty(); }
+  [[nodiscard]] bool has_wrong_claim() const;
+};
+
+}  // namespace ecodispatch

@@ -1,0 +1,64 @@
+#include <filesystem>
+
+#include "cli/commands.hpp"
+#include "cli/print.hpp"
+#include "cli/progress.hpp"
+#include "ecodispatch/io/read_solution.hpp"
+#include "ecodispatch/model/error.hpp"
+
+namespace ecodispatch::cli {
+namespace {
+
+void refuse_to_overwrite_input(const Arguments& arguments) {
+  namespace fs = std::filesystem;
+  const fs::path output = arguments.output_path;
+  const fs::path as_table = fs::path(arguments.case_path) / output.filename();
+  std::error_code missing;
+  for (const fs::path& input :
+       {fs::path(arguments.case_path), fs::path(arguments.solution_path),
+        fs::path(arguments.limits.value_or("")),
+        output.extension() == ".csv" || output.filename() == "note.txt" ? as_table : ""}) {
+    if (fs::equivalent(input, output, missing))
+      throw Error({output.string()}, "this is an input; name another file");
+  }
+}
+
+}  // namespace
+
+ExitStatus run_verify(const Arguments& arguments) {
+  refuse_to_overwrite_input(arguments);
+  VerifyOptions options = arguments.verify;
+  options.minimize = arguments.minimize;
+  options.prices = prices_of(arguments);
+  options.caps = caps_of(arguments);
+  options.threads = arguments.threads;
+  const Case system = load_case(arguments);
+  const Submission submission = read_solution(arguments.solution_path, system);
+  const Verdict verdict = with_progress(options, [&] { return verify(system, submission, options); });
+  show(verdict, arguments.json, detail_of(arguments));
+  if (verdict.cheaper && !arguments.output_path.empty()) {
+    save_json(arguments.output_path, *verdict.cheaper);
+    std::cerr << "The cheaper schedule is in " << arguments.output_path << ".\n";
+  } else if (verdict.cheaper && !arguments.json) {
+    std::cerr << "--evidence FILE writes the cheaper schedule.\n";
+  }
+  const bool is_proved = verdict.optimality == Optimality::optimal && !verdict.has_wrong_claim();
+  return verdict.feasible() && (is_proved || !arguments.require_optimal) ? solved : failed;
+}
+
+ExitStatus run_export(const Arguments& arguments) {
+  refuse_to_overwrite_input(arguments);
+  const ExportOptions options{arguments.minimize, prices_of(arguments), caps_of(arguments),
+                              arguments.model.tolerance};
+  show(export_model(load_case(arguments), arguments.output_path, options), arguments.json);
+  return solved;
+}
+
+ExitStatus run_generate(const Arguments& arguments) {
+  SuiteOptions options = arguments.suite;
+  options.threads = arguments.threads;
+  show(generate_suite(arguments.output_path, options), arguments.json);
+  return solved;
+}
+
+}  // namespace ecodispatch::cli

@@ -1,0 +1,113 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/solution/formats.hpp"
+#include "io/tables.hpp"
+
+namespace ecodispatch {
+namespace {
+
+/// The first column with one of these names in any case, unless that is a unit's name.
+std::optional<std::size_t> column_called(const CsvReader& table, const Names& names,
+                                         std::initializer_list<std::string_view> spellings) {
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    const std::string& name = table.header()[column];
+    if (!names.unit(name) && std::ranges::count(spellings, lower_case(name)) > 0) return column;
+  }
+  return std::nullopt;
+}
+
+std::size_t period_index(std::optional<double> period, std::size_t periods, const Location& where) {
+  if (!period || *period != std::floor(*period)) throw Error(where, "a period must be a whole number");
+  if (*period < 1 || *period > static_cast<double>(periods))
+    throw Error(where, fmt::format("the case has periods 1 to {}, and no period {}", periods, *period));
+  return static_cast<std::size_t>(*period) - 1;
+}
+
+std::size_t period_in_cell(const CsvReader& table, std::size_t column, std::size_t periods) {
+  return period_index(table.number(column), periods, table.where(table.header()[column]));
+}
+
+void set_once(const CsvReader& table, std::size_t column, double& cell) {
+  if (!std::isnan(cell)) table.fail(column, "an earlier row gives this unit and period too");
+  cell = table.number(column);
+}
+
+void read_long(CsvReader& table, const Names& names, std::size_t period, std::size_t unit,
+               Submission& submission) {
+  const auto named_power = column_called(table, names, {"power", "output", "p", "mw"});
+  const std::size_t power = named_power ? *named_power : table.require("power");
+  const auto on = column_called(table, names, {"on", "status", "commitment", "u"});
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    if (column != period && column != unit && column != power && column != on)
+      table.fail(column, "unknown column; a long table has period, unit, power and on");
+  }
+  while (table.next()) {
+    const std::size_t t = period_in_cell(table, period, submission.power.periods());
+    const std::size_t i = unit_in_cell(table, unit, names);
+    set_once(table, power, submission.power(t, i));
+    if (table.optional_number(on)) submission.on(t, i) = table.number(*on);
+  }
+}
+
+void read_row_per_period(CsvReader& table, const Names& names, std::optional<std::size_t> period,
+                         Submission& submission) {
+  struct Series {
+    std::size_t column;
+    std::size_t unit;
+    Grid<double>* grid;
+  };
+  std::vector<Series> all;
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    if (column == period) continue;
+    const std::string_view name = table.header()[column];
+    const bool is_commitment = !names.unit(name) && name.starts_with("on_");
+    const auto unit = names.unit(is_commitment ? name.substr(3) : name);
+    if (!unit) table.fail(column, "the case has no unit of this name");
+    all.push_back({column, *unit, is_commitment ? &submission.on : &submission.power});
+  }
+  const std::size_t periods = submission.power.periods();
+  for (double row = 1; table.next(); ++row) {
+    const std::size_t t =
+        period ? period_in_cell(table, *period, periods) : period_index(row, periods, table.where());
+    for (const Series& series : all) set_once(table, series.column, (*series.grid)(t, series.unit));
+  }
+}
+
+void read_row_per_unit(CsvReader& table, const Names& names, std::size_t unit, Submission& submission) {
+  std::vector<std::pair<std::size_t, std::size_t>> periods;
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    const std::string& name = table.header()[column];
+    if (column != unit)
+      periods.emplace_back(column,
+                           period_index(parse_number(name), submission.power.periods(), table.where(name)));
+  }
+  while (table.next()) {
+    const std::size_t i = unit_in_cell(table, unit, names);
+    for (const auto& [column, t] : periods) set_once(table, column, submission.power(t, i));
+  }
+}
+
+}  // namespace
+
+void read_csv_solution(std::string_view text, const std::string& file, const Case& system,
+                       Submission& submission) {
+  CsvReader table(std::string(text), file);
+  const Names names(system);
+  submission.format = "csv";
+  const auto period = column_called(table, names, {"period", "hour", "time", "t"});
+  const auto unit = column_called(table, names, {"unit", "name", "generator"});
+  if (period && unit) return read_long(table, names, *period, *unit, submission);
+  if (unit) return read_row_per_unit(table, names, *unit, submission);
+  if (!period &&
+      std::ranges::none_of(table.header(), [&](const auto& name) { return names.unit(name).has_value(); })) {
+    throw Error(table.where(),
+                "this is no JSON result, no CSV table of outputs by period and unit, and no solution "
+                "file of HiGHS (raw, sparse or pretty), CBC, SCIP or Gurobi");
+  }
+  read_row_per_period(table, names, period, submission);
+}
+
+}  // namespace ecodispatch

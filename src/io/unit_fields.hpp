@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "ecodispatch/model/unit.hpp"
+
+// The columns of units.csv that are one member of a Unit each, for its reader and its writer.
+namespace ecodispatch {
+
+template <typename Value>
+struct UnitField {
+  const char* column;
+  Value Unit::*member;
+};
+
+inline constexpr std::array<UnitField<std::string>, 3> text_fields = {
+    {{"name", &Unit::name}, {"bus", &Unit::bus}, {"plant", &Unit::plant}}};
+
+inline constexpr std::array<UnitField<double>, 15> number_fields = {
+    {{"pmin", &Unit::pmin},
+     {"pmax", &Unit::pmax},
+     {"fuel_price", &Unit::fuel_price},
+     {"penalty_factor", &Unit::penalty_factor},
+     {"min_up", &Unit::min_up},
+     {"min_down", &Unit::min_down},
+     {"ramp_up", &Unit::ramp_up},
+     {"ramp_down", &Unit::ramp_down},
+     {"start_limit", &Unit::start_limit},
+     {"stop_limit", &Unit::stop_limit},
+     {"start_cost", &Unit::start_cost},
+     {"stop_cost", &Unit::stop_cost},
+     {"cold_after", &Unit::cold_after},
+     {"cooling_hours", &Unit::cooling_hours},
+     {"initial_hours", &Unit::initial_hours}}};
+
+inline constexpr std::array<UnitField<std::optional<double>>, 5> optional_fields = {
+    {{"stop_reserve_limit", &Unit::stop_reserve_limit},
+     {"cold_start_cost", &Unit::cold_start_cost},
+     {"cold_start_fuel", &Unit::cold_start_fuel},
+     {"banking_fuel", &Unit::banking_fuel},
+     {"initial_power", &Unit::initial_power}}};
+
+/// The columns emit_X_... end in these.
+inline constexpr std::array<std::string_view, 7> emission_suffixes = {
+    "_0", "_1", "_2", "_3", "_exp_scale", "_exp_rate", "_per_fuel"};
+
+/// The member of an Emission, const or not, that suffix `k` names.
+[[nodiscard]] auto& emission_field(auto& emission, std::size_t k) {
+  if (k < 4) return emission.curve.polynomial.at(k);
+  if (k == 4) return emission.curve.exp_scale;
+  return k == 5 ? emission.curve.exp_rate : emission.per_fuel;
+}
+
+}  // namespace ecodispatch

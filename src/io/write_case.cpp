@@ -1,0 +1,131 @@
+#include "io/write_case.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <ostream>
+
+#include "ecodispatch/model/error.hpp"
+#include "io/csv_writer.hpp"
+#include "io/text_file.hpp"
+#include "io/unit_fields.hpp"
+#include "model/columns.hpp"
+
+namespace ecodispatch {
+namespace {
+
+CsvWriter units_table(const Case& system) {
+  CsvWriter table;
+  // A column is left out if every unit has the default.
+  const auto add_numbers = [&](const std::string& column, auto of, bool is_required = false) {
+    const auto values = numbers_of(system.units, of);
+    const Unit blank;
+    if (is_required || values != decltype(values)(values.size(), std::invoke(of, blank)))
+      table.add(column, values);
+  };
+  for (const auto& [column, member] : text_fields) {
+    const auto cells = column_of<std::string>(system.units, member);
+    if (!std::ranges::all_of(cells, &std::string::empty)) table.add(column, cells);
+  }
+  for (const auto& [column, member] : number_fields)
+    add_numbers(column, member, member == &Unit::pmin || member == &Unit::pmax);
+  for (const auto& [column, member] : optional_fields) add_numbers(column, member);
+  add_numbers("must_run", [](const Unit& unit) { return unit.must_run ? 1.0 : 0.0; });
+  for (std::size_t k = 0; k < 4; ++k) {
+    add_numbers(
+        fmt::format("cost_{}", k), [k](const Unit& unit) { return unit.cost.polynomial.at(k); }, k == 1);
+    add_numbers(fmt::format("fuel_{}", k), [k](const Unit& unit) { return unit.fuel.polynomial.at(k); });
+  }
+  for (const std::string& pollutant : pollutants(system)) {
+    for (std::size_t k = 0; k < emission_suffixes.size(); ++k) {
+      const auto coefficient = [&](const Unit& unit) {
+        return unit.emissions.contains(pollutant) ? emission_field(unit.emissions.at(pollutant), k) : 0;
+      };
+      add_numbers(fmt::format("emit_{}{}", pollutant, emission_suffixes.at(k)), coefficient, k == 1);
+    }
+  }
+  return table;
+}
+
+template <typename Point>
+CsvWriter points_table(const Case& system, std::vector<Point> Unit::*list, const char* heading,
+                       double Point::*argument) {
+  std::vector<std::string> names;
+  std::vector<Point> points;
+  for (const Unit& unit : system.units) {
+    points.insert(points.end(), (unit.*list).begin(), (unit.*list).end());
+    names.resize(points.size(), unit.name);
+  }
+  CsvWriter table;
+  table.add("unit", names);
+  table.add(heading, numbers_of(points, argument));
+  table.add("cost", numbers_of(points, &Point::cost));
+  return table;
+}
+
+/// Without rows if there are no series.
+CsvWriter periods_table(const std::map<std::string, std::vector<double>>& series) {
+  std::vector<double> periods(series.empty() ? 0 : series.begin()->second.size());
+  std::iota(periods.begin(), periods.end(), 1);
+  CsvWriter table;
+  table.add("period", periods);
+  for (const auto& [name, values] : series) {
+    if (!values.empty()) table.add(name, values);
+  }
+  return table;
+}
+
+CsvWriter renewables_table(const Case& system) {
+  std::map<std::string, std::vector<double>> available;
+  for (const Unit& unit : system.units) {
+    for (const auto& [least, most] : unit.availability) {
+      if (least != unit.pmin)
+        throw Error(fmt::format("renewables.csv cannot hold the minimums of {}", unit.name));
+      available[unit.name].push_back(most);
+    }
+  }
+  return periods_table(available);
+}
+
+CsvWriter limits_table(const std::vector<Cap>& caps) {
+  CsvWriter table;
+  table.add("pollutant", column_of<std::string>(caps, &Cap::pollutant));
+  table.add("cap", numbers_of(caps, &Cap::amount));
+  table.add("units", column_of<std::string>(
+                         caps, [](const Cap& cap) { return fmt::format("{}", fmt::join(cap.units, "+")); }));
+  table.add("first", numbers_of(caps, &Cap::first));
+  table.add("last", numbers_of(caps, &Cap::last));
+  return table;
+}
+
+CsvWriter lines_table(const std::vector<Line>& lines) {
+  CsvWriter table;
+  table.add("from", column_of<std::string>(lines, &Line::from));
+  table.add("to", column_of<std::string>(lines, &Line::to));
+  table.add("x", numbers_of(lines, &Line::x));
+  table.add("limit", numbers_of(lines, &Line::limit));
+  return table;
+}
+
+}  // namespace
+
+void write_case(const std::filesystem::path& folder, const Case& system) {
+  if (!companies(system).empty() || system.loss_matrix || system.demand_losses != std::array<double, 4>{} ||
+      !system.status.empty())
+    throw Error({folder.string()}, "owners, losses and a given commitment cannot be written");
+  units_table(system).save(folder / "units.csv");
+  points_table(system, &Unit::offer, "power", &OfferPoint::power).save(folder / "offers.csv");
+  points_table(system, &Unit::start_tiers, "hours_off", &StartTier::hours_off)
+      .save(folder / "start_costs.csv");
+  periods_table({{"demand", system.load.demand}, {"reserve", system.load.reserve}})
+      .save(folder / "demand.csv");
+  periods_table(system.bus_loads).save(folder / "loads.csv");
+  renewables_table(system).save(folder / "renewables.csv");
+  limits_table(system.caps).save(folder / "limits.csv");
+  lines_table(system.lines).save(folder / "lines.csv");
+  if (!system.note.empty())
+    write_whole(folder / "note.txt", [&](std::ostream& out) { out << system.note << '\n'; });
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,119 @@
+#include "lp/mps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <ostream>
+#include <sstream>
+#include <tuple>
+#include <utility>
+
+namespace ecodispatch {
+namespace {
+
+std::vector<std::string> names_of(const std::vector<Label>& labels, std::span<const std::string> units) {
+  std::map<std::tuple<std::size_t, std::size_t, std::string_view>, int> uses;
+  std::vector<std::string> names;
+  for (const Label& label : labels) {
+    std::string& name = names.emplace_back(label.kind);
+    if (const int use = ++uses[{label.unit, label.period, label.kind}]; use > 1) name += std::to_string(use);
+    if (label.unit != Label::none) name.append("_").append(units[label.unit]);
+    if (label.period != Label::none) name.append("_").append(std::to_string(label.period + 1));
+  }
+  return names;
+}
+
+/// Readers have short line buffers, and need not know UTF-8.
+void write_comment(std::ostream& out, std::string text) {
+  constexpr std::size_t width = 76;
+  std::ranges::replace_if(
+      text, [](char c) { return c != '\n' && (c < ' ' || c > '~'); }, '?');
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    for (std::string_view rest = line; !rest.empty();) {
+      const std::size_t length = rest.size() <= width ? width : std::min(rest.rfind(' ', width), width) + 1;
+      out << "* " << rest.substr(0, length) << '\n';
+      rest.remove_prefix(std::min(length, rest.size()));
+    }
+  }
+}
+
+void write_entry(std::ostream& out, std::string_view first, std::string_view second, double value) {
+  out << fmt::format(" {} {} {}\n", first, second, value + 0.0);
+}
+
+void write_columns(std::ostream& out, const LinearProgram& program, std::span<const std::string> columns,
+                   std::span<const std::string> rows) {
+  std::vector<std::vector<std::pair<std::size_t, double>>> entries(program.columns());
+  for (std::size_t row = 0; row < program.rows(); ++row) {
+    for (int k = program.row_starts[row]; k < program.row_starts[row + 1]; ++k)
+      entries[program.indices[k]].emplace_back(row, program.values[k]);
+  }
+  for (const int is_integer : {1, 0}) {
+    if (is_integer != 0) out << " MARKER 'MARKER' 'INTORG'\n";
+    for (std::size_t j = 0; j < program.columns(); ++j) {
+      if (program.integrality[j] != is_integer) continue;
+      if (program.cost[j] != 0 || entries[j].empty())
+        write_entry(out, columns[j], "objective", program.cost[j]);
+      for (const auto& [row, value] : entries[j]) write_entry(out, columns[j], rows[row], value);
+    }
+    if (is_integer != 0) out << " MARKER 'MARKER' 'INTEND'\n";
+  }
+}
+
+void write_row_limits(std::ostream& out, const LinearProgram& program, std::span<const std::string> rows) {
+  out << "RHS\n";
+  for (std::size_t row = 0; row < program.rows(); ++row) {
+    const double limit = std::isfinite(program.row_low[row]) ? program.row_low[row] : program.row_high[row];
+    if (limit != 0) write_entry(out, "limit", rows[row], limit);
+  }
+  bool has_ranges = false;
+  for (std::size_t row = 0; row < program.rows(); ++row) {
+    const double range = program.row_high[row] - program.row_low[row];
+    if (range == 0 || !std::isfinite(range)) continue;
+    if (!std::exchange(has_ranges, true)) out << "RANGES\n";
+    write_entry(out, "range", rows[row], range);
+  }
+}
+
+void write_bounds(std::ostream& out, const LinearProgram& program, std::span<const std::string> columns) {
+  for (std::size_t j = 0; j < program.columns(); ++j) {
+    const double low = program.column_low[j];
+    const double high = program.column_high[j];
+    if (low == high) {
+      write_entry(out, "FX bound", columns[j], low);
+      continue;
+    }
+    if (!std::isfinite(low)) out << " MI bound " << columns[j] << '\n';
+    if (std::isfinite(low) && (low != 0 || program.integrality[j] != 0))
+      write_entry(out, "LO bound", columns[j], low);
+    if (std::isfinite(high)) write_entry(out, "UP bound", columns[j], high);
+  }
+}
+
+}  // namespace
+
+void write_mps(std::ostream& out, const LinearProgram& program, const MpsNames& names) {
+  const std::vector<std::string> columns = names_of(program.column_labels, names.units);
+  const std::vector<std::string> rows = names_of(program.row_labels, names.units);
+  write_comment(out, names.comment);
+  out << "NAME ecodispatch FREE\nROWS\n N objective\n";  // Without FREE, CBC guesses the format line by line.
+  for (std::size_t row = 0; row < program.rows(); ++row) {
+    const char one_sided = std::isfinite(program.row_low[row]) ? 'G' : 'L';
+    out << ' ' << (program.row_low[row] == program.row_high[row] ? 'E' : one_sided) << ' ' << rows[row]
+        << '\n';
+  }
+  out << "COLUMNS\n";
+  write_columns(out, program, columns, rows);
+  write_entry(out, names.constant, "objective", 0);
+  write_row_limits(out, program, rows);
+  out << "BOUNDS\n";
+  write_bounds(out, program, columns);
+  write_entry(out, "FX bound", names.constant, 1);
+  out << "ENDATA\n";
+}
+
+}  // namespace ecodispatch

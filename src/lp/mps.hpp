@@ -1,0 +1,22 @@
+#pragma once
+
+#include <iosfwd>
+#include <span>
+#include <string>
+
+#include "lp/linear_program.hpp"
+
+namespace ecodispatch {
+
+struct MpsNames {
+  std::span<const std::string> units;  ///< Of letters, digits and underscores.
+  std::string constant;                ///< A last column, fixed at 1.
+  std::string comment;                 ///< Any text.
+};
+
+/// Free-format MPS that HiGHS, CBC, SCIP and Gurobi read alike: a minimisation without OBJSENSE or an
+/// objective offset, and with both bounds of every integer. A name is KIND_UNIT_PERIOD; a label that repeats
+/// counts up its kind.
+void write_mps(std::ostream& out, const LinearProgram& program, const MpsNames& names);
+
+}  // namespace ecodispatch

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ecodispatch/model/case.hpp"
+
+// The names that an exported model and the reader of its solutions agree on.
+namespace ecodispatch {
+
+/// By unit, its name in letters, digits and underscores, cut to a length that every solver takes. No two are
+/// equal.
+[[nodiscard]] std::vector<std::string> safe_names(const Case& system);
+
+/// The last column of an exported model is fixed at 1, so that even a solution without zeros shows which
+/// units and periods it is for, and that it is whole.
+inline constexpr std::string_view shape_prefix = "shape_";
+[[nodiscard]] std::string shape_column(const Case& system);
+
+}  // namespace ecodispatch

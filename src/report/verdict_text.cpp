@@ -1,0 +1,107 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <ostream>
+
+#include "ecodispatch/report/text.hpp"
+#include "report/table.hpp"
+
+namespace ecodispatch {
+namespace {
+
+std::string headline(const Verdict& verdict) {
+  if (!verdict.feasible()) return "Not feasible: " + counted(verdict.violations.size(), "violation");
+  if (verdict.optimality == Optimality::optimal)
+    return fmt::format("Feasible, and optimal within {:.3g}%", 100 * verdict.tolerances.gap);
+  return verdict.optimality == Optimality::not_optimal ? "Feasible, but not optimal"
+                                                       : "Feasible; whether it is optimal is undecided";
+}
+
+void write_amounts(std::ostream& out, const Verdict& verdict) {
+  const auto below = [&](double value) {
+    const double saving = verdict.objective - value;
+    if (saving <= 1e-7 * std::abs(value)) return std::string("no less");
+    return fmt::format("{} less ({:.3g}%)", grouped(saving, 2, 3),
+                       100 * saving / std::abs(verdict.objective));
+  };
+  write_figure(out, "Cost", verdict.cost, "on the true curves");
+  if (verdict.objective != verdict.cost)
+    write_figure(out, "Objective", verdict.objective, "what was minimised");
+  for (const auto& [pollutant, amount] : verdict.emissions) write_figure(out, pollutant, amount);
+  if (verdict.best_dispatch)
+    write_figure(out, "Redispatched", *verdict.best_dispatch,
+                 below(*verdict.best_dispatch) + ", with the same commitment");
+  if (verdict.cheaper)
+    write_figure(out, "Best found", verdict.cheaper->objective,
+                 below(verdict.cheaper->objective) + ", and checked");
+  if (verdict.bound)
+    write_figure(out, "Lower bound", *verdict.bound,
+                 fmt::format("{}, proved by {}", below(*verdict.bound), verdict.method));
+}
+
+void write_violations(std::ostream& out, const std::vector<Violation>& violations, Detail detail) {
+  constexpr std::size_t most_per_rule = 10;
+  std::map<std::string, std::size_t> counts;
+  std::vector<Violation> listed;
+  for (const Violation& violation : violations) {
+    if (++counts[violation.rule] <= most_per_rule || detail == Detail::full) listed.push_back(violation);
+  }
+  if (listed.empty()) return;
+  Table table;
+  table.add_text("Rule", column_of<std::string>(listed, &Violation::rule));
+  table.add_text("Violation",
+                 column_of<std::string>(listed, [](const Violation& found) { return describe(found); }));
+  table.write(out);
+  if (listed.size() == violations.size()) return;
+  std::vector<std::string> totals;
+  totals.reserve(counts.size());
+  for (const auto& [rule, count] : counts) totals.push_back(fmt::format("{} {}", count, rule));
+  write_paragraph(out, fmt::format("In all: {}. --full lists every one.", fmt::join(totals, ", ")));
+}
+
+void write_claim_table(std::ostream& out, const Verdict& verdict) {
+  struct Row {
+    std::string name, claimed, actual, difference;
+    Truth truth;
+  };
+  std::vector<Row> rows;
+  if (!verdict.claimed_status.empty())
+    rows.push_back({"status", verdict.claimed_status, "", "", verdict.status_truth});
+  for (const Claim& claim : verdict.claims) {
+    Row& row = rows.emplace_back(Row{claim.name, grouped(claim.claimed, 2, 6), "", "", claim.truth});
+    if (!claim.actual) continue;
+    row.actual = grouped(*claim.actual, 2, 6);
+    const double difference = claim.claimed - *claim.actual;
+    row.difference = grouped(difference, 2, std::abs(difference) > 1e-7 * std::abs(*claim.actual) ? 3 : 0);
+  }
+  if (rows.empty()) return;
+  Table table;
+  table.add_text("The solution's", column_of<std::string>(rows, &Row::name));
+  table.add_formatted("Claimed", column_of<std::string>(rows, &Row::claimed));
+  table.add_formatted("Checked", column_of<std::string>(rows, &Row::actual));
+  table.add_formatted("Difference", column_of<std::string>(rows, &Row::difference));
+  table.add_text("Verdict",
+                 column_of<std::string>(rows, [](const Row& row) { return to_string(row.truth); }));
+  table.write(out);
+}
+
+}  // namespace
+
+void write_text(std::ostream& out, const Verdict& verdict, Detail detail) {
+  out << headline(verdict) << "\n\n";
+  write_amounts(out, verdict);
+  if (detail == Detail::brief) return;
+  write_violations(out, verdict.violations, detail);
+  write_claim_table(out, verdict);
+  const VerifyTolerances& tolerances = verdict.tolerances;
+  write_paragraph(
+      out, fmt::format(
+               "Read as {}. Tolerances: power {} MW, relative {}, cap {}, integrality {}, claim {}, gap {}.",
+               verdict.format, tolerances.rules.power, tolerances.rules.relative, tolerances.rules.cap,
+               tolerances.integrality, tolerances.claim, tolerances.gap));
+  write_note(out, verdict.note);
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,58 @@
+#include "ecodispatch/study/export.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "ecodispatch/model/error.hpp"
+#include "io/text_file.hpp"
+#include "lp/mps.hpp"
+#include "milp/formulation.hpp"
+#include "model/column_names.hpp"
+#include "study/prepare.hpp"
+
+namespace ecodispatch {
+
+ExportedModel export_model(const Case& system, const std::filesystem::path& file,
+                           const ExportOptions& options) {
+  const std::optional<Case> capped = with_caps(system, options.caps);
+  const Case& whole = capped ? *capped : system;
+  validate_study(whole, 0);
+  if (!(options.tolerance >= 1e-8 && options.tolerance < 1))
+    throw Error("the tolerance is a fraction from 1e-8 to below 1, such as 0.0001");
+  if (whole.loss_matrix) {
+    throw Error(
+        "export cannot model the B matrix of losses.csv, since no linear model keeps that balance; "
+        "commit --method milp can");
+  }
+
+  const CommitProblem open = formulate_commitment(whole, {options.minimize, options.prices});
+  const Formulation model(open, options.tolerance);
+  const LinearProgram& program = model.program();
+  ExportedModel written{.columns = program.columns() + 1,
+                        .integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
+                        .rows = program.rows(),
+                        .objective_error = model.objective_error(),
+                        .note = whole.note,
+                        .warnings = warnings_with_open_commitment(whole)};
+  for (std::size_t k = 0; k < open.problem.limits.size(); ++k) {
+    if (model.limit_errors()[k] > 0)
+      written.caps.push_back({open.problem.limits[k].name, model.limit_errors()[k]});
+  }
+  if (written.objective_error > 0 || !written.caps.empty()) written.tolerance = options.tolerance;
+  const std::vector<std::string> names = safe_names(whole);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i] != whole.units[i].name) written.renamed[whole.units[i].name] = names[i];
+  }
+
+  const std::string comment = fmt::format(
+      "Unit commitment, written by ecodispatch. p_UNIT_PERIOD is the output in MW and on_UNIT_PERIOD the "
+      "commitment. The objective is at most {:.3g} below its value on the true curves.\n{}",
+      written.objective_error, whole.note);
+  write_whole(file, [&](std::ostream& out) {
+    write_mps(out, program, {names, shape_column(whole), comment});
+  });
+  return written;
+}
+
+}  // namespace ecodispatch

@@ -1,0 +1,212 @@
+#include "ecodispatch/study/verify.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ecodispatch/check/check.hpp"
+#include "ecodispatch/model/error.hpp"
+#include "ecodispatch/study/dispatch.hpp"
+#include "io/csv.hpp"
+#include "model/faults.hpp"
+#include "problem/formulate.hpp"
+#include "study/commit_step.hpp"
+#include "study/conclude.hpp"
+#include "study/prepare.hpp"
+
+namespace ecodispatch {
+namespace {
+
+/// Objectives this close count as equal, since a solver's own arithmetic is no finer.
+double rounding_of(double objective) { return 1e-6 * std::abs(objective) + 1e-9; }
+
+void validate_submission(const Case& system, const Submission& submission,
+                         const VerifyTolerances& tolerances) {
+  for (const Grid<double>* grid : {&submission.power, &submission.on}) {
+    if (grid == &submission.on && grid->empty()) continue;
+    require_shape(system, grid->periods(), grid->units());
+  }
+  const Tolerances& rules = tolerances.rules;
+  for (const double value :
+       {rules.power, rules.relative, rules.cap, tolerances.integrality, tolerances.claim}) {
+    if (!(value >= 0 && value < unlimited)) throw Error("a tolerance must be a number of 0 or more");
+  }
+}
+
+/// Rounds the commitment, or reads it from the outputs. Returns whether it had to guess at a unit that may
+/// idle.
+bool round_commitment(const Case& system, const Submission& submission, Commitment& on, Verdict& verdict) {
+  const VerifyTolerances& tolerances = verdict.tolerances;
+  bool guessed = false;
+  for (std::size_t t = 0; t < on.periods(); ++t) {
+    for (std::size_t i = 0; i < on.units(); ++i) {
+      const Unit& unit = system.units[i];
+      const double given = submission.on.empty() ? NAN : submission.on(t, i);
+      const bool may_idle = unit.pmin <= tolerances.rules.power;
+      bool runs = given > 0.5;
+      if (!unit.availability.empty()) {
+        runs |= system.status.empty() || system.status(t, i) != 0 || submission.power(t, i) > 0;
+      } else if (std::isnan(given)) {
+        runs = submission.power(t, i) > (may_idle ? 0 : tolerances.rules.power);
+        guessed |= may_idle && !runs;
+      } else if (const double whole = runs ? 1 : 0; std::abs(given - whole) > tolerances.integrality) {
+        verdict.violations.push_back({"integrality", unit.name, t + 1, std::abs(given - whole), whole});
+      }
+      on(t, i) = runs ? 1 : 0;
+    }
+  }
+  return guessed;
+}
+
+/// Steps 1 and 2: the rules, and the amounts on the true curves.
+Commitment audit_submission(const Case& system, const Submission& submission, const VerifyOptions& options,
+                            Verdict& verdict) {
+  Schedule schedule{submission.power, Commitment(system.periods(), system.units.size(), 0)};
+  if (round_commitment(system, submission, schedule.on, verdict)) {
+    verdict.warnings.emplace_back(
+        "the solution gives no commitment, so a unit whose pmin is 0 counts as off "
+        "wherever it gives nothing; add 'on' if it was meant to idle");
+  }
+  Audit audit = check(system, schedule, options.tolerances.rules, options.threads);
+  std::ranges::move(audit.violations, std::back_inserter(verdict.violations));
+  std::ranges::stable_sort(verdict.violations, {}, [](const Violation& found) { return found.period - 1; });
+  Totals totals;
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    totals.add(audit.units[i]);
+    verdict.objective += objective_of(system.units[i], audit.units[i], {options.minimize, options.prices});
+  }
+  verdict.cost = totals.cost;
+  verdict.emissions = std::move(totals.emissions);
+  return std::move(schedule.on);
+}
+
+/// Searches until the optimum is known to lie above or below each threshold, or the time is up.
+CommitMethod search_past(Search& search, const CommitOptions& options, std::span<const double> thresholds) {
+  CommitMethod method = CommitMethod::automatic;
+  double last_gap = unlimited;
+  while (search.bound() < unlimited && search.deadline().left() > 0) {
+    // The gap at which a bound under the best schedule passes the lowest threshold that is still open.
+    const double best = search.best().objective;
+    double lowest_open = unlimited;
+    for (const double threshold : thresholds) {
+      if (search.bound() < threshold && threshold <= best) lowest_open = std::min(lowest_open, threshold);
+    }
+    if (lowest_open == unlimited && last_gap < unlimited) break;
+    const bool aims = lowest_open < unlimited && best < unlimited && best != 0;
+    const double gap =
+        std::clamp(aims ? (best - lowest_open) / std::abs(best) : unlimited, dispatch_gap, gap_of(options));
+    if (gap >= last_gap) break;
+    search.set_gap(last_gap = gap);
+    method = run_methods(search, options);
+  }
+  return method;
+}
+
+/// Steps 3 and 4: the best dispatch of the same commitment, then a bound and a cheaper schedule.
+void judge_optimality(const Case& system, Commitment on, std::optional<double> claimed_bound,
+                      const CommitOptions& options, Verdict& verdict) {
+  const CommitProblem open = formulate_commitment(system, {options.minimize, options.prices});
+  const Stopwatch stopwatch;
+  Deadline deadline(options.time_limit, listener_for(options, stopwatch));
+  Search search(open, deadline, gap_of(options), options.threads);
+  if (const Candidate same = search.consider(std::move(on)); same.dispatch.solved())
+    verdict.best_dispatch = same.objective;
+
+  const double objective = verdict.objective;
+  std::vector<double> thresholds = {objective -
+                                    std::max(options.gap * std::abs(objective), rounding_of(objective) / 10)};
+  if (claimed_bound) thresholds.push_back(*claimed_bound - rounding_of(*claimed_bound));
+  const CommitMethod method = search_past(search, options, thresholds);
+  verdict.solve_seconds = stopwatch.seconds();
+
+  if (search.bound() == unlimited) {
+    verdict.warnings.emplace_back(
+        "no schedule obeys the rules exactly; this one passes only by the tolerances");
+  } else if (search.bound() > -unlimited) {
+    verdict.bound = search.bound();
+    verdict.method = to_string(method);
+    if (objective != 0) verdict.gap = std::max(objective - search.bound(), 0.0) / std::abs(objective);
+    if (search.bound() >= thresholds.front()) verdict.optimality = Optimality::optimal;
+  }
+  if (!(search.best().objective < std::max(thresholds.front(), objective - rounding_of(objective)))) return;
+  Result cheaper{.note = system.note, .solve_seconds = verdict.solve_seconds};
+  adopt_step(system, options, {method, search.take_best(), search.bound()}, cheaper);
+  if (!has_schedule(cheaper.status)) return;
+  if (cheaper.objective < thresholds.front()) verdict.optimality = Optimality::not_optimal;
+  verdict.cheaper = std::move(cheaper);
+}
+
+Claim judge_bound(double claimed, const Verdict& verdict) {
+  Claim claim{"bound", claimed};
+  if (verdict.feasible()) claim.actual = verdict.cheaper ? verdict.cheaper->objective : verdict.objective;
+  const double least = claimed - rounding_of(claimed);
+  if (verdict.bound && *verdict.bound >= least) claim.truth = Truth::right;
+  if (claim.actual && *claim.actual < least) claim.truth = Truth::wrong;
+  return claim;
+}
+
+Truth judge_status(const std::string& words, const Verdict& verdict) {
+  const std::string status = lower_case(words);
+  if (status.starts_with("optimal") && verdict.optimality != Optimality::undecided)
+    return verdict.optimality == Optimality::optimal ? Truth::right : Truth::wrong;
+  if (status == "feasible") return verdict.feasible() ? Truth::right : Truth::wrong;
+  return status.ends_with("infeasible") && verdict.feasible() ? Truth::wrong : Truth::undecided;
+}
+
+void judge_claims(const Submission& submission, Verdict& verdict) {
+  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual) {
+    if (!claimed) return;
+    const bool agrees = std::abs(*claimed - actual) <= verdict.tolerances.claim * std::abs(actual) + 1e-9;
+    verdict.claims.push_back({name, *claimed, actual, agrees ? Truth::right : Truth::wrong});
+  };
+  compare("objective", submission.objective, verdict.objective);
+  compare("cost", submission.cost, verdict.cost);
+  for (const auto& [pollutant, claimed] : submission.emissions) {
+    const auto actual = verdict.emissions.find(pollutant);
+    if (actual == verdict.emissions.end()) {
+      verdict.claims.push_back({pollutant, claimed});
+    } else {
+      compare(pollutant, claimed, actual->second);
+    }
+  }
+  if (submission.bound) verdict.claims.push_back(judge_bound(*submission.bound, verdict));
+  verdict.status_truth = judge_status(submission.status, verdict);
+}
+
+}  // namespace
+
+Verdict verify(const Case& system, const Submission& submission, const VerifyOptions& options) {
+  const std::optional<Case> capped = with_caps(system, options.caps);
+  const Case& whole = capped ? *capped : system;
+  const CommitOptions search{.minimize = options.minimize,
+                             .prices = options.prices,
+                             .gap = options.tolerances.gap,
+                             .time_limit = options.time_limit,
+                             .threads = options.threads,
+                             .progress = options.progress};
+  validate_study(whole, options.threads);
+  validate_search(search);
+  validate_goal(whole, {options.minimize, options.prices});
+  validate_submission(whole, submission, options.tolerances);
+
+  Verdict verdict{.format = submission.format,
+                  .claimed_status = submission.status,
+                  .tolerances = options.tolerances,
+                  .note = whole.note,
+                  .warnings = warnings_with_open_commitment(whole)};
+  Commitment on = audit_submission(whole, submission, options, verdict);
+  if (!verdict.feasible()) {
+    verdict.optimality = Optimality::not_optimal;
+  } else if (options.time_limit > 0) {
+    try {
+      judge_optimality(whole, std::move(on), submission.bound, search, verdict);
+    } catch (const Error& refusal) {  // The checker takes cases that no solver does, such as falling slopes.
+      verdict.warnings.push_back("optimality is not tested: " + refusal.cause());
+    }
+  }
+  judge_claims(submission, verdict);
+  return verdict;
+}
+
+}  // namespace ecodispatch

@@ -6,8 +6,8 @@
 namespace ecodispatch::cli {
 ExitStatus run_commit(const Arguments& arguments) {
   CommitOptions options = arguments.commit;
-  for (const auto method :
-       {CommitMethod::dp, CommitMethod::milp, CommitMethod::priority, CommitMethod::paths}) {
+  for (const auto method : {CommitMethod::dp, CommitMethod::lagrange, CommitMethod::milp,
+                            CommitMethod::priority, CommitMethod::paths}) {
     if (arguments.method == to_string(method)) options.method = method;
   }
   options.minimize = arguments.minimize;

@@ -69,7 +69,7 @@ void add_commit_options(CLI::App& command, Arguments& arguments) {
   const CLI::Validator count = CLI::Range(0, 100'000'000).description("");
   command.add_option("--method", arguments.method, "Default auto; priority and paths are the textbook's")
       ->type_name("")
-      ->check(CLI::IsMember({"auto", "dp", "milp", "priority", "paths"}));
+      ->check(CLI::IsMember({"auto", "dp", "lagrange", "milp", "priority", "paths"}));
   command.add_option("--gap", options.gap, "Stop within this of the optimum (default 0.001)")
       ->type_name("FRACTION");
   command.add_option("--time-limit", options.time_limit, "Then return the best schedule so far")

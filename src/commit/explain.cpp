@@ -192,6 +192,34 @@ std::optional<Finding> period_out_of_reach(const CommitProblem& open, std::size_
   return finding;
 }
 
+bool has_schedule_without_limits(CommitProblem open, Deadline& deadline, int threads) {
+  open.problem.limits.clear();
+  Search search(open, deadline, 0.5, threads);
+  commit_by_lagrange(search);
+  return search.has_schedule();
+}
+
+Findings limits_at_fault(const CommitProblem& open, bool by_lagrange, Deadline& deadline, int threads) {
+  return limits_one_by_one(
+      open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
+        CommitProblem cleanest = free_switching(open, least);
+        const Limit& limit = least.limits.back();
+        // The limit's excess is always positive, so it is as well stated in the units' own curves.
+        cleanest.problem.limits.pop_back();
+        const bool folds = by_lagrange && limit.end - limit.begin == least.periods();
+        if (!folds) cleanest.problem.limits.push_back(limit);
+        for (const std::size_t i : limit.units) {
+          Generator& unit = cleanest.problem.generators[i];
+          if (folds) unit.objective = unit.emissions[limit.pollutant];
+        }
+        Search search(cleanest, deadline, by_lagrange ? 1e-3 : 1e-6, threads);
+        by_lagrange ? void(commit_by_lagrange(search)) : commit_by_milp(search);
+        if (!search.has_schedule()) return std::nullopt;
+        return std::pair(cleanest.committed(search.best().on).emitted(limit, search.best().dispatch.power),
+                         search.bound() - (folds ? limit.cap : 0));
+      });
+}
+
 }  // namespace
 
 Findings screen_commitment(const CommitProblem& open) {
@@ -206,7 +234,11 @@ Findings screen_commitment(const CommitProblem& open) {
 Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int threads) {
   if (Findings units = units_without_a_way(open); !units.empty()) return units;
   Findings screened = screen_commitment(open);
-  if (!screened.empty() && open.problem.units() * open.problem.periods() > largest_explained) return screened;
+  const bool is_large = open.problem.units() * open.problem.periods() > largest_explained;
+  if (!screened.empty() && is_large) return screened;
+  const bool prices = is_large && !lagrange_refusal(open);
+  if (prices && !open.problem.limits.empty() && has_schedule_without_limits(open, deadline, threads))
+    return limits_at_fault(open, true, deadline, threads);
 
   const CommitProblem bare = free_switching(open, rules_only(open.problem));
   const auto least_miss = [&](const Relaxation& relaxation) {
@@ -230,16 +262,7 @@ Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int t
         offset + unmet, offset + met + 1);
   }
   if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
-  return limits_one_by_one(
-      open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
-        const CommitProblem cleanest = free_switching(open, least);
-        Search search(cleanest, deadline, 1e-6, threads);
-        commit_by_milp(search);
-        if (!search.has_schedule()) return std::nullopt;
-        return std::pair(
-            cleanest.committed(search.best().on).emitted(least.limits.back(), search.best().dispatch.power),
-            search.bound());
-      });
+  return limits_at_fault(open, prices, deadline, threads);
 }
 
 }  // namespace ecodispatch

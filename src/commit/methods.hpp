@@ -9,6 +9,8 @@
 // The commitment methods. Each improves a Search until it is settled, the time is up, or the method is done.
 namespace ecodispatch {
 
+/// Why no method that goes from period to period can take this problem, if none can.
+[[nodiscard]] std::optional<std::string> stagewise_refusal(const CommitProblem& open);
 /// Why the exact dynamic program cannot take this problem, if it cannot.
 [[nodiscard]] std::optional<std::string> dp_refusal(const CommitProblem& open);
 /// About how many single-period dispatches of a small fleet the exact dynamic program is worth.
@@ -24,13 +26,34 @@ struct TextbookSettings {
   std::size_t paths = 1;
 };
 
-[[nodiscard]] std::optional<std::string> textbook_refusal(const CommitProblem& open);
 /// Empty if every path comes to a dead end. Leaves out limits that span several periods.
 [[nodiscard]] std::optional<Commitment> textbook_commitment(const CommitProblem& open,
                                                             const TextbookSettings& settings,
                                                             Deadline& deadline);
 
-void commit_by_milp(Search& search);
+/// The best prices of the Lagrangian dual, which are the convex-hull prices.
+struct HullPrices {
+  Multipliers prices;
+  double dual;
+  std::vector<double> uplift;  ///< By unit.
+};
+
+struct LagrangeRun {
+  bool needed_milp = false;
+  std::optional<HullPrices>
+      hull{};  ///< Empty without a schedule, or if the time ran out before the dual was solved.
+};
+
+[[nodiscard]] std::optional<std::string> lagrange_refusal(const CommitProblem& open);
+LagrangeRun commit_by_lagrange(Search& search);
+
+/// The part of a problem that is left to search.
+struct Restriction {
+  Fixings fixed{};                   ///< The same for identical units.
+  double bound_outside = unlimited;  ///< On the schedules that break a fixing.
+};
+
+void commit_by_milp(Search& search, const Restriction& restriction = {});
 
 /// The causes of infeasibility that need no search: a unit with no way through, or a period out of reach.
 [[nodiscard]] Findings screen_commitment(const CommitProblem& open);

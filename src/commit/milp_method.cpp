@@ -16,10 +16,13 @@ constexpr double finest_tolerance = 1e-11;
 /// Solves the relaxation, dispatches its commitment exactly, adds cuts where the two differ, and repeats.
 class CutLoop {
  public:
-  CutLoop(Search& search, const std::vector<Group>& groups)
+  CutLoop(Search& search, const std::vector<Group>& groups, const Restriction& restriction)
       : search_(search),
         model_(search.open(), groups),
-        tolerance_(std::max(search.gap() / 2, finest_tolerance)) {}
+        tolerance_(std::max(search.gap() / 2, finest_tolerance)),
+        least_excluded_(restriction.bound_outside) {
+    model_.fix(restriction.fixed);
+  }
 
   /// False if it is stuck on a commitment that it cannot cut off, because it counts units.
   bool run();
@@ -37,7 +40,8 @@ class CutLoop {
   double tolerance_;
   std::deque<std::vector<double>> found_;  ///< The last few improving points, the best first.
   Candidate latest_;
-  double least_excluded_ = unlimited;  ///< A bound on the commitments that were cut off.
+  double least_excluded_;  ///< A bound on the commitments that were fixed out or cut off.
+  bool has_cut_off_ = false;
 };
 
 void CutLoop::refine_at_root() {
@@ -46,7 +50,7 @@ void CutLoop::refine_at_root() {
   for (int round = 0; round < 30 && search_.report(); ++round) {
     LpAnswer answer = relaxation.solve(search_.deadline().left());
     if (answer.status != LpAnswer::Status::optimal) break;
-    search_.raise_bound(answer.bound * model_.objective_unit());
+    search_.raise_bound(std::min(answer.bound * model_.objective_unit(), least_excluded_));
     x = std::move(answer.x);
     if (!model_.refine(x, tolerance_)) break;
   }
@@ -62,8 +66,7 @@ LpAnswer CutLoop::branch_and_bound() {
   double hidden = 0;
   bool overloaded = false;
   MipSettings settings{.gap = (is_exact ? 0.95 : 0.3) * search_.gap(), .seconds = search_.deadline().left()};
-  if (search_.has_schedule() && least_excluded_ == unlimited)
-    settings.start = model_.columns_of(search_.best().on);
+  if (search_.has_schedule() && !has_cut_off_) settings.start = model_.columns_of(search_.best().on);
   found_.clear();
   settings.on_solution = [&](std::span<const double> x, double /*objective*/) {
     found_.emplace_front(x.begin(), x.end());
@@ -73,10 +76,9 @@ LpAnswer CutLoop::branch_and_bound() {
   };
   settings.keep_going = [&](double scaled_objective, double scaled_bound) {
     const double modelled = scaled_objective * unit;
-    const double bound = std::min(scaled_bound * unit, least_excluded_);
+    const double bound = std::max(std::min(scaled_bound * unit, least_excluded_), search_.bound());
     const double expected = std::min(search_.best().objective, is_exact ? modelled : unlimited);
-    if (!search_.deadline().report(std::min(expected, modelled + hidden), std::max(bound, search_.bound())))
-      return false;
+    if (!search_.deadline().report(std::min(expected, modelled + hidden), bound)) return false;
     if (search_.closes(search_.best().objective, bound) || overloaded) return false;
     // A point's true cost is known unless caps or losses are cuts; then its dispatch is worth one early look.
     const Problem& problem = search_.open().problem;
@@ -122,6 +124,7 @@ bool CutLoop::run() {
     if (!model_.counts_units()) {
       // Cuts have not moved the solver off this commitment, whose own dispatch says what it is worth.
       model_.exclude(latest_.on);
+      has_cut_off_ = true;
       least_excluded_ = std::min(least_excluded_, std::max(latest_.bound, answer.bound));
     } else if ((tolerance_ /= 100) < finest_tolerance) {
       return false;
@@ -132,8 +135,9 @@ bool CutLoop::run() {
 
 }  // namespace
 
-void commit_by_milp(Search& search) {
-  if (!CutLoop(search, search.open().groups()).run()) CutLoop(search, search.open().single_units()).run();
+void commit_by_milp(Search& search, const Restriction& restriction) {
+  if (!CutLoop(search, search.open().groups(), restriction).run())
+    CutLoop(search, search.open().single_units(), restriction).run();
 }
 
 }  // namespace ecodispatch

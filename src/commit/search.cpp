@@ -26,7 +26,7 @@ Candidate Search::consider(Commitment on) {
     candidate.bound = unlimited;
   }
   candidate.on = std::move(fixed.on);
-  if (candidate.objective < best_.objective) best_ = candidate;
+  offer(candidate);
   return candidate;
 }
 

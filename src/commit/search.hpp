@@ -72,6 +72,10 @@ class Search {
 
   /// Dispatches a commitment that obeys the switching rules, and keeps it if it is the best.
   Candidate consider(Commitment on);
+  /// Keeps a candidate if it is the best.
+  void offer(const Candidate& candidate) {
+    if (candidate.objective < best_.objective) best_ = candidate;
+  }
   void set_gap(double gap) { gap_ = gap; }
   void raise_bound(double bound) { bound_ = std::max(bound_, std::min(bound, best_.objective)); }
   /// False once the time is up.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "ecodispatch/model/error.hpp"
 
@@ -18,9 +19,23 @@ bool exceeds_ramp(const Problem& problem, const Grid<double>& power, std::size_t
   return std::max(change - share * unit.ramp_up, -change - share * unit.ramp_down) > 5 * power_slack(0);
 }
 
+double system_slack(const Problem& problem, std::size_t t) {
+  return 5 * power_slack(100 * problem.demand[t]);
+}
+
+double reserve_shortfall(const Problem& problem, const Grid<double>& power, std::size_t t) {
+  double missing = problem.reserve[t];
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (!problem.generators[i].holds_reserve) continue;
+    double most = problem.deliverable(t, i);
+    if (problem.is_ramped(t, i)) most = std::min(most, power(t - 1, i) + problem.generators[i].ramp_up);
+    missing -= most - power(t, i);
+  }
+  return missing;
+}
+
 bool misses_reserve(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  return problem.reserve[t] > 0 &&
-         reserve_shortfall(problem, power, t) > 5 * power_slack(100 * problem.demand[t]);
+  return problem.reserve[t] > 0 && reserve_shortfall(problem, power, t) > system_slack(problem, t);
 }
 
 }  // namespace
@@ -34,15 +49,20 @@ void refuse_coupling(const Problem& problem, const char* method) {
                   method, std::ranges::find_if(problem.generators, &Generator::has_ramps)->name));
 }
 
-double reserve_shortfall(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  double missing = problem.reserve[t];
-  for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (!problem.generators[i].holds_reserve) continue;
-    double most = problem.deliverable(t, i);
-    if (problem.is_ramped(t, i)) most = std::min(most, power(t - 1, i) + problem.generators[i].ramp_up);
-    missing -= most - power(t, i);
+double shortfall_in(const Problem& problem, const Grid<double>& power, std::size_t t) {
+  return problem.requirement(t) - problem.delivered(power.row(t)) +
+         std::max(reserve_shortfall(problem, power, t), 0.0);
+}
+
+bool obeys_system_rules(const Problem& problem, const Grid<double>& power) {
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    if (std::abs(problem.requirement(t) - problem.delivered(power.row(t))) > system_slack(problem, t))
+      return false;
   }
-  return missing;
+  const auto holds = [&](const Limit& limit) {
+    return !limit.is_hard() || problem.emitted(limit, power) <= limit.cap + 2e-9 * problem.scale_of(limit);
+  };
+  return std::ranges::all_of(problem.limits, holds) && obeys_coupling(problem, power);
 }
 
 bool obeys_coupling(const Problem& problem, const Grid<double>& power) {

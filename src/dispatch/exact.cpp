@@ -2,6 +2,7 @@
 #include "dispatch/methods.hpp"
 #include "dispatch/prices/price_search.hpp"
 #include "dispatch/program/interior.hpp"
+#include "dispatch/program/simplex.hpp"
 #include "dispatch/program/transcription.hpp"
 
 namespace ecodispatch {
@@ -24,7 +25,11 @@ Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {
-    return solve_interior(stated.program(), settings.trace);
+    ProgramPoint point = solve_interior(stated.program(), settings.trace);
+    if (point.outcome != Outcome::solved || point.gap <= 1e-9 || !is_linear(stated.program())) return point;
+    // It stalls where ramps leave a linear program no interior.
+    ProgramPoint vertex = solve_simplex(stated.program());
+    return vertex.outcome == Outcome::solved ? vertex : point;
   });
 }
 

@@ -24,6 +24,14 @@ enum class Outcome {
   failed,
 };
 
+/// What one more of each rule of the system would add to the objective.
+struct Multipliers {
+  std::vector<double> energy{};   ///< By period.
+  std::vector<double> reserve{};  ///< By period; 0 or more.
+  std::vector<double> limits{};   ///< 0 or more.
+  Grid<double> congestion{};      ///< By period and bus, added to `energy`; may be empty.
+};
+
 /// A solver's answer, before the checker has seen it.
 struct Solution {
   Outcome outcome = Outcome::failed;

@@ -5,117 +5,65 @@
 #include <algorithm>
 #include <cmath>
 
-#include <set>
-
-#include "ecodispatch/model/error.hpp"
 #include "io/json_file.hpp"
 #include "io/text_file.hpp"
+#include "model/columns.hpp"
 #include "model/faults.hpp"
 
 namespace ecodispatch {
 namespace {
 
-/// An object of the file. Its errors give the path to a member in place of a row and column.
-class PglibObject {
- public:
-  PglibObject(const nlohmann::json& value, std::string file, std::string path)
-      : value_(value), file_(std::move(file)), path_(std::move(path)) {
-    if (!value.is_object()) throw Error({file_}, (path_.empty() ? "the file" : path_) + " must be an object");
-  }
+bool flag_of(const JsonPlace& place) {
+  if (place.truth() != 0 && place.truth() != 1) place.fail("must be 0 or 1");
+  return place.truth() == 1;
+}
 
-  [[noreturn]] void fail(const std::string& key, const std::string& cause) const {
-    throw Error({file_}, fmt::format("{}/{}: {}", path_, key, cause));
-  }
-  [[nodiscard]] bool has(const std::string& key) const { return value_.contains(key); }
+std::vector<double> series_in(const JsonPlace& place, double periods) {
+  const std::vector<JsonPlace> values = place.elements();
+  if (static_cast<double>(values.size()) != periods)
+    place.fail(fmt::format("must be a list of {} numbers", periods));
+  return column_of<double>(values, &JsonPlace::number);
+}
 
-  double number(const std::string& key) { return as_number(member(key), key); }
+/// A list of objects, each with `argument` and a cost.
+template <typename Point>
+std::vector<Point> points_in(const JsonPlace& place, std::string_view argument) {
+  return column_of<Point>(place.elements(), [&](const JsonPlace& point) {
+    point.allow_only({argument, "cost"});
+    return Point{point[argument].number(), point["cost"].number()};
+  });
+}
 
-  std::string text(const std::string& key) {
-    if (!member(key).is_string()) fail(key, "must be text");
-    return member(key).get<std::string>();
-  }
-
-  bool flag(const std::string& key) {
-    const double value =
-        member(key).is_boolean() ? static_cast<double>(member(key).get<bool>()) : number(key);
-    if (value != 0 && value != 1) fail(key, "must be 0 or 1");
-    return value == 1;
-  }
-
-  std::vector<double> series(const std::string& key, double periods) {
-    const nlohmann::json& list = member(key);
-    if (!list.is_array() || static_cast<double>(list.size()) != periods)
-      fail(key, fmt::format("must be a list of {} numbers", periods));
-    std::vector<double> values;
-    for (const nlohmann::json& value : list) values.push_back(as_number(value, key));
-    return values;
-  }
-
-  /// Calls visit(name, child) for each object in the list or object `key`.
-  template <typename Visit>
-  void for_each(const std::string& key, Visit visit) {
-    if (!member(key).is_structured()) fail(key, "must be a list or an object");
-    for (const auto& item : member(key).items()) {
-      PglibObject child(item.value(), file_, fmt::format("{}/{}/{}", path_, key, item.key()));
-      visit(item.key(), child);
-      child.refuse_unread();
-    }
-  }
-
-  void refuse_unread() const {
-    for (const auto& item : value_.items()) {
-      if (item.key() != "name" && !read_.contains(item.key()))
-        fail(item.key(), "this key is not part of pglib-uc");
-    }
-  }
-
- private:
-  const nlohmann::json& member(const std::string& key) {
-    if (!has(key)) fail(key, "this key of a pglib-uc case is missing");
-    read_.insert(key);
-    return value_[key];
-  }
-
-  [[nodiscard]] double as_number(const nlohmann::json& value, const std::string& key) const {
-    if (!value.is_number() || !(std::abs(value.get<double>()) < 1e30)) fail(key, "must be a number");
-    return value.get<double>();
-  }
-
-  const nlohmann::json& value_;
-  std::string file_;
-  std::string path_;
-  std::set<std::string> read_;
-};
-
-Unit thermal_unit(const std::string& name, PglibObject& data) {
-  Unit unit{
-      .name = name, .pmin = data.number("power_output_minimum"), .pmax = data.number("power_output_maximum")};
-  unit.must_run = data.flag("must_run");
-  unit.min_up = data.number("time_up_minimum");
-  unit.min_down = data.number("time_down_minimum");
+Unit thermal_unit(const JsonPlace& data) {
+  data.allow_only({"name", "must_run", "power_output_minimum", "power_output_maximum", "ramp_up_limit",
+                   "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit", "time_up_minimum",
+                   "time_down_minimum", "power_output_t0", "unit_on_t0", "time_up_t0", "time_down_t0",
+                   "startup", "piecewise_production"});
+  Unit unit{.name = std::string(data.key()),
+            .pmin = data["power_output_minimum"].number(),
+            .pmax = data["power_output_maximum"].number()};
+  unit.must_run = flag_of(data["must_run"]);
+  unit.min_up = data["time_up_minimum"].number();
+  unit.min_down = data["time_down_minimum"].number();
   // pglib-uc's ramps act on the output above the minimum, also in the hour of a start and before a stop.
   // Reserve counts against the shut-down limit, but not against the ramp down.
-  unit.ramp_up = data.number("ramp_up_limit");
-  unit.ramp_down = data.number("ramp_down_limit");
-  unit.start_limit = std::min(data.number("ramp_startup_limit"), unit.pmin + unit.ramp_up);
-  unit.stop_reserve_limit = data.number("ramp_shutdown_limit");
+  unit.ramp_up = data["ramp_up_limit"].number();
+  unit.ramp_down = data["ramp_down_limit"].number();
+  unit.start_limit = std::min(data["ramp_startup_limit"].number(), unit.pmin + unit.ramp_up);
+  unit.stop_reserve_limit = data["ramp_shutdown_limit"].number();
   unit.stop_limit = std::min(*unit.stop_reserve_limit, unit.pmin + unit.ramp_down);
 
-  const bool was_on = data.flag("unit_on_t0");
-  const double hours_on = data.number("time_up_t0");
-  const double hours_off = data.number("time_down_t0");
+  const bool was_on = flag_of(data["unit_on_t0"]);
+  const double hours_on = data["time_up_t0"].number();
+  const double hours_off = data["time_down_t0"].number();
   constexpr double moment = 1e-9;  // initial_hours needs a sign, where the file may say 0 hours.
   unit.initial_hours = was_on ? std::max(hours_on, moment) : -std::max(hours_off, moment);
-  if (const double power = data.number("power_output_t0"); was_on) unit.initial_power = power;
+  if (const double power = data["power_output_t0"].number(); was_on) unit.initial_power = power;
 
-  data.for_each("startup", [&](const std::string& /*index*/, PglibObject& tier) {
-    unit.start_tiers.push_back({tier.number("lag"), tier.number("cost")});
-  });
+  unit.start_tiers = points_in<StartTier>(data["startup"], "lag");
   if (!unit.start_tiers.empty()) unit.start_cost = unit.start_tiers.front().cost;
-  data.for_each("piecewise_production", [&](const std::string& /*index*/, PglibObject& point) {
-    unit.offer.push_back({point.number("mw"), point.number("cost")});
-  });
-  if (unit.offer.empty()) data.fail("piecewise_production", "needs at least one point");
+  unit.offer = points_in<OfferPoint>(data["piecewise_production"], "mw");
+  if (unit.offer.empty()) data["piecewise_production"].fail("needs at least one point");
   // Some files' end points miss the limits in the last digit.
   for (const auto& [point, limit] :
        {std::pair(&unit.offer.front(), unit.pmin), std::pair(&unit.offer.back(), unit.pmax)}) {
@@ -124,10 +72,11 @@ Unit thermal_unit(const std::string& name, PglibObject& data) {
   return unit;
 }
 
-Unit renewable_unit(const std::string& name, PglibObject& data, double periods) {
-  const std::vector<double> least = data.series("power_output_minimum", periods);
-  const std::vector<double> most = data.series("power_output_maximum", periods);
-  Unit unit{.name = name, .pmin = std::ranges::min(least), .pmax = std::ranges::max(most)};
+Unit renewable_unit(const JsonPlace& data, double periods) {
+  data.allow_only({"name", "power_output_minimum", "power_output_maximum"});
+  const std::vector<double> least = series_in(data["power_output_minimum"], periods);
+  const std::vector<double> most = series_in(data["power_output_maximum"], periods);
+  Unit unit{.name = std::string(data.key()), .pmin = std::ranges::min(least), .pmax = std::ranges::max(most)};
   for (std::size_t t = 0; t < least.size(); ++t) unit.availability.push_back({least[t], most[t]});
   return unit;
 }
@@ -135,29 +84,31 @@ Unit renewable_unit(const std::string& name, PglibObject& data, double periods) 
 }  // namespace
 
 Case read_pglib_uc(const std::filesystem::path& path, std::optional<double> demand) {
-  const nlohmann::json document = parse_json(read_text(path), path.string());
-  PglibObject top(document, path.string(), "");
-  const double periods = top.number("time_periods");
-  if (periods < 1) top.fail("time_periods", "must be 1 or more");
+  const std::string file = path.string();
+  const JsonValue document = parse_json(read_text(path), file);
+  const JsonPlace top(document, file);
+  const double periods = top["time_periods"].number();
+  if (periods < 1) top["time_periods"].fail("must be 1 or more");
+  top.allow_only(
+      {"name", "note", "time_periods", "demand", "reserves", "thermal_generators", "renewable_generators"});
   Case system;
-  system.load.demand = top.series("demand", periods);
-  if (top.has("reserves")) system.load.reserve = top.series("reserves", periods);
-  const auto add = [&](Unit unit, const PglibObject& data) {
-    for (const auto find_fault : {unit_fault, offer_fault, tiers_fault, renewable_fault}) {
-      if (const auto fault = find_fault(unit)) data.fail(fault->column, fault->cause);
+  system.load.demand = series_in(top["demand"], periods);
+  if (top.has("reserves")) system.load.reserve = series_in(top["reserves"], periods);
+  if (top.has("note")) system.note = top["note"].text();
+  const auto add_units = [&](const JsonPlace& fleet, auto unit_of) {
+    for (const JsonPlace& data : fleet.members()) {
+      Unit& unit = system.units.emplace_back(unit_of(data));
+      for (const auto find_fault : {unit_fault, offer_fault, tiers_fault, renewable_fault}) {
+        if (const auto fault = find_fault(unit))
+          data.fail(fmt::format("{}: {}", fault->column, fault->cause));
+      }
+      if (demand && !unit.availability.empty()) unit.availability.resize(1);
     }
-    if (demand && !unit.availability.empty()) unit.availability.resize(1);
-    system.units.push_back(std::move(unit));
   };
-  top.for_each("thermal_generators",
-               [&](const std::string& name, PglibObject& data) { add(thermal_unit(name, data), data); });
-  if (top.has("renewable_generators")) {
-    top.for_each("renewable_generators", [&](const std::string& name, PglibObject& data) {
-      add(renewable_unit(name, data, periods), data);
-    });
-  }
-  if (top.has("note")) system.note = top.text("note");
-  top.refuse_unread();
+  add_units(top["thermal_generators"], thermal_unit);
+  if (top.has("renewable_generators"))
+    add_units(top["renewable_generators"],
+              [&](const JsonPlace& data) { return renewable_unit(data, periods); });
   if (demand) system.load = {{*demand}};
   return system;
 }

@@ -18,6 +18,10 @@ std::size_t first_bad_byte(std::string_view text) {
     return std::countl_one(static_cast<unsigned char>(text[at]));
   };
   for (std::size_t at = 0; at < text.size();) {
+    if (static_cast<signed char>(text[at]) > 0) {
+      ++at;
+      continue;
+    }
     const int length = leading_ones(at);
     if (text[at] == '\0' || length == 1 || length > 4) return at;
     const std::size_t start = at++;

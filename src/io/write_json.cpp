@@ -37,6 +37,19 @@ void write_grid(JsonWriter& json, std::string_view key, const Grid<Stored>& grid
   });
 }
 
+void write_hull(JsonWriter& json, const ConvexHullPrices& hull, const std::vector<Totals>& units) {
+  json.key("convex_hull").object([&] {
+    json.key("lambda").value(hull.lambda);
+    json.key("reserve").value(hull.reserve);
+    if (!hull.bus_prices.empty()) json.key("bus_prices").value(hull.bus_prices);
+    json.key("cap_prices").value(hull.cap_prices);
+    json.key("uplift").object([&] {
+      for (std::size_t i = 0; i < units.size(); ++i) json.key(units[i].name).value(hull.uplift[i]);
+    });
+    json.key("dual").value(hull.dual);
+  });
+}
+
 void write_schedule(JsonWriter& json, const Result& result) {
   json.key("emissions").value(result.emissions);
   write_grid<double>(json, "power", result.schedule.power, result.units);
@@ -63,6 +76,7 @@ void write_schedule(JsonWriter& json, const Result& result) {
     });
     json.key("bus_prices").value(result.bus_prices);
   }
+  if (result.convex_hull) write_hull(json, *result.convex_hull, result.units);
   write_groups(json, "units", result.units);
   write_groups(json, "plants", result.plants);
   write_groups(json, "companies", result.companies);

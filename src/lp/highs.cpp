@@ -102,6 +102,15 @@ LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings) {
   return answer;
 }
 
+LpAnswer solve_lp(const LinearProgram& program) {
+  const std::shared_ptr<void> highs = load(program, false);
+  Highs_setStringOptionValue(highs.get(), "presolve", "off");
+  LpAnswer answer = run(highs.get(), std::numeric_limits<double>::infinity());
+  answer.duals.resize(program.rows());
+  Highs_getSolution(highs.get(), nullptr, nullptr, nullptr, answer.duals.data());
+  return answer;
+}
+
 LpRelaxation::LpRelaxation(const LinearProgram& program)
     : program_(program), highs_(load(program, false)), rows_passed_(program.rows()) {}
 

@@ -15,7 +15,8 @@ struct LpAnswer {
   enum class Status { optimal, infeasible, stopped };
 
   Status status = Status::stopped;
-  std::vector<double> x{};  ///< The best point, if there is one.
+  std::vector<double> x{};      ///< The best point, if there is one.
+  std::vector<double> duals{};  ///< By row, from solve_lp().
   double objective = std::numeric_limits<double>::infinity();
   double bound = -std::numeric_limits<double>::infinity();
 };
@@ -31,6 +32,9 @@ struct MipSettings {
 };
 
 [[nodiscard]] LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings);
+
+/// For a program without integers, and with little for a presolve to find.
+[[nodiscard]] LpAnswer solve_lp(const LinearProgram& program);
 
 /// The program without its integrality. Rows may be added between solves, which start from the last basis.
 class LpRelaxation {

@@ -244,6 +244,17 @@ bool Formulation::refine(const Commitment& on, const Grid<double>& power, double
   return added;
 }
 
+void Formulation::fix(const Fixings& fixed) {
+  if (fixed.empty()) return;
+  for (const GroupColumns& group : groups_) {
+    const std::vector<Fixed>& states = fixed[group.units.front()];
+    for (std::size_t t = 0; t < states.size(); ++t) {
+      if (states[t] == Fixed::on) program_.column_low[group.on[t]] = group.count();
+      if (states[t] == Fixed::off) program_.column_high[group.on[t]] = 0;
+    }
+  }
+}
+
 void Formulation::exclude(const Commitment& on) {
   Expression differences;
   double least = 1;

@@ -50,6 +50,8 @@ class Formulation {
   bool refine(std::span<const double> x, double tolerance);
   /// The same at a schedule.
   bool refine(const Commitment& on, const Grid<double>& power, double tolerance);
+  /// Bounds the columns of the commitment. Identical units must be fixed alike.
+  void fix(const Fixings& fixed);
   /// Cuts off exactly this commitment. Not for a formulation that counts units.
   void exclude(const Commitment& on);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -18,6 +19,15 @@ namespace ecodispatch {
 
 /// Vector loops sum in this many accumulators, so every instruction set gives the same bits.
 inline constexpr std::size_t lanes = 8;
+
+using Lanes = std::array<double, lanes>;
+
+[[gnu::always_inline]] inline double total(const Lanes& sums) {
+  std::array<double, lanes / 2> half{};
+#pragma omp simd
+  for (std::size_t lane = 0; lane < half.size(); ++lane) half[lane] = sums[lane] + sums[lane + half.size()];
+  return (half[0] + half[2]) + (half[1] + half[3]);
+}
 
 /// Allocates on a cache line, so that no vector load straddles two.
 template <typename T>

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <random>
 #include <string_view>
+#include <vector>
 
 namespace ecodispatch {
 
@@ -23,6 +24,11 @@ class Random {
   /// From `low` to `high`, both included.
   double whole(int low, int high) { return low + static_cast<double>(below(high - low + 1)); }
   bool chance(double probability) { return between(0, 1) < probability; }
+
+  template <typename T>
+  void shuffle(std::vector<T>& items) {
+    for (std::size_t left = items.size(); left > 1; --left) std::swap(items[left - 1], items[below(left)]);
+  }
 
  private:
   std::mt19937_64 engine_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 
 #include "problem/formulate.hpp"
@@ -45,22 +46,23 @@ Switching switching_of(const Unit& unit, const Goal& goal, std::size_t periods, 
 
 }  // namespace
 
+double Switching::cost_of(bool was_on, std::span<const std::uint8_t> on) const {
+  double cost = 0;
+  std::optional<std::size_t> stopped;
+  for (std::size_t t = 0; t < on.size(); ++t) {
+    if ((on[t] != 0) == was_on) continue;
+    if (was_on) stopped = t;
+    cost += was_on ? stop_cost : stopped ? restart_cost(t - *stopped) : first_start_cost(t);
+    was_on = !was_on;
+  }
+  return cost;
+}
+
 Problem CommitProblem::committed(Commitment on) const {
   Problem fixed = problem;
   fixed.on = std::move(on);
-  for (std::size_t i = 0; i < fixed.units(); ++i) {
-    std::optional<std::size_t> stopped;
-    for (std::size_t t = 0; t < fixed.periods(); ++t) {
-      if ((fixed.on(t, i) != 0) == fixed.was_on(t, i)) continue;
-      if (fixed.on(t, i) == 0) {
-        stopped = t;
-        fixed.switching_cost += switching[i].stop_cost;
-      } else {
-        fixed.switching_cost +=
-            stopped ? switching[i].restart_cost(t - *stopped) : switching[i].first_start_cost(t);
-      }
-    }
-  }
+  for (std::size_t i = 0; i < fixed.units(); ++i)
+    fixed.switching_cost += switching[i].cost_of(fixed.generators[i].initially_on, series_of(fixed.on, i));
   return fixed;
 }
 
@@ -71,31 +73,54 @@ bool CommitProblem::output_ties_periods(std::size_t unit) const {
          (*data.initial_power - data.ramp_down > data.pmin || *data.initial_power + data.ramp_up < data.pmax);
 }
 
-std::vector<Group> CommitProblem::groups() const {
-  std::vector<std::vector<std::size_t>> limits_on(problem.units());
-  for (std::size_t k = 0; k < problem.limits.size(); ++k) {
-    for (const std::size_t i : problem.limits[k].units) limits_on[i].push_back(k);
-  }
+std::vector<Group> CommitProblem::twins() const {
+  const std::vector<std::vector<std::size_t>> limits_on = problem.limits_by_unit();
   const auto traits = [&](std::size_t i) {
     const Generator& unit = problem.generators[i];
     return std::tie(unit.pmin, unit.pmax, unit.objective, unit.kinks, unit.initially_on, switching[i],
                     limits_on[i]);
   };
+  const auto ties = [&](std::size_t i) {
+    const Generator& unit = problem.generators[i];
+    return std::tie(unit.ramp_up, unit.ramp_down, unit.start_limit, unit.stop_limit, unit.stop_reserve_limit,
+                    unit.initial_power);
+  };
   const auto are_alike = [&](std::size_t a, std::size_t b) {
     return traits(a) == traits(b) &&
+           (ties(a) == ties(b) || !(output_ties_periods(a) || output_ties_periods(b))) &&
            (limits_on[a].empty() || problem.generators[a].emissions == problem.generators[b].emissions) &&
            (!problem.network || problem.network->unit_buses[a] == problem.network->unit_buses[b]);
   };
-  const auto stands_alone = [&](std::size_t i) {
-    return problem.losses || output_ties_periods(i) || !problem.generators[i].profile.empty();
-  };
   std::vector<Group> all;
+  std::map<std::pair<double, double>, std::vector<std::size_t>> by_size_and_cost;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const auto home = stands_alone(i) ? all.end() : std::ranges::find_if(all, [&](const Group& group) {
-      return are_alike(i, group.front()) && !stands_alone(group.front());
-    });
-    (home == all.end() ? all.emplace_back() : *home).push_back(i);
+    const Generator& unit = problem.generators[i];
+    if (problem.losses || !unit.profile.empty()) {
+      all.push_back({i});
+      continue;
+    }
+    std::vector<std::size_t>& near = by_size_and_cost[{unit.pmax, unit.objective_at(unit.pmax)}];
+    auto home =
+        std::ranges::find_if(near, [&](std::size_t group) { return are_alike(i, all[group].front()); });
+    if (home == near.end()) {
+      home = near.insert(home, all.size());
+      all.emplace_back();
+    }
+    all[*home].push_back(i);
   }
+  return all;
+}
+
+std::vector<Group> CommitProblem::groups() const {
+  std::vector<Group> all;
+  for (const Group& group : twins()) {
+    if (!output_ties_periods(group.front())) {
+      all.push_back(group);
+      continue;
+    }
+    for (const std::size_t i : group) all.push_back({i});
+  }
+  std::ranges::sort(all);
   return all;
 }
 

@@ -25,11 +25,18 @@ struct Switching {
   [[nodiscard]] double first_start_cost(std::size_t t) const {
     return first_start_costs[std::min(t, first_start_costs.size() - 1)];
   }
+  /// What the starts and stops of a unit that is `on` by period add.
+  [[nodiscard]] double cost_of(bool was_on, std::span<const std::uint8_t> on) const;
   bool operator==(const Switching&) const = default;
 };
 
 /// Units that are interchangeable, so that a method may count them and not name them.
 using Group = std::vector<std::size_t>;
+
+enum class Fixed : std::uint8_t { open, on, off };
+
+/// By unit and period. A unit's list may be empty.
+using Fixings = std::vector<std::vector<Fixed>>;
 
 /// A Problem whose commitment is open.
 struct CommitProblem {
@@ -40,6 +47,9 @@ struct CommitProblem {
   [[nodiscard]] Problem committed(Commitment on) const;
   /// Whether more than minimum times and start costs ties the unit's periods together.
   [[nodiscard]] bool output_ties_periods(std::size_t unit) const;
+  /// The units that are equal in all but name.
+  [[nodiscard]] std::vector<Group> twins() const;
+  /// The twins that can be counted: nothing but minimum times and start costs ties their periods.
   [[nodiscard]] std::vector<Group> groups() const;
   /// A group for each unit.
   [[nodiscard]] std::vector<Group> single_units() const;

@@ -34,7 +34,8 @@ void add_offer(const Unit& unit, double weight, Generator& generator) {
   generator.objective.add({{offer[k].cost - slope * offer[k].power, slope}}, weight);
   for (++k; k + 1 < offer.size() && offer[k].power < unit.pmax; ++k) {
     const double rise = slope_after(k) - slope;
-    if (std::abs(rise) <= 1e-11 * std::abs(slope)) continue;  // Three points on one line, but for rounding.
+    // Three points on one line, but for rounding: pglib-uc's costs have 12 digits.
+    if (std::abs(rise) <= 1e-10 * std::abs(slope)) continue;
     if (rise < 0) refuse_falling_slope(unit.name, "offer", offer[k].power);
     generator.kinks.push_back({offer[k].power, weight * rise});
     slope += rise;

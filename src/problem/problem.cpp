@@ -97,6 +97,14 @@ bool Problem::has_line_limits() const {
   return network && std::ranges::any_of(network->limits, [](double limit) { return limit < unlimited; });
 }
 
+std::vector<std::vector<std::size_t>> Problem::limits_by_unit() const {
+  std::vector<std::vector<std::size_t>> by_unit(units());
+  for (std::size_t k = 0; k < limits.size(); ++k) {
+    for (const std::size_t i : limits[k].units) by_unit[i].push_back(k);
+  }
+  return by_unit;
+}
+
 double Problem::objective_at(const Grid<double>& power) const {
   double total = switching_cost;
   for (std::size_t t = 0; t < periods(); ++t) {

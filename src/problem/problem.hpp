@@ -151,10 +151,25 @@ struct Problem {
   /// With the switching cost and the penalties of soft limits.
   [[nodiscard]] double objective_at(const Grid<double>& power) const;
   [[nodiscard]] bool has_line_limits() const;
+  /// The limits that count each unit.
+  [[nodiscard]] std::vector<std::vector<std::size_t>> limits_by_unit() const;
 
  private:
   [[nodiscard]] double ceiling(std::size_t t, std::size_t i, double before_stop) const;
 };
+
+/// One unit's values, by period.
+template <typename T>
+[[nodiscard]] std::vector<T> series_of(const Grid<T>& grid, std::size_t unit) {
+  std::vector<T> series(grid.periods());
+  for (std::size_t t = 0; t < series.size(); ++t) series[t] = grid(t, unit);
+  return series;
+}
+
+template <typename T>
+void set_series(Grid<T>& grid, std::size_t unit, const std::vector<T>& series) {
+  for (std::size_t t = 0; t < series.size(); ++t) grid(t, unit) = series[t];
+}
 
 /// The same problem with nothing to minimise and no limits.
 [[nodiscard]] Problem rules_only(const Problem& problem);

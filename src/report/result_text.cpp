@@ -56,6 +56,9 @@ void write_summary(std::ostream& out, const Result& result) {
                      : fmt::format("proved; this schedule is {} above it, a gap of {:.3g}%",
                                    grouped(excess, 2, 3), 100 * *result.gap));
   }
+  if (const auto& hull = result.convex_hull)
+    write_figure(out, "Uplift", std::accumulate(hull->uplift.begin(), hull->uplift.end(), 0.0),
+                 "the profit that units forgo at the convex-hull prices");
   for (const auto& [pollutant, amount] : result.emissions) write_figure(out, pollutant, amount);
 }
 
@@ -75,7 +78,7 @@ void write_caps(std::ostream& out, const std::vector<CapResult>& caps) {
 }
 
 void write_totals(std::ostream& out, const char* heading, std::vector<Totals> rows, const Totals& system,
-                  bool with_system) {
+                  bool with_system, std::vector<double> uplift = {}) {
   if (rows.empty()) return;
   if (with_system) rows.push_back(system);
   Table table;
@@ -92,6 +95,10 @@ void write_totals(std::ostream& out, const char* heading, std::vector<Totals> ro
                                                                               : 0;
                                  }),
                       2);
+  }
+  if (!uplift.empty()) {
+    uplift.push_back(std::accumulate(uplift.begin(), uplift.end(), 0.0));
+    table.add_numbers("Uplift", {uplift.begin(), uplift.end()}, 2);
   }
   table.write(out, with_system);
 }
@@ -194,6 +201,12 @@ void write_periods(std::ostream& out, const Result& result, Detail detail) {
     table.add_numbers("Losses", numbers_of(periods, [&](std::size_t t) { return result.losses[t]; }), 2);
   }
   table.add_numbers("Lambda", numbers_of(periods, [&](std::size_t t) { return result.lambda[t]; }), 3);
+  if (const auto& hull = result.convex_hull) {
+    table.add_numbers("Hull price", numbers_of(periods, [&](std::size_t t) { return hull->lambda[t]; }), 3);
+    if (std::ranges::max(hull->reserve) > 0)
+      table.add_numbers("Hull reserve", numbers_of(periods, [&](std::size_t t) { return hull->reserve[t]; }),
+                        3);
+  }
   const bool outputs_fit = result.units.size() <= units_per_table;
   if (outputs_fit) add_outputs(table, result, periods, 0);
   table.write(out);
@@ -218,7 +231,8 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
   write_summary(out, result);
   write_caps(out, result.caps);
   if (detail != Detail::brief) {
-    write_totals(out, "Unit", result.units, result.system, true);
+    write_totals(out, "Unit", result.units, result.system, true,
+                 result.convex_hull ? result.convex_hull->uplift : std::vector<double>{});
     write_totals(out, "Plant", result.plants, result.system, false);
     write_totals(out, "Company", result.companies, result.system, false);
     write_commitment(out, result);

@@ -21,7 +21,7 @@ void commit_whole(const Case& system, const CommitOptions& options, Result& resu
 }  // namespace
 
 std::string_view to_string(CommitMethod method) {
-  constexpr std::array<std::string_view, 5> names = {"auto", "dp", "milp", "priority", "paths"};
+  constexpr std::array<std::string_view, 6> names = {"auto", "dp", "lagrange", "milp", "priority", "paths"};
   return names.at(static_cast<std::size_t>(method));
 }
 
@@ -38,7 +38,7 @@ Result commit(const Case& system, const CommitOptions& options) {
   rolls ? commit_rolling(whole, options, result) : commit_whole(whole, options, result);
   constexpr std::size_t long_horizon = 336;
   const bool unproved = result.status == Status::feasible || result.status == Status::unknown;
-  if (!rolls && unproved && result.method == "milp" && whole.periods() > long_horizon) {
+  if (!rolls && unproved && result.method.ends_with("milp") && whole.periods() > long_horizon) {
     result.warnings.emplace_back(
         "a horizon this long is solved much sooner a window at a time: try --window 24");
   }

@@ -7,6 +7,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
+#include "model/columns.hpp"
 #include "study/conclude.hpp"
 
 namespace ecodispatch {
@@ -16,8 +17,19 @@ constexpr double quick_dp_effort = 2e6;
 constexpr std::size_t quick_dp_states = 500'000;
 constexpr std::size_t most_dp_states = 20'000'000;
 
-void refuse_if(const std::optional<std::string>& refusal, CommitMethod method) {
-  if (refusal) throw Error(fmt::format("the {} method {}; the milp method can", to_string(method), *refusal));
+bool is_textbook(CommitMethod method) {
+  return method == CommitMethod::priority || method == CommitMethod::paths;
+}
+
+void refuse_if_unfit(const CommitProblem& open, CommitMethod method) {
+  std::optional<std::string> refusal;
+  if (method == CommitMethod::dp) refusal = dp_refusal(open);
+  if (method == CommitMethod::lagrange) refusal = lagrange_refusal(open);
+  if (is_textbook(method)) refusal = stagewise_refusal(open);
+  if (refusal) {
+    throw Error(fmt::format("the {} method {}; the milp method can{}", to_string(method), *refusal,
+                            lagrange_refusal(open) ? "" : ", and so can lagrange"));
+  }
 }
 
 /// No unit costs less than its curve's lowest point, or nothing. A solver's first bounds can be far below
@@ -40,7 +52,7 @@ void try_last_resort(Search& search) {
   simple.problem.limits.clear();
   simple.problem.network.reset();
   Deadline short_time(3);
-  if (textbook_refusal(simple)) return;
+  if (stagewise_refusal(simple)) return;
   for (std::size_t paths = 4; paths <= 1024 && short_time.left() > 0 && !search.has_schedule(); paths *= 4) {
     if (auto on = textbook_commitment(simple, {.priority_list = true, .paths = paths}, short_time))
       search.consider(std::move(*on));
@@ -68,47 +80,61 @@ void validate_search(const CommitOptions& options) {
   if (!(options.time_limit >= 0)) throw Error("the time limit must be 0 seconds or more");
 }
 
-CommitMethod run_methods(Search& search, const CommitOptions& options) {
+std::string joined_names(std::vector<CommitMethod> methods) {
+  std::ranges::sort(methods);
+  methods.erase(std::unique(methods.begin(), methods.end()), methods.end());
+  return fmt::format("{}", fmt::join(column_of<std::string_view>(
+                                         methods, [](CommitMethod method) { return to_string(method); }),
+                                     "+"));
+}
+
+MethodRun run_methods(Search& search, const CommitOptions& options) {
   const CommitProblem& open = search.open();
   Deadline& deadline = search.deadline();
   CommitMethod method = options.method;
-  const bool is_textbook = method == CommitMethod::priority || method == CommitMethod::paths;
-  if (method == CommitMethod::dp) refuse_if(dp_refusal(open), method);
-  if (is_textbook) refuse_if(textbook_refusal(open), method);
+  refuse_if_unfit(open, method);
   const bool chooses = method == CommitMethod::automatic;
-  if (chooses)
-    method = !dp_refusal(open) && dp_effort(open) <= quick_dp_effort ? CommitMethod::dp : CommitMethod::milp;
+  const CommitMethod general = lagrange_refusal(open) ? CommitMethod::milp : CommitMethod::lagrange;
+  if (chooses) method = dp_effort(open) <= quick_dp_effort && !dp_refusal(open) ? CommitMethod::dp : general;
   if (!screen_commitment(open).empty()) {
     search.raise_bound(unlimited);
-    return method;
+    return {{method}};
   }
 
-  if (is_textbook) {
+  if (is_textbook(method)) {
     if (auto on = textbook_commitment(open, {method == CommitMethod::priority, options.paths}, deadline))
       search.consider(std::move(*on));
+    return {{method}};
   }
   if (method == CommitMethod::dp) commit_by_dp(search, chooses ? quick_dp_states : most_dp_states);
-  if (chooses && !search.is_settled() && deadline.left() > 0) method = CommitMethod::milp;
+  if (chooses && method == CommitMethod::dp && !search.is_settled() && deadline.left() > 0) method = general;
+  MethodRun run{{method}};
   if (method == CommitMethod::milp) commit_by_milp(search);
-  if (!is_textbook && !search.has_schedule() && deadline.left() == 0 && !search.is_settled())
-    try_last_resort(search);
+  if (method == CommitMethod::lagrange) {
+    LagrangeRun priced = commit_by_lagrange(search);
+    if (priced.needed_milp) run.methods.push_back(CommitMethod::milp);
+    run.hull = std::move(priced.hull);
+  }
+  if (!search.has_schedule() && deadline.left() == 0 && !search.is_settled()) try_last_resort(search);
   if (search.bound() > -unlimited) search.raise_bound(plain_bound(open));
-  return method;
+  return run;
 }
 
 CommitStep commit_step(const CommitProblem& open, const CommitOptions& options, Deadline& deadline) {
   Search search(open, deadline, gap_of(options), options.threads);
-  const CommitMethod method = run_methods(search, options);
-  return {method, search.take_best(), search.bound()};
+  MethodRun run = run_methods(search, options);
+  return {std::move(run), search.take_best(), search.bound()};
 }
 
 void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result) {
-  result.method = to_string(step.method);
+  result.method = joined_names(step.run.methods);
   if (!step.has_schedule()) return;
   adopt_schedule(system, {options.minimize, options.prices},
                  {std::move(step.best.dispatch.power), std::move(step.best.on)}, options.threads, result);
   adopt_bound(step.bound, gap_of(options), result);
-  if (has_schedule(result.status)) adopt_prices(system, step.best.dispatch, result);
+  if (!has_schedule(result.status)) return;
+  adopt_prices(system, step.best.dispatch, result);
+  if (const auto& hull = step.run.hull) adopt_hull_prices(system, *hull, result);
 }
 
 void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& deadline, int threads,
@@ -124,12 +150,12 @@ void adopt_failure(const CommitProblem& open, const CommitStep& step, Deadline& 
   if (deadline.left() == 0) {
     result.reason = deadline.interrupted() ? "the search was interrupted before it had a schedule"
                                            : "the time limit came before any schedule";
-  } else if (step.method == CommitMethod::priority || step.method == CommitMethod::paths) {
+  } else if (is_textbook(step.run.methods.front())) {
     result.reason =
         "every path that was kept came to a dead end, since none looks ahead; the milp method does";
   } else {
     result.reason = fmt::format("the {} method found no schedule, and no proof that there is none",
-                                to_string(step.method));
+                                joined_names(step.run.methods));
   }
 }
 

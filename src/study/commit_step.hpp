@@ -5,9 +5,17 @@
 
 namespace ecodispatch {
 
-/// What one run of a commitment method came to.
+/// What a run of the commitment methods came to, beside the schedule and the bound.
+struct MethodRun {
+  std::vector<CommitMethod> methods{};  ///< The one that ran last, after any that it went on from.
+  std::optional<HullPrices> hull{};
+};
+
+/// As in "lagrange+milp".
+[[nodiscard]] std::string joined_names(std::vector<CommitMethod> methods);
+
 struct CommitStep {
-  CommitMethod method;  ///< The one that ran last.
+  MethodRun run;
   Candidate best;
   double bound;  ///< Infinite if there is proved to be no schedule.
 
@@ -18,8 +26,8 @@ struct CommitStep {
 [[nodiscard]] CommitStep commit_step(const CommitProblem& open, const CommitOptions& options,
                                      Deadline& deadline);
 
-/// Improves a search with the method asked for, or with those that suit it. Returns the one that ran last.
-CommitMethod run_methods(Search& search, const CommitOptions& options);
+/// Improves a search with the method asked for, or with those that suit it.
+MethodRun run_methods(Search& search, const CommitOptions& options);
 
 /// Sets the method and, if the step has a schedule, all that follows from it.
 void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "ecodispatch/check/check.hpp"
+#include "model/columns.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -108,6 +109,23 @@ void adopt_prices(const Case& system, const Solution& solution, Result& result) 
       cap.threshold = solution.thresholds[k];
     ++k;
   }
+}
+
+void adopt_hull_prices(const Case& system, const HullPrices& hull, Result& result) {
+  const Multipliers& prices = hull.prices;
+  Result priced{.caps = result.caps};
+  adopt_prices(system,
+               {.lambda = {prices.energy.begin(), prices.energy.end()},
+                .limit_prices = prices.limits,
+                .congestion = prices.congestion},
+               priced);
+  result.convex_hull = {
+      .lambda = std::move(priced.lambda),
+      .reserve = column_of<double>(prices.reserve, [&](double price) { return price / system.period_hours; }),
+      .bus_prices = std::move(priced.bus_prices),
+      .cap_prices = numbers_of(priced.caps, &CapResult::price),
+      .uplift = hull.uplift,
+      .dual = hull.dual};
 }
 
 void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result) {

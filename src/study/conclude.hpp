@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "dispatch/infeasible/explain.hpp"
+#include "commit/methods.hpp"
 #include "ecodispatch/model/goal.hpp"
 #include "ecodispatch/model/result.hpp"
 
@@ -23,6 +23,9 @@ void adopt_bound(std::optional<double> bound, double allowed, Result& result);
 
 /// Sets lambda and the prices of buses and caps.
 void adopt_prices(const Case& system, const Solution& solution, Result& result);
+
+/// Sets Result::convex_hull.
+void adopt_hull_prices(const Case& system, const HullPrices& hull, Result& result);
 
 /// Sets the first few findings as the reason. The status is `infeasible` if they or the solver prove it.
 void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result);

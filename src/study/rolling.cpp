@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <set>
 
 #include "problem/formulate.hpp"
 #include "study/commit_step.hpp"
@@ -106,7 +105,7 @@ void RollingHorizon::run(Result& result) {
   const Stopwatch stopwatch;
   const std::size_t periods = system_.periods();
   const std::size_t windows = (periods - options_.lookahead + options_.window - 1) / options_.window;
-  std::set<std::string_view> methods;
+  std::vector<CommitMethod> methods;
   bool interrupted = false;
   for (std::size_t k = 0; k < windows; ++k) {
     const std::size_t begin = k * options_.window;
@@ -123,8 +122,8 @@ void RollingHorizon::run(Result& result) {
       if (step.has_schedule() || open.problem.limits.empty() || end == periods) break;
     }
     interrupted |= deadline.interrupted();
-    methods.insert(to_string(step.method));
-    result.method = fmt::format("{}", fmt::join(methods, "+"));
+    methods.insert(methods.end(), step.run.methods.begin(), step.run.methods.end());
+    result.method = joined_names(methods);
     if (!step.has_schedule()) {
       open.problem.first_period = begin + 1;
       adopt_failure(open, step, deadline, options_.threads, result);

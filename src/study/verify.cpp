@@ -82,8 +82,8 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
 }
 
 /// Searches until the optimum is known to lie above or below each threshold, or the time is up.
-CommitMethod search_past(Search& search, const CommitOptions& options, std::span<const double> thresholds) {
-  CommitMethod method = CommitMethod::automatic;
+MethodRun search_past(Search& search, const CommitOptions& options, std::span<const double> thresholds) {
+  MethodRun all;
   double last_gap = unlimited;
   while (search.bound() < unlimited && search.deadline().left() > 0) {
     // The gap at which a bound under the best schedule passes the lowest threshold that is still open.
@@ -98,9 +98,9 @@ CommitMethod search_past(Search& search, const CommitOptions& options, std::span
         std::clamp(aims ? (best - lowest_open) / std::abs(best) : unlimited, dispatch_gap, gap_of(options));
     if (gap >= last_gap) break;
     search.set_gap(last_gap = gap);
-    method = run_methods(search, options);
+    std::ranges::copy(run_methods(search, options).methods, std::back_inserter(all.methods));
   }
-  return method;
+  return all;
 }
 
 /// Steps 3 and 4: the best dispatch of the same commitment, then a bound and a cheaper schedule.
@@ -117,7 +117,7 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
   std::vector<double> thresholds = {objective -
                                     std::max(options.gap * std::abs(objective), rounding_of(objective) / 10)};
   if (claimed_bound) thresholds.push_back(*claimed_bound - rounding_of(*claimed_bound));
-  const CommitMethod method = search_past(search, options, thresholds);
+  const MethodRun run = search_past(search, options, thresholds);
   verdict.solve_seconds = stopwatch.seconds();
 
   if (search.bound() == unlimited) {
@@ -125,13 +125,13 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
         "no schedule obeys the rules exactly; this one passes only by the tolerances");
   } else if (search.bound() > -unlimited) {
     verdict.bound = search.bound();
-    verdict.method = to_string(method);
+    verdict.method = joined_names(run.methods);
     if (objective != 0) verdict.gap = std::max(objective - search.bound(), 0.0) / std::abs(objective);
     if (search.bound() >= thresholds.front()) verdict.optimality = Optimality::optimal;
   }
   if (!(search.best().objective < std::max(thresholds.front(), objective - rounding_of(objective)))) return;
   Result cheaper{.note = system.note, .solve_seconds = verdict.solve_seconds};
-  adopt_step(system, options, {method, search.take_best(), search.bound()}, cheaper);
+  adopt_step(system, options, {run, search.take_best(), search.bound()}, cheaper);
   if (!has_schedule(cheaper.status)) return;
   if (cheaper.objective < thresholds.front()) verdict.optimality = Optimality::not_optimal;
   verdict.cheaper = std::move(cheaper);

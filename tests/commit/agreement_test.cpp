@@ -21,6 +21,7 @@ void check_against(const Case& system, CommitMethod method, double least) {
   CHECK(result.cost == relatively(least, 2e-7));
   CHECK(result.bound.value_or(unlimited) <= least * (1 + 1e-8));
   if (!system.loss_matrix) CHECK(result.status == Status::optimal);
+  if (result.convex_hull) CHECK(result.convex_hull->dual <= least * (1 + 1e-9));
 }
 
 void check_heuristic(const Case& system, const CommitOptions& options, double least) {
@@ -40,6 +41,8 @@ void agree_with_enumeration(const CommitFeatures& features, std::uint64_t first_
     const double least = enumerated_cost(system);
     feasible += least < unlimited ? 1 : 0;
     check_against(system, CommitMethod::milp, least);
+    if (!features.losses && (least < unlimited || seed % 4 == 0))
+      check_against(system, CommitMethod::lagrange, least);
     if (!features.ramps && !features.long_caps) check_against(system, CommitMethod::dp, least);
     if (least == unlimited && seed % 5 != 0) continue;
     if (!features.long_caps)
@@ -53,29 +56,45 @@ void agree_with_enumeration(const CommitFeatures& features, std::uint64_t first_
 
 }  // namespace
 
-TEST_CASE("dp, milp and enumeration agree on 1,000 cases") { agree_with_enumeration({}, 0, 1000); }
-TEST_CASE("dp, milp and enumeration agree on 1,000 more") {
+TEST_CASE("the methods and enumeration agree on 1,000 cases") { agree_with_enumeration({}, 0, 1000); }
+TEST_CASE("the methods and enumeration agree on 1,000 more") {
   agree_with_enumeration({.most_units = 4, .most_unit_periods = 10}, 1'000'000, 1000);
 }
-TEST_CASE("dp, milp and enumeration agree with losses") { agree_with_enumeration({.losses = true}, 0, 100); }
-TEST_CASE("dp, milp and enumeration agree with lines and hourly caps") {
+TEST_CASE("the methods and enumeration agree with losses") {
+  agree_with_enumeration({.losses = true}, 0, 100);
+}
+TEST_CASE("the methods and enumeration agree with lines and hourly caps") {
   agree_with_enumeration({.lines = true, .caps = true}, 0, 150);
 }
-TEST_CASE("milp and enumeration agree with ramps") { agree_with_enumeration({.ramps = true}, 0, 300); }
-TEST_CASE("milp and enumeration agree with a cap over the horizon") {
+TEST_CASE("the methods and enumeration agree with ramps") { agree_with_enumeration({.ramps = true}, 0, 300); }
+TEST_CASE("the methods and enumeration agree with a cap over the horizon") {
   agree_with_enumeration({.long_caps = true}, 0, 120);
 }
-TEST_CASE("milp and enumeration agree with everything at once") {
+TEST_CASE("the methods and enumeration agree with everything at once") {
   agree_with_enumeration({.ramps = true, .losses = true, .lines = true, .long_caps = true}, 0, 40);
 }
 
-TEST_CASE("dp and milp agree on cases too large to enumerate") {
+TEST_CASE("dp, lagrange and milp agree on cases too large to enumerate") {
   for (std::uint64_t seed = 0; seed < seeds(100); ++seed) {
     CAPTURE(seed);
     const Case system = random_commitment(seed, {.most_units = 6, .most_unit_periods = 42});
     const Result by_dp = commit(system, {.method = CommitMethod::dp, .gap = 0});
     CHECK((by_dp.status == Status::optimal || by_dp.status == Status::infeasible));
-    check_against(system, CommitMethod::milp, has_schedule(by_dp.status) ? by_dp.cost : unlimited);
+    for (const auto method : {CommitMethod::milp, CommitMethod::lagrange})
+      check_against(system, method, has_schedule(by_dp.status) ? by_dp.cost : unlimited);
+  }
+}
+
+TEST_CASE("lagrange and milp agree with ramps, lines and caps on cases too large to enumerate") {
+  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
+    CAPTURE(seed);
+    const Case system = random_commitment(seed, {.most_units = 8,
+                                                 .most_unit_periods = 32,
+                                                 .ramps = true,
+                                                 .lines = seed % 2 == 0,
+                                                 .long_caps = seed % 3 == 0});
+    const Result by_milp = commit(system, {.method = CommitMethod::milp, .gap = 0});
+    check_against(system, CommitMethod::lagrange, has_schedule(by_milp.status) ? by_milp.cost : unlimited);
   }
 }
 

@@ -163,7 +163,7 @@ def test_each_format_is_known_by_its_content(small, write, kind, text):
         ({"power": {"A": BEST["A"]}}, "the output of B in period 1 is missing"),
         ({"power": {**BEST, "C": [0, 0, 0]}}, "/power/C: the case has no unit"),
         ({"power": {**BEST, "B": [0, 50]}}, "has 2 periods, but the case has 3"),
-        ({"power": {**BEST, "B": [0, None, 0]}}, "/power/B: period 2 must be a number"),
+        ({"power": {**BEST, "B": [0, None, 0]}}, "/power/B, item 2: must be a number"),
         ({"status": "infeasible"}, "holds no schedule"),
         ('{"power": {"A": [1, 2, 3], "A": [1, 2, 3]}}', '"A" appears twice'),
         ("period,A,B\n1,100,0\n2,150,50\n", "period 3 is missing"),

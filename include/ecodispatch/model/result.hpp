@@ -51,6 +51,18 @@ struct LineResult {
   std::vector<double> flow{};  ///< MW per period.
 };
 
+/// The prices that leave the least uplift: those of the Lagrangian dual, in which start and no-load costs
+/// count.
+struct ConvexHullPrices {
+  std::vector<std::optional<double>> lambda{};  ///< Per MWh, by period.
+  std::vector<double> reserve{};                ///< Per MW and hour, by period.
+  std::map<std::string, std::vector<std::optional<double>>> bus_prices{};
+  std::vector<std::optional<double>> cap_prices{};  ///< In the order of Result::caps.
+  /// By unit: the most profit that it could make at these prices, less what it makes on the schedule.
+  std::vector<double> uplift{};
+  double dual = 0;  ///< The bound that these prices prove.
+};
+
 /// One demand of the case that cannot be met.
 struct Shortfall {
   std::string rule{};      ///< As the checker names it: balance, reserve, cap, min_up, ...
@@ -88,6 +100,8 @@ struct Result {
   std::vector<LineResult> lines{};
   /// Per MWh, by bus and period. Their mean, weighted by load, is lambda.
   std::map<std::string, std::vector<std::optional<double>>> bus_prices{};
+
+  std::optional<ConvexHullPrices> convex_hull{};  ///< Only from the lagrange method.
 
   std::vector<Totals> units{};
   std::vector<Totals> plants{};

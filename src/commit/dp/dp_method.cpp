@@ -20,7 +20,7 @@ double dp_effort(const CommitProblem& open) {
   return per_dispatch * combinations_per_period(open) * static_cast<double>(problem.periods());
 }
 
-std::optional<std::string> textbook_refusal(const CommitProblem& open) {
+std::optional<std::string> stagewise_refusal(const CommitProblem& open) {
   for (const Limit& limit : open.problem.limits) {
     if (limit.end - limit.begin > 1)
       return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
@@ -38,7 +38,7 @@ std::optional<std::string> dp_refusal(const CommitProblem& open) {
     return fmt::format("cannot model the {} of {}, which tie its outputs from one period to the next",
                        by_limits ? "start_limit and stop_limit" : "ramp_up and ramp_down", unit.name);
   }
-  if (auto refusal = textbook_refusal(open)) return refusal;
+  if (auto refusal = stagewise_refusal(open)) return refusal;
   if (dp_effort(open) <= most_effort) return std::nullopt;
   return fmt::format(
       "cannot take a case of this size: it would dispatch {:.3g} combinations of units in each of {} periods",

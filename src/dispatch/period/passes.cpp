@@ -7,15 +7,6 @@
 namespace ecodispatch::passes {
 namespace {
 
-using Lanes = std::array<double, lanes>;
-
-[[gnu::always_inline]] inline double total(const Lanes& sums) {
-  std::array<double, lanes / 2> half{};
-#pragma omp simd
-  for (std::size_t lane = 0; lane < half.size(); ++lane) half[lane] = sums[lane] + sums[lane + half.size()];
-  return (half[0] + half[2]) + (half[1] + half[3]);
-}
-
 [[gnu::always_inline]] inline double clamped(double value, double low, double high) {
   const double raised = value > low ? value : low;
   return raised < high ? raised : high;

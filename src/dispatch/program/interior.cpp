@@ -174,7 +174,7 @@ ProgramPoint InteriorPoint::run(TraceTable* trace) {
     const double error = std::max(gap, 10 * infeasibility);
     idle = error < 0.9 * best_error ? 0 : idle + 1;
     if (error < best_error && infeasibility <= accepted_infeasibility && gap <= accepted_gap) {
-      best = {Outcome::solved, x_, y_};
+      best = {.outcome = Outcome::solved, .x = x_, .y = y_, .gap = gap};
       best_error = error;
     }
     if (error <= target_error || idle > (best_error < 1e-9 ? 2 : 12)) break;

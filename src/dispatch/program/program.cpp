@@ -27,18 +27,27 @@ std::size_t Program::add_variable(Interval range, double cost, const Smooth* cur
   return variables.size() - 1;
 }
 
-std::size_t Program::add_row(std::span<const Term> row_terms, Interval limits) {
+Interval Program::reach_of(std::span<const Term> row_terms) const {
   Interval reach;
-  double scale = 0;
   for (const Term& term : row_terms) {
     const Interval values = enclosure(term, variables[term.variable].range);
     reach = {reach.low + values.low, reach.high + values.high};
+  }
+  return reach;
+}
+
+std::size_t Program::add_row(std::span<const Term> row_terms, Interval limits) {
+  double scale = 0;
+  for (const Term& term : row_terms) {
+    const Interval values = enclosure(term, variables[term.variable].range);
     scale += std::max(std::abs(values.low), std::abs(values.high));
   }
   if (scale == 0) scale = 1;
   terms.insert(terms.end(), row_terms.begin(), row_terms.end());
-  if (limits.low < limits.high) {
+  has_slack.push_back(limits.low < limits.high);
+  if (has_slack.back()) {
     // An open side is closed a little beyond what the terms can reach, where it never binds.
+    const Interval reach = reach_of(row_terms);
     const double margin = 0.01 * scale;
     if (limits.low == -unlimited) limits.low = std::min(reach.low, limits.high) - margin;
     if (limits.high == unlimited) limits.high = std::max(reach.high, limits.low) + margin;

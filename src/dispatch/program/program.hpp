@@ -38,6 +38,8 @@ struct Program {
   /// Keeps the sum of the terms within `limits`, either of which may be infinite. Returns the row.
   std::size_t add_row(std::span<const Term> row_terms, Interval limits);
 
+  /// Contains every value that the sum of the terms, or of tangents to them, can take.
+  [[nodiscard]] Interval reach_of(std::span<const Term> row_terms) const;
   [[nodiscard]] std::size_t rows() const { return targets.size(); }
   [[nodiscard]] std::span<const Term> row(std::size_t r) const {
     return std::span(terms).subspan(row_starts[r], row_starts[r + 1] - row_starts[r]);
@@ -47,6 +49,7 @@ struct Program {
   std::vector<Term> terms;
   std::vector<std::size_t> row_starts = {0};
   std::vector<double> targets;
+  std::vector<bool> has_slack;     ///< By row: whether its last term is one.
   std::vector<double> row_scales;  ///< The magnitude against which a row's error is measured.
   std::vector<Block> blocks;       ///< No variable is in two.
   double constant = 0;
@@ -59,6 +62,7 @@ struct ProgramPoint {
   std::vector<double> y{};
   std::vector<double> reduced_costs{};  ///< The Lagrangian's gradient.
   double bound = 0;                     ///< Proved.
+  double gap = 0;                       ///< Of the interior-point method, as a share of the objective.
 };
 
 }  // namespace ecodispatch

@@ -14,6 +14,9 @@ struct Scope : Relaxation {
   std::set<std::pair<std::size_t, std::size_t>>
       stated_lines{};                 ///< Periods and lines; all others are left out.
   const Commitment* ramps = nullptr;  ///< 1 where the ramps into that period are stated; null for everywhere.
+  /// Narrower ranges for the outputs, or null. One that is a point makes no variable. Not with a B matrix.
+  const Grid<Interval>* ranges = nullptr;
+  double miss_price = 1;  ///< Per MW.
 };
 
 /// A Problem as a Program, all periods at once, and the way back.
@@ -23,6 +26,7 @@ class Transcription {
 
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] Solution solution(const ProgramPoint& point) const;
+  [[nodiscard]] Multipliers multipliers(const ProgramPoint& point) const;
 
   /// The variable of a unit that is on.
   [[nodiscard]] std::size_t output(std::size_t t, std::size_t i) const { return output_(t, i); }
@@ -30,9 +34,21 @@ class Transcription {
   [[nodiscard]] std::size_t limit_row(std::size_t k) const { return limit_rows_[k]; }
 
  private:
-  using Terms = std::vector<Program::Term>;
+  static constexpr std::size_t no_variable = SIZE_MAX;
+
+  /// A row in the making.
+  struct Sum {
+    std::vector<Program::Term> terms{};
+    double constant = 0;
+  };
 
   [[nodiscard]] bool is_ramped(std::size_t t, std::size_t i) const;
+  [[nodiscard]] Interval range(std::size_t t, std::size_t i) const {
+    return scope_.ranges != nullptr ? (*scope_.ranges)(t, i) : problem_.range(t, i);
+  }
+  void add_output(Sum& sum, std::size_t t, std::size_t i, double coefficient,
+                  const Smooth* curve = nullptr) const;
+  std::size_t add_row(Sum sum, Interval limits, bool may_miss = false);
   void add_outputs(std::size_t t);
   void add_kinks(std::size_t t, std::size_t i);
   void add_balance(std::size_t t);
@@ -40,15 +56,21 @@ class Transcription {
   void add_reserve(std::size_t t);
   void add_line(std::size_t t, std::size_t line);
   void add_limit(const Limit& limit);
-  [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, std::span<const double> power,
-                                                     std::size_t t) const;
+  /// How far above the price one more MW of this output would cost; infinite if the program lets it go no
+  /// higher.
+  [[nodiscard]] double premium(const ProgramPoint& point, std::size_t t, std::size_t i) const;
+  /// The same for an output that only its narrower range holds down.
+  [[nodiscard]] double premium_beyond_range(const Grid<double>& power, const Multipliers& prices,
+                                            std::size_t t, std::size_t i) const;
+  [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, const Grid<double>& power,
+                                                     const Multipliers& prices, std::size_t t) const;
 
   const Problem& problem_;
   Scope scope_;
   Program program_;
   Grid<std::size_t> output_;
   Grid<std::size_t> first_piece_;
-  std::vector<std::optional<std::size_t>> balance_rows_;
+  std::vector<std::optional<std::size_t>> balance_rows_, reserve_rows_;
   std::vector<std::size_t> limit_rows_;
   std::size_t first_line_row_ = 0;
   double capacity_ = 0;

@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "ecodispatch/model/error.hpp"
 #include "io/json_file.hpp"
 #include "io/solution/formats.hpp"
@@ -10,80 +8,42 @@
 namespace ecodispatch {
 namespace {
 
-class JsonSolution {
- public:
-  JsonSolution(std::string_view text, const std::string& file) : file_(file), top_(parse_json(text, file)) {}
-
-  [[nodiscard]] bool has(const char* key) const { return top_.contains(key) && !top_[key].is_null(); }
-
-  [[nodiscard]] std::string text(const char* key) const {
-    if (has(key) && !top_[key].is_string()) fail(key, "must be text");
-    return has(key) ? top_[key].get<std::string>() : "";
+/// From an object with a list for each unit.
+void fill_grid(const JsonPlace& by_unit, const Names& names, double (JsonPlace::*read)() const,
+               Grid<double>& grid) {
+  for (const JsonPlace& series : by_unit.members()) {
+    const auto unit = names.unit(series.key());
+    if (!unit) series.fail("the case has no unit of this name");
+    const std::vector<JsonPlace> values = series.elements();
+    if (values.size() != grid.periods())
+      series.fail(fmt::format("has {} periods, but the case has {}", values.size(), grid.periods()));
+    for (std::size_t t = 0; t < values.size(); ++t) grid(t, *unit) = (values[t].*read)();
   }
-  [[nodiscard]] std::optional<double> number(const char* key) const {
-    return has(key) ? std::optional(as_number(top_[key], key)) : std::nullopt;
-  }
-  [[nodiscard]] std::map<std::string, double> numbers(const char* key) const {
-    std::map<std::string, double> values;
-    for (const auto& item : members(key).items())
-      values[item.key()] = as_number(item.value(), fmt::format("{}/{}", key, item.key()));
-    return values;
-  }
-
-  /// An object of a list per unit.
-  void fill(const char* key, const Names& names, bool takes_booleans, Grid<double>& grid) const {
-    for (const auto& item : members(key).items()) {
-      const std::string path = fmt::format("{}/{}", key, item.key());
-      const auto unit = names.unit(item.key());
-      if (!unit) fail(path, "the case has no unit of this name");
-      const nlohmann::json& list = item.value();
-      if (!list.is_array()) fail(path, "must be a list with a number for each period");
-      if (list.size() != grid.periods())
-        fail(path, fmt::format("has {} periods, but the case has {}", list.size(), grid.periods()));
-      for (std::size_t t = 0; t < list.size(); ++t) {
-        grid(t, *unit) = takes_booleans && list[t].is_boolean() ? static_cast<double>(list[t].get<bool>())
-                                                                : as_number(list[t], path, t + 1);
-      }
-    }
-  }
-
- private:
-  [[noreturn]] void fail(std::string_view path, const std::string& cause) const {
-    throw Error({file_}, fmt::format("/{}: {}", path, cause));
-  }
-  [[nodiscard]] const nlohmann::json& members(const char* key) const {
-    if (!top_[key].is_object()) fail(key, "must be an object with a member for each name");
-    return top_[key];
-  }
-  [[nodiscard]] double as_number(const nlohmann::json& value, std::string_view path,
-                                 std::size_t period = 0) const {
-    if (value.is_number() && std::abs(value.get<double>()) < 1e30) return value.get<double>();
-    fail(path, period == 0 ? "must be a number" : fmt::format("period {} must be a number", period));
-  }
-
-  std::string file_;
-  nlohmann::json top_;
-};
+}
 
 }  // namespace
 
 void read_json_solution(std::string_view text, const std::string& file, const Case& system,
                         Submission& submission) {
-  const JsonSolution json(text, file);
+  const JsonValue document = parse_json(text, file);
+  const JsonPlace top(document, file);
   submission.format = "json";
-  submission.status = json.text("status");
-  if (!json.has("power")) {
+  if (top.has("status")) submission.status = top["status"].text();
+  if (!top.has("power")) {
     throw Error({file},
                 fmt::format("the file holds no schedule: it has no key 'power'{}",
                             submission.status.empty() ? "" : ", and its status is " + submission.status));
   }
   const Names names(system);
-  json.fill("power", names, false, submission.power);
-  if (json.has("on")) json.fill("on", names, true, submission.on);
-  submission.objective = json.number("objective");
-  submission.cost = json.number("cost");
-  submission.bound = json.number("bound");
-  if (json.has("emissions")) submission.emissions = json.numbers("emissions");
+  fill_grid(top["power"], names, &JsonPlace::number, submission.power);
+  if (top.has("on")) fill_grid(top["on"], names, &JsonPlace::truth, submission.on);
+  if (top.has("objective")) submission.objective = top["objective"].number();
+  if (top.has("cost")) submission.cost = top["cost"].number();
+  if (top.has("bound")) submission.bound = top["bound"].number();
+  if (!top.has("emissions")) return;
+  const JsonPlace emissions = top["emissions"];
+  for (const JsonPlace& amount : emissions.members())
+    submission.emissions[std::string(amount.key())] = amount.number();
 }
 
 }  // namespace ecodispatch

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "commit/lagrange/fleet.hpp"
+
+namespace ecodispatch {
+
+/// A commitment as a covering problem: energy has a fixed price, and the capacity that is on must reach the
+/// demand and reserve of each period. Prices see only the margin; this sees that units come whole.
+class Cover {
+ public:
+  Cover(Fleet& fleet, Multipliers prices, const Commitment& on);
+
+  /// Turns on what covers the shortages most cheaply. False if that cannot be done.
+  bool fill();
+  /// Asks for so much more capacity than is on in period `t`.
+  void require_more(std::size_t t, double amount) { spare_[t] = -amount; }
+  /// Turns off what is not needed, and swaps the ends of runs for cheaper ones. False if it finds nothing.
+  bool improve();
+  [[nodiscard]] Commitment commitment() const;
+
+ private:
+  struct Choice {
+    std::size_t unit;
+    std::vector<std::uint8_t> on;
+    std::optional<double> value{};  ///< Worked out when first needed.
+  };
+
+  void prepare();
+  /// The most that the unit can deliver by period, with its ramps from each start.
+  void find_ceilings(const Choice& choice, std::vector<double>& ceilings) const;
+  [[nodiscard]] double value_of(std::size_t unit);
+  /// The unit's best plan under fixed_, if its value is under `cutoff`.
+  [[nodiscard]] std::optional<Choice> best_choice(std::size_t unit, double cutoff);
+  /// Returns the one that it replaces.
+  Choice exchange(Choice choice);
+  void adopt(Choice choice);
+  [[nodiscard]] bool repeats_twin(std::size_t unit) const;
+  [[nodiscard]] std::vector<std::size_t> likely_helpers(std::size_t t, std::size_t barred) const;
+  bool help_period(std::size_t t, std::size_t barred);
+  bool fill_without(std::size_t barred);
+  void shed(std::size_t unit);
+  void shed_all();
+  bool try_without(std::size_t unit, std::size_t begin, std::size_t end);
+
+  Fleet& fleet_;
+  Multipliers prices_;
+  std::size_t periods_;
+  std::vector<Choice> choices_;       ///< By unit.
+  std::vector<double> spare_;         ///< MW of capacity beyond the need, by period.
+  Grid<double> period_values_;        ///< Of running at the best output.
+  std::vector<std::size_t> burdens_;  ///< The units that are on in some period at a loss.
+  std::vector<Choice> replaced_;      ///< Since the last move began, to undo it.
+  double saving_ = 0;                 ///< Likewise.
+  int swaps_left_ = 150;              ///< Each looks at every unit.
+  UnitSolver solver_;
+  Plan plan_;
+  std::vector<Fixed> fixed_;
+  std::vector<double> old_ceilings_, new_ceilings_;
+};
+
+}  // namespace ecodispatch

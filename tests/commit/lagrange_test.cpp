@@ -1,0 +1,139 @@
+#include <numeric>
+
+#include "ecodispatch/study/commit.hpp"
+#include "ecodispatch/study/verify.hpp"
+#include "support/cases.hpp"
+#include "support/random_case.hpp"
+#include "support/random_commitment.hpp"
+
+namespace ecodispatch::test {
+namespace {
+
+/// Random units under a daily load, with a wind farm, and a reserve that their ramps must deliver.
+Case random_fleet(std::size_t units, std::size_t periods, bool with_lines, bool curved) {
+  Case system;
+  double capacity = 0;
+  for (std::uint64_t seed = 0; system.units.size() < units; ++seed) {
+    Unit unit = random_commitment(seed, {.ramps = true, .lines = with_lines}).units.front();
+    if (std::min(unit.start_limit, unit.stop_limit) < unit.pmin) continue;
+    unit.name = std::to_string(seed);
+    if (!curved) unit.cost.polynomial[2] = unit.emissions["nox"].curve.polynomial[2] = 0;
+    capacity += system.units.emplace_back(unit).pmax;
+  }
+  Unit& wind = system.units.emplace_back(Unit{.name = "wind", .pmax = capacity / 4, .bus = "1"});
+  for (std::size_t t = 0; t < periods; ++t) {
+    const auto hour = static_cast<double>(t);
+    wind.availability.push_back({0, wind.pmax * (0.5 + 0.5 * std::sin(hour / 2))});
+    system.load.demand.push_back(capacity * (0.55 + 0.2 * std::sin(hour / 4)));
+    system.load.reserve.push_back(capacity / 10);
+  }
+  if (with_lines) {
+    system.lines = {{"1", "2", 0.1}, {"2", "3", 0.1}, {"3", "1", 0.1, capacity / 4}};
+    system.bus_loads["3"] = system.load.demand;
+  }
+  return system;
+}
+
+Result by_lagrange(const Case& system, double gap = 1e-3, int threads = 0) {
+  return commit(system, {.method = CommitMethod::lagrange, .gap = gap, .threads = threads});
+}
+
+}  // namespace
+
+TEST_CASE("lagrange proves a large fleet alone, and its dispatch is the exact one") {
+  const bool with_lines = GENERATE(false, true);
+  const bool curved = GENERATE(false, true);
+  CAPTURE(with_lines, curved);
+  Case system = random_fleet(150, 12, with_lines, curved);
+  system.caps = {{"nox", 0.9 * by_lagrange(system, 0.01).emissions.at("nox")}};
+  const Result result = by_lagrange(system);
+  REQUIRE(result.status == Status::optimal);
+  CHECK(result.method == "lagrange");
+  CHECK(*result.convex_hull->cap_prices[0] > 0);
+  CHECK(result.convex_hull->bus_prices.size() == (with_lines ? 3 : 0));
+  if (with_lines) CHECK(result.bus_prices.at("1") != result.bus_prices.at("3"));
+
+  system.status = result.schedule.on;
+  const Result exact = dispatch(system);
+  CHECK(result.cost == relatively(exact.cost, 1e-8));
+  CHECK(*result.caps[0].price == relatively(*exact.caps[0].price, 1e-3));
+  for (std::size_t t = 0; t < system.periods(); ++t) CHECK(*result.lambda[t] == near(*exact.lambda[t], 0.01));
+}
+
+TEST_CASE("lagrange gives the same bits on any number of threads") {
+  const Case system = random_fleet(450, 48, false, false);
+  const Result alone = by_lagrange(system, 1e-3, 1);
+  const Result shared = by_lagrange(system, 1e-3, 3);
+  REQUIRE(alone.status == Status::optimal);
+  CHECK(alone.schedule.power == shared.schedule.power);
+  CHECK(alone.bound == shared.bound);
+  CHECK(alone.convex_hull->uplift == shared.convex_hull->uplift);
+}
+
+TEST_CASE("auto takes a week of a large fleet to lagrange, and so does verify") {
+  const Case system = random_fleet(80, 168, false, false);
+  const Result result = commit(system, {.gap = 0.005});
+  CHECK(result.status == Status::optimal);
+  CHECK(result.method == "lagrange");
+  Submission submission{result.schedule.power, Grid<double>(168, system.units.size(), 0)};
+  for (std::size_t t = 0; t < 168; ++t)
+    std::ranges::copy(result.schedule.on.row(t), submission.on.row(t).begin());
+  const Verdict verdict = verify(system, submission, {.tolerances = {.gap = 0.005}, .time_limit = unlimited});
+  CHECK(verdict.optimality == Optimality::optimal);
+  CHECK(verdict.method == "lagrange");
+}
+
+TEST_CASE("lagrange proves kazarlis-100, and hands kazarlis-20 to the MILP") {
+  const Result hundred = by_lagrange(read_case(data_path("classic/kazarlis-100")));
+  CHECK(hundred.status == Status::optimal);
+  CHECK(hundred.method == "lagrange");
+  const Case twenty = read_case(data_path("classic/kazarlis-20"));
+  const Result handed = by_lagrange(twenty);
+  const double optimum = commit(twenty, {.method = CommitMethod::dp, .gap = 0}).cost;
+  CHECK(handed.method == "lagrange+milp");
+  CHECK(handed.status == Status::optimal);
+  CHECK(*handed.bound <= optimum * (1 + 1e-9));
+}
+
+// B's hull runs from nothing to 100 MW at 20 + 1000 / 100 per MWh, and the demand ends on it.
+TEST_CASE("convex-hull prices and uplift in closed form") {
+  Case system = case_of({unit_with_cost("A", 0, 50, 10), unit_with_cost("B", 20, 100, 20)}, {80});
+  system.units[1].start_cost = 1000;
+  system.units[1].initial_hours = -1;
+  const Result result = by_lagrange(system);
+  const ConvexHullPrices& hull = result.convex_hull.value();
+  CHECK(*result.lambda[0] == near(20));
+  CHECK(*hull.lambda[0] == near(30, 1e-4));
+  CHECK(hull.dual == near(50 * 10 + 30 * 30, 1e-3));
+  CHECK(hull.uplift[0] == near(0, 1e-3));
+  CHECK(hull.uplift[1] == near(1000 + 30 * (20 - 30), 1e-2));
+}
+
+TEST_CASE("without reserve or caps, the uplifts sum to the duality gap") {
+  Case system = random_fleet(20, 12, false, false);
+  system.load.reserve.clear();
+  const Result result = by_lagrange(system, 0.05);
+  const ConvexHullPrices& hull = result.convex_hull.value();
+  CHECK(std::reduce(hull.uplift.begin(), hull.uplift.end()) == near(result.cost - hull.dual, 1e-3));
+}
+
+TEST_CASE("a large fleet under a cap that is out of reach is told a cap that works") {
+  Case system = random_fleet(220, 24, false, false);
+  system.caps = {{"nox", 100}};
+  const Result result = by_lagrange(system);
+  REQUIRE(result.status == Status::infeasible);
+  REQUIRE(result.shortfalls.size() == 1);
+  const double least = commit(random_fleet(220, 24, false, false), {.minimize = "nox"}).objective;
+  CHECK(*result.shortfalls[0].nearest == relatively(least, 1e-3));
+}
+
+TEST_CASE("lagrange refuses a B matrix by name, and rounds what it has when there is no time") {
+  CHECK_THROWS_WITH(by_lagrange(read_case(data_path("classic/gaing-6"))),
+                    Contains("B matrix") && Contains("milp"));
+  const Result result =
+      commit(random_fleet(60, 12, false, false), {.method = CommitMethod::lagrange, .time_limit = 0});
+  CHECK(result.status == Status::feasible);
+  CHECK_FALSE(result.convex_hull);
+}
+
+}  // namespace ecodispatch::test

@@ -12,7 +12,7 @@ DISPATCH_WEEK := build/ecodispatch dispatch $(WEEK) --limits $(WEEK)/limits-5.9.
 configure = cmake -S . -B $(1) -G Ninja --log-level=NOTICE -DECODISPATCH_DOWNLOADS="$(CURDIR)/build" $(2) $(CMAKE_FLAGS) >/dev/null
 compile = cmake --build $(1) --parallel $(JOBS) --target $(2)
 
-.PHONY: all run test sanitize validate bench egret lint format clean developer
+.PHONY: all run test sanitize validate bench bench-peers egret lint format clean developer
 .NOTPARALLEL:
 
 all:
@@ -47,6 +47,9 @@ validate: developer
 bench: developer build/venv/bench.installed
 	@$(call compile,build,ecodispatch_command ecodispatch_bench)
 	@build/venv/bin/python -m bench $(ONLY)
+
+bench-peers:
+	@$(MAKE) --no-print-directory bench ONLY=large_peers
 
 egret: all build/venv/egret.installed
 	@tools/require coinor-cbc

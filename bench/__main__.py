@@ -4,15 +4,16 @@ import importlib
 import os
 import sys
 
-SUITES = ("scaling", "real_time", "nonlinear", "commitment", "verification")
+SUITES = ("scaling", "real_time", "nonlinear", "commitment", "large", "verification")
+SLOW_SUITES = ("large_peers",)
 
 
 def main() -> None:
     # The peers' libraries read these when they are first imported.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     for name in sys.argv[1:] or SUITES:
-        if name not in SUITES:
-            sys.exit(f"There is no suite '{name}'; there are {', '.join(SUITES)}.")
+        if name not in SUITES + SLOW_SUITES:
+            sys.exit(f"There is no suite '{name}'; there are {', '.join(SUITES + SLOW_SUITES)}.")
         importlib.import_module(f"bench.{name}").run()
 
 

@@ -34,7 +34,7 @@ def by_period(**series: Iterable[float]) -> Rows:
     return [{"period": t, **dict(zip(series, row, strict=True))} for t, row in enumerate(rows, 1)]
 
 
-def perturbed_kazarlis(count: int, days: int = 1) -> Path:
+def perturbed_kazarlis(count: int) -> Path:
     """Copies of Kazarlis's ten units, made different by up to 2% in cost, under a load scaled to them."""
     ten, day = (
         list(csv.DictReader((CLASSIC / "kazarlis-10" / name).read_text().splitlines()))
@@ -44,9 +44,9 @@ def perturbed_kazarlis(count: int, days: int = 1) -> Path:
     for unit, factor in zip(units, np.random.default_rng(0).uniform(0.98, 1.02, count), strict=True):
         unit["cost_1"] = float(unit["cost_1"]) * factor
     scale = sum(float(unit["pmax"]) for unit in units) / sum(float(unit["pmax"]) for unit in ten)
-    load = {column: [float(hour[column]) * scale for hour in day] * days for column in ("demand", "reserve")}
+    load = {column: [float(hour[column]) * scale for hour in day] for column in ("demand", "reserve")}
     note = "copies of Kazarlis's units with perturbed costs."
-    return write_folder(f"kazarlis-{count}x{days}", note, {"units": units, "demand": by_period(**load)})
+    return write_folder(f"kazarlis-{count}-perturbed", note, {"units": units, "demand": by_period(**load)})
 
 
 def thermal_row(name: str, unit: dict[str, Any]) -> dict[str, Any]:

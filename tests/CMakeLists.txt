@@ -9,7 +9,8 @@ target_compile_options(ecodispatch_tests PRIVATE -O0)
 target_compile_definitions(ecodispatch_tests PRIVATE ECODISPATCH_ROOT="${PROJECT_SOURCE_DIR}"
                                                      ECODISPATCH_PROGRAM="$<TARGET_FILE:ecodispatch_command>")
 target_include_directories(ecodispatch_tests PRIVATE . ../src)
-target_link_libraries(ecodispatch_tests PRIVATE ecodispatch Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(ecodispatch_tests PRIVATE ecodispatch Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
+                                                OpenMP::OpenMP_CXX)
 add_dependencies(ecodispatch_tests ecodispatch_command)
 
 include(Catch)

@@ -6,7 +6,7 @@ namespace ecodispatch::test {
 TEST_CASE("commit says which method it chose, and reports flows and bus prices") {
   CHECK(run_program("commit data/classic/wood-uc-4 --json").json()["method"] == "dp");
   const nlohmann::json result = run_program("commit data/eco-scuc-2018/case1 --json").json();
-  CHECK(result["method"] == "milp");
+  CHECK(result["method"].get<std::string>().starts_with("lagrange"));
   CHECK(result["lines"][5]["flow"].size() == 24);
   CHECK(result["bus_prices"].size() == 14);
   CHECK_THAT(run_program("dispatch data/eco-scuc-2018/case1").out,

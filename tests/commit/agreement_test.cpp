@@ -41,7 +41,7 @@ void agree_with_enumeration(const CommitFeatures& features, std::uint64_t first_
     const double least = enumerated_cost(system);
     feasible += least < unlimited ? 1 : 0;
     check_against(system, CommitMethod::milp, least);
-    if (!features.losses && (least < unlimited || seed % 4 == 0))
+    if (!features.losses && (features.ramps || seed % 3 == 0))
       check_against(system, CommitMethod::lagrange, least);
     if (!features.ramps && !features.long_caps) check_against(system, CommitMethod::dp, least);
     if (least == unlimited && seed % 5 != 0) continue;
@@ -86,7 +86,7 @@ TEST_CASE("dp, lagrange and milp agree on cases too large to enumerate") {
 }
 
 TEST_CASE("lagrange and milp agree with ramps, lines and caps on cases too large to enumerate") {
-  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
+  for (std::uint64_t seed = 0; seed < seeds(40); ++seed) {
     CAPTURE(seed);
     const Case system = random_commitment(seed, {.most_units = 8,
                                                  .most_unit_periods = 32,

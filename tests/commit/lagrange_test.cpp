@@ -17,6 +17,7 @@ Case random_fleet(std::size_t units, std::size_t periods, bool with_lines, bool 
     Unit unit = random_commitment(seed, {.ramps = true, .lines = with_lines}).units.front();
     if (std::min(unit.start_limit, unit.stop_limit) < unit.pmin) continue;
     unit.name = std::to_string(seed);
+    unit.must_run = false;
     if (!curved) unit.cost.polynomial[2] = unit.emissions["nox"].curve.polynomial[2] = 0;
     capacity += system.units.emplace_back(unit).pmax;
   }

@@ -5,8 +5,9 @@
 namespace ecodispatch::test {
 namespace {
 
-constexpr std::array all_commit_methods = {CommitMethod::automatic, CommitMethod::dp, CommitMethod::milp,
-                                           CommitMethod::priority, CommitMethod::paths};
+constexpr std::array all_commit_methods = {CommitMethod::automatic, CommitMethod::dp,
+                                           CommitMethod::lagrange,  CommitMethod::milp,
+                                           CommitMethod::priority,  CommitMethod::paths};
 
 /// Unit A is under test. B, at 20 per MWh, takes whatever is left.
 struct Pair {
@@ -16,7 +17,8 @@ struct Pair {
 
   /// For rules that tie outputs across periods: dp refuses them, so it is left out.
   void use_each_method_for_ramps() {
-    method = GENERATE(CommitMethod::automatic, CommitMethod::milp, CommitMethod::paths);
+    method =
+        GENERATE(CommitMethod::automatic, CommitMethod::lagrange, CommitMethod::milp, CommitMethod::paths);
   }
   void use_each_method() { method = GENERATE(from_range(all_commit_methods)); }
 
@@ -152,11 +154,11 @@ TEST_CASE_METHOD(Pair, "commit minimises fuel or an emission, with prices, and p
   unit.fuel = {{500, 1}};
   unit.emissions["co2"].curve = {{0, 1}};
   system.units[1].fuel = {{0, 3}};
-  method = GENERATE(CommitMethod::automatic, CommitMethod::milp);
+  method = GENERATE(CommitMethod::automatic, CommitMethod::lagrange, CommitMethod::milp);
   CHECK(commit(system, {.method = method, .minimize = "fuel"}).objective == near(3 * 450));
   CHECK(commit(system, {.method = method, .prices = {{"co2", 11}}}).emissions.at("co2") == near(0));
   const Result capped = commit(system, {.method = method, .caps = {{"co2", 120}}, .gap = 1e-7});
-  CHECK(capped.method == "milp");
+  CHECK(capped.method.starts_with("lagrange"));
   CHECK(capped.cost == near(450 * 20 - 120 * 10, 1e-4));
   CHECK(capped.caps.at(0).price.value() == near(10, 1e-5));
   CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp, .caps = {{"co2", 120}}}),

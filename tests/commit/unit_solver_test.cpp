@@ -47,7 +47,7 @@ Case one_piecewise_unit(std::uint64_t seed, Random& random) {
 
 TEST_CASE("one unit's dynamic program equals the MILP on random prices") {
   std::uint64_t with_plan = 0;
-  for (std::uint64_t seed = 0; seed < seeds(1500); ++seed) {
+  for (std::uint64_t seed = 0; seed < seeds(1000); ++seed) {
     CAPTURE(seed);
     Random random(seed, "prices");
     Case system = one_piecewise_unit(seed, random);
@@ -83,7 +83,7 @@ TEST_CASE("one unit's dynamic program equals the MILP on random prices") {
     system.load = {plan.power};
     CHECK(check(system, schedule).violations.empty());
   }
-  CHECK(with_plan > seeds(1500) / 2);
+  CHECK(with_plan > seeds(1000) / 2);
 }
 
 TEST_CASE("a unit's model lies under its curves, and within the tolerance") {

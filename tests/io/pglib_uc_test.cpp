@@ -57,7 +57,7 @@ TEST_CASE_METHOD(PglibCase, "a bad pglib-uc file is refused with the path to the
       {"/demand", "[1, 2]", "/demand: must be a list of 3"},
       {"/thermal_generators/cheap/ramp_up_limit", R"("fast")", "/cheap/ramp_up_limit: must be a number"},
       {"/thermal_generators/cheap/fuel", "1", "/cheap/fuel: this key is not part"},
-      {"/thermal_generators/cheap/startup/1", "{}", "/cheap/startup/1/lag: this key"},
+      {"/thermal_generators/cheap/startup/1", "{}", "/cheap/startup, item 2/lag: this key"},
       {"/renewable_generators/wind/power_output_minimum/0", "9", "9 to 0 MW"},
       {"", "[]", "must be an object"},
   }));

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUITES = ("scaling", "real_time", "nonlinear", "commitment", "large", "verification")
+SUITES = ("scaling", "real_time", "nonlinear", "commitment", "large", "verification", "expansion")
 SLOW_SUITES = ("large_peers",)
 
 

@@ -1,6 +1,8 @@
-"""The Lagrangian method against HiGHS, which takes about half an hour."""
+"""The Lagrangian method against HiGHS, which takes about 20 minutes."""
 
+import multiprocessing
 import time
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import highspy
@@ -18,23 +20,32 @@ FOUR_CASES = (
 )
 
 
+def solve_and_time(model: Path, gap: float, pipe: Connection) -> None:
+    highs = highspy.Highs()
+    for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", gap)):
+        highs.setOptionValue(option, value)
+    highs.readModel(str(model))
+    pipe.send("read")
+    start = time.perf_counter()
+    highs.run()
+    pipe.send((time.perf_counter() - start, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal))
+
+
 def highs_seconds(case: Path, gap: float, limit: float) -> tuple[float, bool]:
     """Its time on the exported model, without reading it, and whether it reached the gap."""
     WORK.mkdir(parents=True, exist_ok=True)
     model = WORK / "model.mps"
     run_json(PROGRAM, "export", case, model, "--json")
-    highs = highspy.Highs()
-    for option, value in (
-        ("output_flag", False),
-        ("threads", 1),
-        ("mip_rel_gap", gap),
-        ("time_limit", limit),
-    ):
-        highs.setOptionValue(option, value)
-    highs.readModel(str(model))
-    start = time.perf_counter()
-    highs.run()
-    return time.perf_counter() - start, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    # It runs in a process of its own, since it can overrun its own time limit by many minutes.
+    ours, its = multiprocessing.Pipe()
+    process = multiprocessing.get_context("fork").Process(target=solve_and_time, args=(model, gap, its))
+    process.start()
+    its.close()
+    ours.recv()
+    outcome: tuple[float, bool] = ours.recv() if ours.poll(limit) else (limit, False)
+    process.kill()
+    process.join()
+    return outcome
 
 
 def race(label: str, case: Path, gap: float, limit: float) -> float:
@@ -52,20 +63,20 @@ def race(label: str, case: Path, gap: float, limit: float) -> float:
 def run() -> None:
     print("\nTo a proved 0.1%: our whole process against HiGHS's solve of the exported model")
     for name in FOUR_CASES:
-        show_speedup("  times faster", race(name, pglib_uc(name), 0.001, 300.0), 300)
+        show_speedup("  times faster", race(name, pglib_uc(name), 0.001, 180.0), 300)
 
     print("\nSynthetic cases to a proved 0.1%, solver against solver")
-    against_milp("1,000 perturbed Kazarlis units", perturbed_kazarlis(1000))
+    against_milp("1,000 perturbed Kazarlis units", perturbed_kazarlis(1000), limit=20)
     for name in FOUR_CASES[::2]:
         case = varied_pglib_uc(name)
         cap = 0.95 * commit(case, rounds=1).emissions["co2"]
-        against_milp(f"{name}, made-up CO2 cut by 5%", case, "--cap", f"co2={cap}", limit=30)
+        against_milp(f"{name}, made-up CO2 cut by 5%", case, "--cap", f"co2={cap}", limit=20)
 
     print("\nrts_gmlc to a proved 0.5%")
-    ratios = [race(case.stem, case, 0.005, 20.0) for case in family_cases("rts_gmlc")]
+    ratios = [race(case.stem, case, 0.005, 10.0) for case in family_cases("rts_gmlc")]
     show_target("least lead over HiGHS", f"{min(ratios):.0f}x", min(ratios) >= 1, "1x")
 
-    print("\nrts_gmlc toward 0.1%, for 30 s each")
+    print("\nrts_gmlc toward 0.1%, for 15 s each")
     for case in family_cases("rts_gmlc"):
-        run = commit(case, "--time-limit", 30, rounds=1)
+        run = commit(case, "--time-limit", 15, rounds=1)
         show(case.stem, f"{duration(run.seconds):<12}gap {run.gap:.3%} by {run.method}")

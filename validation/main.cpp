@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
     if (words.size() != 2) throw std::runtime_error("usage: ecodispatch_validate PROJECT_FOLDER REPORT.csv");
     Report report;
     validate_obessis(words[0], report);
+    validate_yuan(words[0], report);
     validate_classic(words[0], report);
     report.write_csv(words[1]);
     report.print_summary();

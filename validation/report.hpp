@@ -31,6 +31,8 @@ class Report {
                const std::string& known_cause = "");
   /// For a published upper limit.
   void compare_with_limit(const Figure& figure, double computed, const std::string& known_cause = "");
+  /// For a value that was not computed under the published conditions, however near it lies.
+  void add_difference(const Figure& figure, double computed, const std::string& known_cause);
   void add_no_data(const Figure& figure, const std::string& missing);
   /// For two of our own values that must agree. It is printed, but is not a row of the report.
   void cross_check(const std::string& what, double value, double reference, double tolerance);
@@ -48,7 +50,7 @@ class Report {
     std::string note;
   };
 
-  void add_difference(const Figure& figure, double computed, const std::string& known_cause);
+  
 
   std::vector<Row> rows_;
   std::vector<std::string> cross_checks_;
@@ -60,6 +62,7 @@ using PrintedRow = std::map<std::string, std::string>;
 [[nodiscard]] std::vector<PrintedRow> read_printed(const std::filesystem::path& path);
 
 void validate_obessis(const std::filesystem::path& root, Report& report);
+void validate_yuan(const std::filesystem::path& root, Report& report);
 void validate_classic(const std::filesystem::path& root, Report& report);
 
 }  // namespace ecodispatch::validation

@@ -65,7 +65,8 @@ Audit check(const Case& system, const Schedule& schedule, const Tolerances& tole
   require_shape(system, schedule.on.periods(), schedule.on.units());
   const std::size_t units = system.units.size();
   const std::size_t periods = system.periods();
-  Audit audit{.units = std::vector<Totals>(units), .losses = std::vector<double>(periods)};
+  Audit audit{.units = std::vector<Totals>(units)};
+  std::vector<checker::PeriodAudit> of_periods(periods);
   std::vector<Violations> found(units + periods);
 #pragma omp parallel num_threads(threads_for(units* periods, threads))
   {
@@ -77,8 +78,13 @@ Audit check(const Case& system, const Schedule& schedule, const Tolerances& tole
     }
 #pragma omp for
     for (std::size_t t = 0; t < periods; ++t) {
-      audit.losses[t] = checker::check_period(system, schedule, t, tolerances, found[units + t]);
+      of_periods[t] = checker::check_period(system, schedule, t, tolerances, found[units + t]);
     }
+  }
+  for (std::size_t t = 0; t < periods; ++t) {
+    audit.losses.push_back(of_periods[t].losses);
+    if (system.reserve_rule) audit.spare.push_back(of_periods[t].spare);
+    if (of_periods[t].allowed_shortfall > 0) audit.allowed_shortfalls[t + 1] = of_periods[t].allowed_shortfall;
   }
   if (!system.lines.empty())
     audit.flows = checker::check_lines(system, schedule, tolerances, found.emplace_back());

@@ -22,9 +22,21 @@ double deliverable(const Case& system, const Schedule& schedule, std::size_t t, 
   return most;
 }
 
+/// What the whole fleet could hold as reserve, with the renewables at their most.
+double most_spare(const Case& system, std::size_t t, double load) {
+  double above_load = -load;
+  double above_minimums = 0;
+  for (const Unit& unit : system.units) {
+    above_load += unit.availability.empty() ? unit.pmax : unit.availability[t].max;
+    above_minimums += unit.availability.empty() ? unit.pmax - unit.pmin : 0;
+  }
+  return std::min(above_load, above_minimums);
+}
+
 }  // namespace
 
-double check_period(const Case& system, const Schedule& schedule, std::size_t period,
+
+PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size_t period,
                     const Tolerances& tolerances, Violations& found) {
   const auto power = schedule.power.row(period);
   const double demand = system.load.demand[period];
@@ -33,15 +45,25 @@ double check_period(const Case& system, const Schedule& schedule, std::size_t pe
   const double mismatch = std::abs(std::accumulate(power.begin(), power.end(), 0.0) - demand - lost);
   if (!(mismatch <= tolerance)) found.push_back({"balance", "", period + 1, mismatch, demand + lost});
 
-  const double reserve = system.load.reserve.empty() ? 0 : system.load.reserve[period];
-  if (reserve > 0) {
-    double missing = demand + lost + reserve;
-    for (std::size_t i = 0; i < power.size(); ++i) {
-      if (schedule.on(period, i) != 0) missing -= deliverable(system, schedule, period, i);
-    }
-    if (!(missing <= tolerance)) found.push_back({"reserve", "", period + 1, missing, reserve});
+  PeriodAudit audit{.losses = lost};
+  double asked = system.load.reserve.empty() ? 0 : system.load.reserve[period];
+  if (asked == 0 && !system.reserve_rule) return audit;
+  audit.spare = -demand - lost;
+  for (std::size_t i = 0; i < power.size(); ++i) {
+    if (schedule.on(period, i) != 0) audit.spare += deliverable(system, schedule, period, i);
   }
-  return lost;
+  double required = asked;
+  if (const auto& rule = system.reserve_rule) {
+    asked += rule->per_demand * demand;
+    for (const Unit& unit : system.units) asked += unit.wind_site.empty() ? 0 : rule->per_wind * unit.pmax;
+    required = rule->allow_shortfall ? std::min(asked, most_spare(system, period, demand + lost)) : asked;
+  }
+  if (required > 0 && !(required - audit.spare <= tolerance)) {
+    found.push_back({"reserve", "", period + 1, required - audit.spare, required});
+  } else if (asked > required && asked - audit.spare > tolerance) {
+    audit.allowed_shortfall = asked - audit.spare;
+  }
+  return audit;
 }
 
 }  // namespace ecodispatch::checker

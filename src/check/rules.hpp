@@ -16,8 +16,15 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
 
 [[nodiscard]] Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t unit);
 
-/// balance and reserve. Returns the period's losses.
-double check_period(const Case& system, const Schedule& schedule, std::size_t period,
+/// MW
+struct PeriodAudit {
+  double losses = 0;
+  double spare = 0;  ///< Only where there is a reserve or a reserve rule.
+  double allowed_shortfall = 0;
+};
+
+/// balance and reserve.
+PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size_t period,
                     const Tolerances& tolerances, Violations& found);
 
 /// line. Returns the flows by line and period.

@@ -9,6 +9,7 @@
 #include "ecodispatch/model/case.hpp"
 #include "ecodispatch/model/result.hpp"
 #include "ecodispatch/study/commit.hpp"
+#include "ecodispatch/study/expand.hpp"
 #include "ecodispatch/study/export.hpp"
 #include "ecodispatch/study/generate.hpp"
 #include "ecodispatch/study/verify.hpp"
@@ -34,6 +35,11 @@ struct Arguments {
   VerifyOptions verify;  ///< Only its tolerances and time limit.
   ExportOptions model;   ///< Only its tolerance.
   SuiteOptions suite;
+  ExpandOptions expand;  ///< Only its numbers.
+  std::vector<std::string> reductions;
+  std::string search;
+  std::string line_rule;
+  std::optional<double> line_limit;
   std::string solution_path;
   std::string output_path;
   bool require_optimal = false;
@@ -51,6 +57,7 @@ struct Arguments {
 [[nodiscard]] ExitStatus run_frontier(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_stream(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_verify(const Arguments& arguments);
+[[nodiscard]] ExitStatus run_expand(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_export(const Arguments& arguments);
 [[nodiscard]] ExitStatus run_generate(const Arguments& arguments);
 
@@ -58,6 +65,9 @@ struct Arguments {
 [[nodiscard]] Case load_case(const Arguments& arguments);
 [[nodiscard]] std::map<std::string, double> prices_of(const Arguments& arguments);
 [[nodiscard]] std::vector<Cap> caps_of(const Arguments& arguments);
+/// Texts such as co2=5,10 by pollutant.
+[[nodiscard]] std::map<std::string, std::vector<double>> parse_lists(std::string_view flag, const std::vector<std::string>& texts);
+[[nodiscard]] CommitMethod commit_method(const std::string& name);
 void print_warnings(const std::vector<std::string>& warnings);
 
 }  // namespace ecodispatch::cli

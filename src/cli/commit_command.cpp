@@ -6,10 +6,7 @@
 namespace ecodispatch::cli {
 ExitStatus run_commit(const Arguments& arguments) {
   CommitOptions options = arguments.commit;
-  for (const auto method : {CommitMethod::dp, CommitMethod::lagrange, CommitMethod::milp,
-                            CommitMethod::priority, CommitMethod::paths}) {
-    if (arguments.method == to_string(method)) options.method = method;
-  }
+  options.method = commit_method(arguments.method);
   options.minimize = arguments.minimize;
   options.prices = prices_of(arguments);
   options.caps = caps_of(arguments);

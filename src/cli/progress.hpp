@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ecodispatch/study/commit.hpp"
+#include "ecodispatch/study/expand.hpp"
 
 namespace ecodispatch::cli {
 
@@ -15,8 +16,12 @@ class ProgressLine {
 
   /// False after Ctrl-C.
   bool show(const Progress& progress);
+  bool show(const SweepProgress& progress);
 
  private:
+  [[nodiscard]] bool is_due(double seconds) const { return on_terminal_ && seconds >= next_; }
+  void rewrite(const std::string& text, double seconds);
+
   bool on_terminal_;
   bool shown_ = false;
   double next_ = 1;
@@ -26,7 +31,7 @@ class ProgressLine {
 template <typename Options, typename Study>
 auto with_progress(Options& options, Study study) {
   ProgressLine line;
-  options.progress = [&](const Progress& progress) { return line.show(progress); };
+  options.progress = [&](const auto& progress) { return line.show(progress); };
   auto answer = study();
   options.progress = {};
   return answer;

@@ -12,12 +12,10 @@ namespace {
 void refuse_to_overwrite_input(const Arguments& arguments) {
   namespace fs = std::filesystem;
   const fs::path output = arguments.output_path;
-  const fs::path as_table = fs::path(arguments.case_path) / output.filename();
+  if (output.extension() == ".csv" || output.filename() == "note.txt")
+    throw Error({output.string()}, "a case's tables are named so; name another file");
   std::error_code missing;
-  for (const fs::path& input :
-       {fs::path(arguments.case_path), fs::path(arguments.solution_path),
-        fs::path(arguments.limits.value_or("")),
-        output.extension() == ".csv" || output.filename() == "note.txt" ? as_table : ""}) {
+  for (const std::string& input : {arguments.case_path, arguments.solution_path, arguments.limits.value_or("")}) {
     if (fs::equivalent(input, output, missing))
       throw Error({output.string()}, "this is an input; name another file");
   }

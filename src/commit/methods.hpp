@@ -18,6 +18,17 @@ namespace ecodispatch {
 /// Gives up on the proof after `most_states` states.
 void commit_by_dp(Search& search, std::size_t most_states);
 
+/// Whether nothing ties one period to the next, so that each can be committed alone.
+[[nodiscard]] bool periods_are_independent(const CommitProblem& open);
+
+struct SinglePeriods {
+  std::optional<Schedule> schedule;
+  std::size_t failed_period;  ///< Without a schedule.
+  bool is_exact;              ///< Whether the schedule is proved the best, or its absence proved.
+};
+
+[[nodiscard]] SinglePeriods commit_single_periods(const CommitProblem& open);
+
 /// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per
 /// period.
 struct TextbookSettings {

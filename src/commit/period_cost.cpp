@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "dispatch/infeasible/explain.hpp"
-#include "dispatch/methods.hpp"
+
 
 namespace ecodispatch {
 
@@ -79,7 +79,9 @@ PeriodCost::Value PeriodCost::solve() {
   }
   if (solver_.solve(requirement, solver_.multiplier())) {
     pieces_.join(solver_.x(), power_.row(0));
-    if (obeys_other_rules()) {
+    const bool overloads = single_.network && !single_.network->overloads(0, power()).empty();
+    if (overloads && !single_.network->redispatches) return {};
+    if (!overloads && obeys_other_rules()) {
       const auto [value, bound] = solver_.lagrangian();
       return {value, bound};
     }
@@ -102,7 +104,7 @@ bool PeriodCost::obeys_other_rules() {
     }
     if (spare < single_.reserve[0] - power_slack(single_.demand[0])) return false;
   }
-  if (single_.network && !single_.network->overloads(0, power()).empty()) return false;
+  
   if (!single_.limits.empty()) pose_single();
   return std::ranges::all_of(single_.limits,
                              [&](const Limit& limit) { return single_.emitted(limit, power_) <= limit.cap; });
@@ -110,16 +112,12 @@ bool PeriodCost::obeys_other_rules() {
 
 PeriodCost::Value PeriodCost::solve_with_all_rules() {
   pose_single();
-  Solution solution =
-      passes_screen(single_) ? solve_exact(single_, {.threads = 1}) : Solution{Outcome::impossible};
+  Solution solution = solve_or_refute(single_, 1);
   if (solution.solved()) {
     power_ = std::move(solution.power);
     return {single_.objective_at(power_), *solution.bound};
   }
-  if (solution.outcome == Outcome::impossible ||
-      std::ranges::any_of(explain_infeasibility(single_, 1), &Finding::proved))
-    return {};
-  return {unlimited, -unlimited};
+  return solution.outcome == Outcome::impossible ? Value{} : Value{unlimited, -unlimited};
 }
 
 }  // namespace ecodispatch

@@ -1,10 +1,11 @@
 #include "commit/search.hpp"
 
-#include <algorithm>
+
 #include <cmath>
+#include <utility>
 
 #include "dispatch/infeasible/explain.hpp"
-#include "dispatch/methods.hpp"
+
 
 namespace ecodispatch {
 
@@ -16,18 +17,22 @@ bool Search::closes(double objective, double bound) const {
 Candidate Search::consider(Commitment on) {
   if (has_schedule() && on == best_.on) return best_;
   Problem fixed = open_.committed(std::move(on));
-  Candidate candidate{.dispatch = passes_screen(fixed) ? solve_exact(fixed, {.threads = threads_})
-                                                       : Solution{Outcome::impossible}};
+  Candidate candidate{.dispatch = solve_or_refute(fixed, threads_)};
   if (candidate.dispatch.solved()) {
     candidate.objective = fixed.objective_at(candidate.dispatch.power);
     candidate.bound = *candidate.dispatch.bound;
-  } else if (candidate.dispatch.outcome == Outcome::impossible ||
-             std::ranges::any_of(explain_infeasibility(fixed, threads_), &Finding::proved)) {
+  } else if (candidate.dispatch.outcome == Outcome::impossible) {
     candidate.bound = unlimited;
   }
   candidate.on = std::move(fixed.on);
   offer(candidate);
   return candidate;
+}
+
+void Search::redispatch_best() {
+  if (!has_schedule()) return;
+  Candidate before = std::exchange(best_, {});
+  if (!consider(before.on).dispatch.solved()) best_ = std::move(before);
 }
 
 }  // namespace ecodispatch

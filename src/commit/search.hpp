@@ -76,6 +76,8 @@ class Search {
   void offer(const Candidate& candidate) {
     if (candidate.objective < best_.objective) best_ = candidate;
   }
+  /// Replaces the best schedule's dispatch by that of the exact method, if that finds one.
+  void redispatch_best();
   void set_gap(double gap) { gap_ = gap; }
   void raise_bound(double bound) { bound_ = std::max(bound_, std::min(bound, best_.objective)); }
   /// False once the time is up.

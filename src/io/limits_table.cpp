@@ -29,9 +29,7 @@ void read_limits(CsvReader& table, const Names& names, Case& system) {
     if (units) cap.units = split_units(table.text(*units), names);
     if (table.optional_number(first)) cap.first = table.whole_number(*first);
     if (table.optional_number(last)) cap.last = table.whole_number(*last);
-    if (const auto fault = cap_fault(cap, names, system.periods())) {
-      throw Error(table.where(fault->column), fault->cause);
-    }
+    require_sound(table, cap_fault(cap, names, system.periods()));
     system.caps.push_back(std::move(cap));
   }
 }

@@ -11,7 +11,7 @@ void read_lines(CsvReader& table, Case& system) {
     const Line& line = system.lines.emplace_back(
         Line{std::string(table.text(from)), std::string(table.text(to)), table.number(reactance),
              table.optional_number(table.find("limit")).value_or(unlimited)});
-    if (const auto fault = line_fault(line)) throw Error(table.where(fault->column), fault->cause);
+    require_sound(table, line_fault(line));
   }
 }
 

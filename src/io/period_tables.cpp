@@ -1,4 +1,4 @@
-// The tables with a row per period: demand.csv, loads.csv, status.csv and renewables.csv.
+// The tables with a row per period: demand.csv, loads.csv, status.csv, wind.csv and renewables.csv.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -124,6 +124,17 @@ void read_status(CsvReader& table, const Names& names, bool first_period_only, C
   system.status = Commitment(system.periods(), system.units.size(), 0);
   read_periods(table, first_period_only, system, [&](std::size_t t) {
     for (std::size_t i = 0; i < columns.size(); ++i) system.status(t, i) = table.flag(columns[i]) ? 1 : 0;
+  });
+}
+
+void read_wind(CsvReader& table, bool first_period_only, Case& system) {
+  const std::size_t period = table.require("period");
+  read_periods(table, first_period_only, system, [&](std::size_t /*period*/) {
+    for (std::size_t column = 0; column < table.header().size(); ++column) {
+      if (column == period) continue;
+      const double output = system.wind_sites[table.header()[column]].output.emplace_back(table.number(column));
+      if (output < 0 || output > 1) table.fail(column, fmt::format("{} is not an output per MW installed, from 0 to 1", output));
+    }
   });
 }
 

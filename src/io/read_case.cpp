@@ -89,10 +89,27 @@ std::string read_note(const fs::path& file) {
   return note;
 }
 
+void read_planning(Folder& folder, bool one_period, const std::vector<Location>& unit_rows, Case& system) {
+  folder.read("wind.csv", [&](CsvReader& table) { read_wind(table, one_period, system); });
+  folder.read("wind_sites.csv", [&](CsvReader& table) { read_wind_sites(table, system); });
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    Unit& unit = system.units[i];
+    if (unit.wind_site.empty()) continue;
+    std::optional<Fault> fault = wind_unit_fault(unit, system);
+    if (!unit.availability.empty()) fault = {"wind_site", "the unit also has a column in renewables.csv; keep one"};
+    if (fault) throw Error({unit_rows[i].file, unit_rows[i].row, fault->column}, fault->cause);
+    set_availability(unit, system.wind_sites[unit.wind_site]);
+  }
+  folder.read("reserve_rule.csv", [&](CsvReader& table) { read_reserve_rule(table, system); });
+  folder.read("candidates.csv", [&](CsvReader& table) { read_candidates(table, system); });
+  if (one_period && folder.take("samples.csv")) system.warnings.emplace_back("the demand is one period, so samples.csv is not used");
+  folder.read("samples.csv", [&](CsvReader& table) { read_samples(table, system); });
+}
+
 Case read_tables(const fs::path& path, Folder& folder, const ReadOptions& options) {
   Case system;
   CsvReader units(units_file(path, folder));
-  read_units(units, folder.has("offers.csv"), system);
+  const std::vector<Location> unit_rows = read_units(units, folder.has("offers.csv"), system);
   const Names names(system);
   folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, system); });
   folder.read("start_costs.csv", [&](CsvReader& table) { read_start_costs(table, names, system); });
@@ -103,6 +120,7 @@ Case read_tables(const fs::path& path, Folder& folder, const ReadOptions& option
   folder.read("renewables.csv", [&](CsvReader& table) { read_renewables(table, names, one_period, system); });
   folder.read("losses.csv", [&](CsvReader& table) { read_loss_matrix(table, names, system); });
   folder.read("demand_losses.csv", [&](CsvReader& table) { read_demand_losses(table, system); });
+  read_planning(folder, one_period, unit_rows, system);
   return system;
 }
 

@@ -90,7 +90,13 @@ void write_whole_folder(const fs::path& path, const std::function<void(const fs:
     draft.fail("it exists already; name a new or empty folder");
   if (!fs::create_directory(draft.path(), failure)) draft.fail(failure.message());
   fill(draft.path());
-  draft.publish();
+  if (!fs::exists(path, failure)) return draft.publish();
+  // An empty folder is kept, since a shell may be standing in it.
+  const std::vector<fs::path> entries(fs::directory_iterator(draft.path()), {});
+  for (const fs::path& entry : entries) {
+    fs::rename(entry, path / entry.filename(), failure);
+    if (failure) draft.fail(failure.message());
+  }
 }
 
 std::string read_text(const std::filesystem::path& path) {

@@ -15,10 +15,10 @@ struct UnitField {
   Value Unit::*member;
 };
 
-inline constexpr std::array<UnitField<std::string>, 3> text_fields = {
-    {{"name", &Unit::name}, {"bus", &Unit::bus}, {"plant", &Unit::plant}}};
+inline constexpr std::array<UnitField<std::string>, 4> text_fields = {
+    {{"name", &Unit::name}, {"bus", &Unit::bus}, {"plant", &Unit::plant}, {"wind_site", &Unit::wind_site}}};
 
-inline constexpr std::array<UnitField<double>, 15> number_fields = {
+inline constexpr std::array<UnitField<double>, 16> number_fields = {
     {{"pmin", &Unit::pmin},
      {"pmax", &Unit::pmax},
      {"fuel_price", &Unit::fuel_price},
@@ -31,6 +31,7 @@ inline constexpr std::array<UnitField<double>, 15> number_fields = {
      {"stop_limit", &Unit::stop_limit},
      {"start_cost", &Unit::start_cost},
      {"stop_cost", &Unit::stop_cost},
+ {"capital_per_mw", &Unit::capital_per_mw},
      {"cold_after", &Unit::cold_after},
      {"cooling_hours", &Unit::cooling_hours},
      {"initial_hours", &Unit::initial_hours}}};

@@ -93,10 +93,11 @@ void warn_of_idle_cells(const Unit& unit, const CsvReader& table, Case& system) 
     warn("stop_limit", fmt::format("is below pmin: {} can never stop", unit.name));
 }
 
-}  // namespace
-
-void read_units(CsvReader& table, bool has_offers, Case& system) {
-  const auto known = fixed_columns();
+/// Calls take(unit) on each row. The column `own`, if there is one, is left to that.
+template <typename Take>
+void read_unit_rows(CsvReader& table, bool has_offers, const char* own, Case& system, Take take) {
+  auto known = fixed_columns();
+  if (own != nullptr) known[own] = [](Unit& /*unit*/, const CsvReader& /*table*/, std::size_t /*column*/) {};
   Unit blank;
   std::vector<Setter> setters;
   for (const std::string& name : table.header()) {
@@ -119,14 +120,34 @@ void read_units(CsvReader& table, bool has_offers, Case& system) {
     for (std::size_t column = 0; column < setters.size(); ++column) {
       if (!table.text(column).empty()) setters[column](unit, table, column);
     }
-    if (const auto fault = unit_fault(unit)) throw Error(table.where(fault->column), fault->cause);
+    require_sound(table, unit_fault(unit));
     if (!seen.insert(unit.name).second) {
       table.fail(required[0], fmt::format("an earlier unit is named '{}' too", unit.name));
     }
     warn_of_idle_cells(unit, table, system);
-    system.units.push_back(std::move(unit));
+    take(std::move(unit));
   }
-  if (system.units.empty()) throw Error(table.where(), "the table has no units");
+  if (seen.empty()) throw Error(table.where(), "the table has no units");
+}
+
+}  // namespace
+
+std::vector<Location> read_units(CsvReader& table, bool has_offers, Case& system) {
+  std::vector<Location> places;
+  read_unit_rows(table, has_offers, nullptr, system, [&](Unit unit) {
+    system.units.push_back(std::move(unit));
+    places.push_back(table.where());
+  });
+  return places;
+}
+
+void read_candidates(CsvReader& table, Case& system) {
+  const auto most = table.find("max_units");
+  read_unit_rows(table, false, "max_units", system, [&](Unit unit) {
+    Technology& candidate = system.candidates.emplace_back(Technology{std::move(unit)});
+    if (table.optional_number(most)) candidate.max_units = table.whole_number(*most);
+    require_sound(table, candidate_fault(candidate, system));
+  });
 }
 
 }  // namespace ecodispatch

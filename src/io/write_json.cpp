@@ -2,28 +2,11 @@
 
 #include <cmath>
 
-#include "io/json_writer.hpp"
+#include "io/json_parts.hpp"
 #include "io/text_file.hpp"
 
 namespace ecodispatch {
 namespace {
-
-void write_totals(JsonWriter& json, const Totals& totals) {
-  json.object([&] {
-    json.key("energy").value(totals.energy);
-    json.key("fuel").value(totals.fuel);
-    json.key("cost").value(totals.cost);
-    json.key("start_fuel").value(totals.start_fuel);
-    json.key("start_cost").value(totals.start_cost);
-    json.key("emissions").value(totals.emissions);
-  });
-}
-
-void write_groups(JsonWriter& json, std::string_view key, const std::vector<Totals>& groups) {
-  json.key(key).object([&] {
-    for (const Totals& group : groups) write_totals(json.key(group.name), group);
-  });
-}
 
 template <typename Written, typename Stored>
 void write_grid(JsonWriter& json, std::string_view key, const Grid<Stored>& grid,
@@ -57,6 +40,7 @@ void write_schedule(JsonWriter& json, const Result& result) {
   json.key("lambda").value(result.lambda);
   json.key("losses").value(result.losses);
   json.key("demand").value(result.demand);
+  if (!result.reserve_shortfall.empty()) json.key("reserve_shortfall").value(result.reserve_shortfall);
   json.objects("caps", result.caps, [&](const CapResult& entry) {
     json.key("pollutant").value(entry.cap.pollutant);
     json.key("cap").value(entry.cap.amount);
@@ -81,11 +65,6 @@ void write_schedule(JsonWriter& json, const Result& result) {
   write_groups(json, "plants", result.plants);
   write_groups(json, "companies", result.companies);
   write_totals(json.key("system"), result.system);
-}
-
-void write_remarks(JsonWriter& json, const std::string& note, const std::vector<std::string>& warnings) {
-  if (!note.empty()) json.key("note").value(note);
-  if (!warnings.empty()) json.key("warnings").value(warnings);
 }
 
 /// The members that a Shortfall and a Violation share.

@@ -83,7 +83,7 @@ void write_renewable(JsonWriter& json, const Unit& unit) {
 }  // namespace
 
 bool fits_pglib_uc(const Case& system) {
-  return system.caps.empty() && system.lines.empty() && !system.loss_matrix &&
+  return system.caps.empty() && system.lines.empty() && !system.loss_matrix && !system.reserve_rule &&
          system.demand_losses == std::array<double, 4>{} && system.period_hours == 1 &&
          std::ranges::all_of(system.units, fits_as_unit);
 }

@@ -108,11 +108,11 @@ void write_mps(std::ostream& out, const LinearProgram& program, const MpsNames& 
   }
   out << "COLUMNS\n";
   write_columns(out, program, columns, rows);
-  write_entry(out, names.constant, "objective", 0);
+  for (const auto& constant : names.constants) write_entry(out, constant.first, "objective", 0);
   write_row_limits(out, program, rows);
   out << "BOUNDS\n";
   write_bounds(out, program, columns);
-  write_entry(out, "FX bound", names.constant, 1);
+  for (const auto& [name, value] : names.constants) write_entry(out, "FX bound", name, value);
   out << "ENDATA\n";
 }
 

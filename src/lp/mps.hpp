@@ -3,6 +3,7 @@
 #include <iosfwd>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "lp/linear_program.hpp"
 
@@ -10,7 +11,7 @@ namespace ecodispatch {
 
 struct MpsNames {
   std::span<const std::string> units;  ///< Of letters, digits and underscores.
-  std::string constant;                ///< A last column, fixed at 1.
+  std::vector<std::pair<std::string_view, double>> constants;  ///< The last columns, each fixed at its value.
   std::string comment;                 ///< Any text.
 };
 

@@ -13,6 +13,10 @@ namespace ecodispatch {
 /// equal.
 [[nodiscard]] std::vector<std::string> safe_names(const Case& system);
 
+/// Columns that are fixed at what a model's cuts can miss, which its solutions so carry along.
+inline constexpr std::string_view cut_error_column = "objective_error";
+inline constexpr std::string_view cap_error_column = "cap_error";
+
 /// The last column of an exported model is fixed at 1, so that even a solution without zeros shows which
 /// units and periods it is for, and that it is whole.
 inline constexpr std::string_view shape_prefix = "shape_";

@@ -41,6 +41,13 @@ class Names {
 [[nodiscard]] std::optional<Fault> tiers_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> renewable_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> line_fault(const Line& line);
+[[nodiscard]] std::optional<Fault> climate_fault(const WindClimate& climate);
+[[nodiscard]] std::optional<Fault> wind_unit_fault(const Unit& unit, const Case& system);
+[[nodiscard]] std::optional<Fault> candidate_fault(const Technology& candidate, const Case& system);
+[[nodiscard]] std::optional<Fault> sample_fault(const Sample& sample, std::size_t last_before, std::size_t periods);
+[[nodiscard]] std::optional<Fault> reserve_rule_fault(const ReserveRule& rule, const Case& system);
+/// Throws Error for a fault in the wind sites, candidates, samples or reserve rule.
+void validate_planning(const Case& system);
 /// Throws Error unless a schedule of this size fits the case.
 void require_shape(const Case& system, std::size_t periods, std::size_t units);
 /// Throws Error unless the lines join every unit and load into one network.

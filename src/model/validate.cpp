@@ -90,6 +90,7 @@ void validate(const Case& system) {
   }
   validate_losses(system);
   validate_network(system);
+  validate_planning(system);
 }
 
 }  // namespace ecodispatch

@@ -9,6 +9,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "model/faults.hpp"
 #include "problem/network.hpp"
+#include "problem/reserve.hpp"
 #include "problem/starts.hpp"
 
 namespace ecodispatch {
@@ -145,9 +146,9 @@ Problem formulate(const Case& system, const Goal& goal, KeepCaps keep) {
       .pollutants = names.pollutants(),
       .demand = system.load.demand,
       .fixed_losses = {system.demand_losses},
-      .reserve = system.load.reserve,
+      .reserve = reserve_required(system),
       .on = system.status.empty() ? Commitment(system.periods(), system.units.size(), 1) : system.status};
-  problem.reserve.resize(system.periods());
+  
   problem.generators.reserve(system.units.size());
   for (const Unit& unit : system.units) {
     problem.generators.push_back(generator_of(unit, goal, names, weights, system.period_hours));

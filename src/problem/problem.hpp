@@ -88,6 +88,8 @@ struct Network {
   std::vector<double> limits{};
   std::vector<std::size_t> unit_buses{};
   Grid<double> load_shares{};  ///< By period and bus; each row sums to 1.
+  /// If not, an overload rules a combination of units out. Only the dynamic programs know that.
+  bool redispatches = true;
 
   [[nodiscard]] std::vector<double> flows(std::size_t t, std::span<const double> power) const;
   /// By bus: the flow on `line` when one MW goes in there and out at the loads.

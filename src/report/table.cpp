@@ -15,19 +15,18 @@ std::size_t width_of(std::string_view text) {
   return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
 }
 
-/// A name from a case must not move the cursor or colour the terminal.
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
-  return text;
-}
-
 int decimals_for(double size, int decimals, int digits) {
   if (size == 0 || digits == 0 || !std::isfinite(size)) return decimals;
   return std::clamp(digits - 1 - static_cast<int>(std::floor(std::log10(std::abs(size)))), decimals, 12);
 }
 
 }  // namespace
+
+std::string printable(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  return text;
+}
 
 std::string grouped(double value, int decimals, int digits) {
   std::string text = fmt::format("{:.{}f}", std::abs(value), decimals_for(value, decimals, digits));

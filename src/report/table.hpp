@@ -35,6 +35,8 @@ class Table {
 
 /// 1234567.891 as "1,234,567.89", with at least `decimals` places and at least `digits` significant digits.
 [[nodiscard]] std::string grouped(double value, int decimals, int digits = 0);
+/// A name from a case must not move the cursor or colour the terminal.
+[[nodiscard]] std::string printable(std::string text);
 /// "1 unit", "22 units".
 [[nodiscard]] std::string counted(std::size_t count, std::string_view noun);
 /// A paragraph, wrapped, after a blank line.

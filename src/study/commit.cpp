@@ -32,7 +32,7 @@ Result commit(const Case& system, const CommitOptions& options) {
   validate_search(options);
   if (options.paths == 0) throw Error("at least one path must be kept");
 
-  Result result{.note = whole.note, .warnings = warnings_with_open_commitment(whole)};
+  Result result{.note = whole.note, .warnings = warnings_for(whole)};
   const bool rolls = options.window > 0 && options.window < whole.periods() &&
                      options.lookahead < whole.periods() - options.window;
   rolls ? commit_rolling(whole, options, result) : commit_whole(whole, options, result);

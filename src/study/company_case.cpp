@@ -78,6 +78,8 @@ Case company_case(const Case& system, const std::string& company) {
         "one company cannot be dispatched alone with the system's losses; dispatch the pool, or use penalty "
         "factors");
   }
+  if (system.reserve_rule)
+    throw Error("one company cannot be dispatched alone under the system's reserve_rule.csv; dispatch the pool");
   if (!system.lines.empty())
     throw Error("one company cannot be dispatched alone on the network of lines.csv; dispatch the pool");
   Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};

@@ -38,6 +38,14 @@ void add_to_companies(const Unit& unit, const Totals& totals, std::span<const do
     group_named(unit.owners[k].company, companies).add(totals, shares[k]);
 }
 
+void warn_of_shortfalls(const Audit& audit, std::vector<std::string>& warnings) {
+  const auto& shortfalls = audit.allowed_shortfalls;
+  if (shortfalls.empty()) return;
+  const auto worst = std::ranges::max_element(shortfalls, {}, [](const auto& entry) { return entry.second; });
+  warnings.push_back(fmt::format("the reserve falls short in {} of the periods, as the case allows: most in period {}, by {:.6g} MW",
+                                 shortfalls.size(), worst->first, worst->second));
+}
+
 void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result) {
   Audit audit = check(system, schedule, {}, threads);
   if (!audit.violations.empty()) {
@@ -50,6 +58,9 @@ void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int
   result.schedule = std::move(schedule);
   result.demand = system.load.demand;
   result.losses = std::move(audit.losses);
+  warn_of_shortfalls(audit, result.warnings);
+  if (!audit.allowed_shortfalls.empty()) result.reserve_shortfall.resize(system.periods());
+  for (const auto& [period, amount] : audit.allowed_shortfalls) result.reserve_shortfall[period - 1] = amount;
   result.units = std::move(audit.units);
   result.system.name = "System";
   std::vector<double> shares;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "commit/methods.hpp"
+#include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/goal.hpp"
 #include "ecodispatch/model/result.hpp"
 
@@ -14,6 +15,8 @@ namespace ecodispatch {
 /// Passes the schedule through the checker and fills in all that follows from it: cost, emissions, totals
 /// and the status `feasible`. A schedule that breaks a rule is dropped, and the status is `unknown`.
 void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result);
+
+void warn_of_shortfalls(const Audit& audit, std::vector<std::string>& warnings);
 
 /// What a unit's totals add to the objective.
 [[nodiscard]] double objective_of(const Unit& unit, const Totals& totals, const Goal& goal);

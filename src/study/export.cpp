@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "ecodispatch/model/error.hpp"
 #include "io/text_file.hpp"
@@ -29,12 +30,12 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
   const CommitProblem open = formulate_commitment(whole, {options.minimize, options.prices});
   const Formulation model(open, options.tolerance);
   const LinearProgram& program = model.program();
-  ExportedModel written{.columns = program.columns() + 1,
+  ExportedModel written{
                         .integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
                         .rows = program.rows(),
                         .objective_error = model.objective_error(),
                         .note = whole.note,
-                        .warnings = warnings_with_open_commitment(whole)};
+                        .warnings = warnings_for(whole)};
   for (std::size_t k = 0; k < open.problem.limits.size(); ++k) {
     if (model.limit_errors()[k] > 0)
       written.caps.push_back({open.problem.limits[k].name, model.limit_errors()[k]});
@@ -49,9 +50,11 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
       "Unit commitment, written by ecodispatch. p_UNIT_PERIOD is the output in MW and on_UNIT_PERIOD the "
       "commitment. The objective is at most {:.3g} below its value on the true curves.\n{}",
       written.objective_error, whole.note);
-  write_whole(file, [&](std::ostream& out) {
-    write_mps(out, program, {names, shape_column(whole), comment});
-  });
+  const std::string shape = shape_column(whole);
+  const double cap_error = std::reduce(model.limit_errors().begin(), model.limit_errors().end());
+  const MpsNames in_file{names, {{cut_error_column, written.objective_error}, {cap_error_column, cap_error}, {shape, 1}}, comment};
+  written.columns = program.columns() + in_file.constants.size();
+  write_whole(file, [&](std::ostream& out) { write_mps(out, program, in_file); });
   return written;
 }
 

@@ -7,6 +7,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "model/faults.hpp"
+#include "study/prepare.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -35,7 +36,7 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
   Frontier curve{.pollutant = pollutant,
                  .method = std::string(to_string(options.method)),
                  .note = system.note,
-                 .warnings = system.warnings};
+                 .warnings = warnings_for(system, {.status = true})};
 
   // Constant penalty factors would weigh the emissions, and so miss the least that a cap can be.
   Case unweighted = system;

@@ -13,7 +13,16 @@ namespace ecodispatch {
 /// Throws Error unless the case is well formed and has a demand.
 void validate_study(const Case& system, int threads);
 
-/// The case's warnings, for a study that does not keep to status.csv.
-[[nodiscard]] std::vector<std::string> warnings_with_open_commitment(const Case& system);
+/// The tables that only some studies use.
+struct TablesUsed {
+  bool status = false;
+  bool expansion = false;
+};
+
+/// The case's warnings, and one for each table that the study leaves aside.
+[[nodiscard]] std::vector<std::string> warnings_for(const Case& system, TablesUsed used = {});
+
+/// The periods [begin, end) of a case's units, loads, losses, lines and reserve rule.
+[[nodiscard]] Case periods_of(const Case& system, std::size_t begin, std::size_t end);
 
 }  // namespace ecodispatch

@@ -7,14 +7,10 @@
 #include "problem/formulate.hpp"
 #include "study/commit_step.hpp"
 #include "study/conclude.hpp"
+#include "study/prepare.hpp"
 
 namespace ecodispatch {
 namespace {
-
-template <typename T>
-std::vector<T> part_of(const std::vector<T>& series, std::size_t begin, std::size_t end) {
-  return series.empty() ? series : std::vector<T>(series.data() + begin, series.data() + end);
-}
 
 class RollingHorizon {
  public:
@@ -23,9 +19,9 @@ class RollingHorizon {
         options_(options),
         goal_{options.minimize, options.prices},
         whole_(formulate(system, goal_)),
-        units_(system.units),
-        must_stay_on_(units_.size()),
-        solution_{.power = Grid<double>(system.periods(), units_.size(), 0),
+        carried_(system),
+        must_stay_on_(carried_.units.size()),
+        solution_{.power = Grid<double>(system.periods(), carried_.units.size(), 0),
                   .congestion = Grid<double>(system.periods(), buses(system).size(), 0)} {}
 
   void run(Result& result);
@@ -40,22 +36,14 @@ class RollingHorizon {
   const CommitOptions& options_;
   Goal goal_;
   Problem whole_;            ///< Its commitment is filled in window by window.
-  std::vector<Unit> units_;  ///< With their state before the next window.
+  Case carried_;  ///< With each unit's state before the next window.
   std::vector<bool> must_stay_on_;
   Solution solution_;
 };
 
 CommitProblem RollingHorizon::window(std::size_t begin, std::size_t end, double advance) const {
-  Case part{.units = units_,
-            .load = {part_of(system_.load.demand, begin, end), part_of(system_.load.reserve, begin, end)},
-            .lines = system_.lines,
-            .loss_matrix = system_.loss_matrix,
-            .demand_losses = system_.demand_losses,
-            .period_hours = system_.period_hours};
-  for (Unit& unit : part.units) unit.availability = part_of(unit.availability, begin, end);
-  for (const auto& [bus, load] : system_.bus_loads) part.bus_loads[bus] = part_of(load, begin, end);
-  CommitProblem open = formulate_commitment(part, goal_);
-  for (std::size_t i = 0; i < units_.size(); ++i) {
+  CommitProblem open = formulate_commitment(periods_of(carried_, begin, end), goal_);
+  for (std::size_t i = 0; i < carried_.units.size(); ++i) {
     if (must_stay_on_[i]) open.switching[i].held = std::max<std::size_t>(open.switching[i].held, 1);
   }
   const auto demand_until = [&](std::size_t first, std::size_t last) {
@@ -85,15 +73,15 @@ void RollingHorizon::keep(const Candidate& best, std::size_t begin, std::size_t 
     if (!best.dispatch.congestion.empty())
       std::ranges::copy(best.dispatch.congestion.row(t - begin), solution_.congestion.row(t).begin());
     solution_.lambda.push_back(best.dispatch.lambda[t - begin]);
-    for (std::size_t i = 0; i < units_.size(); ++i) {
+    for (std::size_t i = 0; i < carried_.units.size(); ++i) {
       const double step = whole_.on(t, i) != 0 ? system_.period_hours : -system_.period_hours;
-      units_[i].initial_hours = units_[i].initial_hours * step > 0 ? units_[i].initial_hours + step : step;
+      carried_.units[i].initial_hours = carried_.units[i].initial_hours * step > 0 ? carried_.units[i].initial_hours + step : step;
     }
   }
-  for (std::size_t i = 0; i < units_.size(); ++i) {
+  for (std::size_t i = 0; i < carried_.units.size(); ++i) {
     const Generator& unit = whole_.generators[i];
     const bool running = whole_.on(end - 1, i) != 0;
-    units_[i].initial_power = solution_.power(end - 1, i);
+    carried_.units[i].initial_power = solution_.power(end - 1, i);
     // A stop that this window did not foresee would take away reserve that its last period counted on.
     const bool stop_foreseen = end - begin < best.on.periods() && best.on(end - begin, i) == 0;
     must_stay_on_[i] =

@@ -48,7 +48,7 @@ bool round_commitment(const Case& system, const Submission& submission, Commitme
       if (!unit.availability.empty()) {
         runs |= system.status.empty() || system.status(t, i) != 0 || submission.power(t, i) > 0;
       } else if (std::isnan(given)) {
-        runs = submission.power(t, i) > (may_idle ? 0 : tolerances.rules.power);
+        runs = submission.power(t, i) > (may_idle ? 0 : tolerances.rules.power) || (may_idle && unit.must_run);
         guessed |= may_idle && !runs;
       } else if (const double whole = runs ? 1 : 0; std::abs(given - whole) > tolerances.integrality) {
         verdict.violations.push_back({"integrality", unit.name, t + 1, std::abs(given - whole), whole});
@@ -57,6 +57,14 @@ bool round_commitment(const Case& system, const Submission& submission, Commitme
     }
   }
   return guessed;
+}
+
+void allow_for_rounding(const Case& system, double rounding, Verdict& verdict) {
+  if (!(rounding > 0)) return;
+  Tolerances& rules = verdict.tolerances.rules;
+  rules = {std::max(rules.power, 2 * rounding * std::ranges::max(system.units, {}, &Unit::pmax).pmax),
+           std::max(rules.relative, 2 * rounding), std::max(rules.cap, 2 * rounding)};
+  verdict.warnings.emplace_back("this format keeps few digits, so the tolerances are widened; HiGHS's raw style keeps all");
 }
 
 /// Steps 1 and 2: the rules, and the amounts on the true curves.
@@ -68,9 +76,10 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
         "the solution gives no commitment, so a unit whose pmin is 0 counts as off "
         "wherever it gives nothing; add 'on' if it was meant to idle");
   }
-  Audit audit = check(system, schedule, options.tolerances.rules, options.threads);
+  Audit audit = check(system, schedule, verdict.tolerances.rules, options.threads);
   std::ranges::move(audit.violations, std::back_inserter(verdict.violations));
   std::ranges::stable_sort(verdict.violations, {}, [](const Violation& found) { return found.period - 1; });
+    warn_of_shortfalls(audit, verdict.warnings);
   Totals totals;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     totals.add(audit.units[i]);
@@ -81,6 +90,13 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   return std::move(schedule.on);
 }
 
+/// The lowest threshold of which it is not known whether the optimum lies above or below it; infinite for none.
+double lowest_open(std::span<const double> thresholds, double best, double bound) {
+  double lowest = unlimited;
+  for (const double threshold : thresholds) lowest = bound < threshold && threshold <= best ? std::min(lowest, threshold) : lowest;
+  return lowest;
+}
+
 /// Searches until the optimum is known to lie above or below each threshold, or the time is up.
 MethodRun search_past(Search& search, const CommitOptions& options, std::span<const double> thresholds) {
   MethodRun all;
@@ -88,14 +104,11 @@ MethodRun search_past(Search& search, const CommitOptions& options, std::span<co
   while (search.bound() < unlimited && search.deadline().left() > 0) {
     // The gap at which a bound under the best schedule passes the lowest threshold that is still open.
     const double best = search.best().objective;
-    double lowest_open = unlimited;
-    for (const double threshold : thresholds) {
-      if (search.bound() < threshold && threshold <= best) lowest_open = std::min(lowest_open, threshold);
-    }
-    if (lowest_open == unlimited && last_gap < unlimited) break;
-    const bool aims = lowest_open < unlimited && best < unlimited && best != 0;
+    const double lowest = lowest_open(thresholds, best, search.bound());
+    if (lowest == unlimited && last_gap < unlimited) break;
+    const bool aims = lowest < unlimited && best < unlimited && best != 0;
     const double gap =
-        std::clamp(aims ? (best - lowest_open) / std::abs(best) : unlimited, dispatch_gap, gap_of(options));
+        std::clamp(aims ? (best - lowest) / std::abs(best) : unlimited, dispatch_gap, gap_of(options));
     if (gap >= last_gap) break;
     search.set_gap(last_gap = gap);
     std::ranges::copy(run_methods(search, options).methods, std::back_inserter(all.methods));
@@ -108,7 +121,7 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
                       const CommitOptions& options, Verdict& verdict) {
   const CommitProblem open = formulate_commitment(system, {options.minimize, options.prices});
   const Stopwatch stopwatch;
-  Deadline deadline(options.time_limit, listener_for(options, stopwatch));
+  Deadline deadline;
   Search search(open, deadline, gap_of(options), options.threads);
   if (const Candidate same = search.consider(std::move(on)); same.dispatch.solved())
     verdict.best_dispatch = same.objective;
@@ -117,6 +130,12 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
   std::vector<double> thresholds = {objective -
                                     std::max(options.gap * std::abs(objective), rounding_of(objective) / 10)};
   if (claimed_bound) thresholds.push_back(*claimed_bound - rounding_of(*claimed_bound));
+  // Once all is decided, only the evidence can get better, which is worth a second.
+  const Deadline::Listener listener = listener_for(options, stopwatch);
+  deadline = Deadline(options.time_limit, [&](double best, double bound) {
+    const bool is_decided = lowest_open(thresholds, search.best().objective, search.bound()) == unlimited;
+    return (!listener || listener(best, bound)) && !(is_decided && stopwatch.seconds() > 1);
+  });
   const MethodRun run = search_past(search, options, thresholds);
   verdict.solve_seconds = stopwatch.seconds();
 
@@ -155,12 +174,12 @@ Truth judge_status(const std::string& words, const Verdict& verdict) {
 }
 
 void judge_claims(const Submission& submission, Verdict& verdict) {
-  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual) {
+  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual, double may_be_under = 0) {
     if (!claimed) return;
-    const bool agrees = std::abs(*claimed - actual) <= verdict.tolerances.claim * std::abs(actual) + 1e-9;
+    const bool agrees = std::max(*claimed - actual, actual - may_be_under - *claimed) <= verdict.tolerances.claim * std::abs(actual) + 1e-9;
     verdict.claims.push_back({name, *claimed, actual, agrees ? Truth::right : Truth::wrong});
   };
-  compare("objective", submission.objective, verdict.objective);
+  compare("objective", submission.objective, verdict.objective, submission.cut_error);
   compare("cost", submission.cost, verdict.cost);
   for (const auto& [pollutant, claimed] : submission.emissions) {
     const auto actual = verdict.emissions.find(pollutant);
@@ -172,6 +191,12 @@ void judge_claims(const Submission& submission, Verdict& verdict) {
   }
   if (submission.bound) verdict.claims.push_back(judge_bound(*submission.bound, verdict));
   verdict.status_truth = judge_status(submission.status, verdict);
+  if (!submission.has_raised_caps || !verdict.cheaper) return;
+  // The solver may be right about its own model.
+  if (verdict.status_truth == Truth::wrong) verdict.status_truth = Truth::undecided;
+  if (submission.bound && verdict.claims.back().truth == Truth::wrong) verdict.claims.back().truth = Truth::undecided;
+  verdict.warnings.emplace_back("the exported model's caps are a little stricter than the case's, which may be why a "
+                                "cheaper schedule exists; a finer --tolerance on export narrows that");
 }
 
 }  // namespace
@@ -194,7 +219,8 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
                   .claimed_status = submission.status,
                   .tolerances = options.tolerances,
                   .note = whole.note,
-                  .warnings = warnings_with_open_commitment(whole)};
+                  .warnings = warnings_for(whole)};
+  allow_for_rounding(whole, submission.rounding, verdict);
   Commitment on = audit_submission(whole, submission, options, verdict);
   if (!verdict.feasible()) {
     verdict.optimality = Optimality::not_optimal;

@@ -110,6 +110,15 @@ TEST_CASE("convex-hull prices and uplift in closed form") {
   CHECK(hull.uplift[1] == near(1000 + 30 * (20 - 30), 1e-2));
 }
 
+TEST_CASE("a few MW that only a dear unit can give set the hull price") {
+  Case system = case_of({unit_with_cost("A", 0, 30'000, 20), unit_with_cost("B", 0, 100, 1000)}, std::vector<double>(24, 20'000));
+  for (Unit& unit : system.units) unit.must_run = true;
+  system.load.demand.back() = 30'005;
+  const Result result = by_lagrange(system);
+  CHECK(*result.convex_hull.value().lambda.back() == near(1000, 1));
+  CHECK(result.method == "lagrange");
+}
+
 TEST_CASE("without reserve or caps, the uplifts sum to the duality gap") {
   Case system = random_fleet(20, 12, false, false);
   system.load.reserve.clear();
@@ -133,7 +142,7 @@ TEST_CASE("lagrange refuses a B matrix by name, and rounds what it has when ther
                     Contains("B matrix") && Contains("milp"));
   const Result result =
       commit(random_fleet(60, 12, false, false), {.method = CommitMethod::lagrange, .time_limit = 0});
-  CHECK(result.status == Status::feasible);
+  CHECK(has_schedule(result.status));
   CHECK_FALSE(result.convex_hull);
 }
 

@@ -142,8 +142,9 @@ TEST_CASE_METHOD(Pair, "commit takes every kind of curve") {
 TEST_CASE("least emissions on falling curves keep the balance, at a negative lambda") {
   Case system = read_case(data_path(GENERATE("classic/ieee30-eed", "classic/ieee30-eed-losses")));
   for (Unit& unit : system.units) unit.must_run = true;
-  const Result result =
-      commit(system, {.method = GENERATE(from_range(all_commit_methods)), .minimize = "nox", .gap = 1e-7});
+  const CommitMethod method = GENERATE(from_range(all_commit_methods));
+  if (method == CommitMethod::lagrange && system.loss_matrix) return;  // It refuses a B matrix.
+  const Result result = commit(system, {.method = method, .minimize = "nox", .gap = 1e-7});
   REQUIRE(has_schedule(result.status));
   CHECK(result.objective == relatively(dispatch(system, {.minimize = "nox"}).objective, 1e-9));
   CHECK(result.lambda[0].value() < 0);
@@ -158,7 +159,7 @@ TEST_CASE_METHOD(Pair, "commit minimises fuel or an emission, with prices, and p
   CHECK(commit(system, {.method = method, .minimize = "fuel"}).objective == near(3 * 450));
   CHECK(commit(system, {.method = method, .prices = {{"co2", 11}}}).emissions.at("co2") == near(0));
   const Result capped = commit(system, {.method = method, .caps = {{"co2", 120}}, .gap = 1e-7});
-  CHECK(capped.method.starts_with("lagrange"));
+  CHECK(capped.method.starts_with(method == CommitMethod::milp ? "milp" : "lagrange"));
   CHECK(capped.cost == near(450 * 20 - 120 * 10, 1e-4));
   CHECK(capped.caps.at(0).price.value() == near(10, 1e-5));
   CHECK_THROWS_WITH(commit(system, {.method = CommitMethod::dp, .caps = {{"co2", 120}}}),

@@ -134,7 +134,22 @@ def test_a_failed_export_leaves_what_was_there(small, files):
     assert "B matrix" in refusal("export", "data/classic/gaing-6", files[0])
     assert files[0].read_text() == "before"
     assert "its folder does not exist" in refusal("export", small, small / "no" / "model.mps")
-    assert "this is an input" in refusal("export", small, small / "units.csv")
+    assert "name another file" in refusal("export", small, small / "units.csv")
     assert "cannot be written" in refusal("export", "data/classic/wood-uc-4", small)
     assert run("export", small, "/dev/full").returncode == 2
     assert not list(files[0].parent.rglob(".*"))
+
+
+def test_the_six_digits_of_highs_s_pretty_style_are_allowed_for(write, files):
+    case = [write("units.csv", "name,pmin,pmax,cost_1\nA,100,1500,10\n"), "--demand", 1334.564]
+    answer("export", *case, files[0])
+    highs(*files, style=1)
+    assert "few digits" in answer("verify", *case, files[1])["warnings"][0]
+
+
+def test_an_objective_within_what_export_promised_is_right(files):
+    answer("export", "data/classic/wood-3", files[0], "--tolerance", 0.001)
+    cbc(*files)
+    verdict = answer("verify", "data/classic/wood-3", files[1])
+    assert verdict["claims"][1]["difference"] < -1e-4 * verdict["cost"]
+    assert claims(verdict)["objective"] == "right"

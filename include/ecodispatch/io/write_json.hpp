@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <iosfwd>
 
+#include "ecodispatch/model/expansion.hpp"
 #include "ecodispatch/model/result.hpp"
 #include "ecodispatch/model/verdict.hpp"
 #include "ecodispatch/model/written.hpp"
@@ -15,6 +16,7 @@ void write_json(std::ostream& out, const Frontier& frontier);
 void write_json(std::ostream& out, const Verdict& verdict);
 void write_json(std::ostream& out, const ExportedModel& model);
 void write_json(std::ostream& out, const Suite& suite);
+void write_json(std::ostream& out, const Expansion& expansion);
 
 /// Writes the file whole or not at all. Throws Error.
 void save_json(const std::filesystem::path& file, const Result& result);

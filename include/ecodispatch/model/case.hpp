@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include "ecodispatch/model/schedule.hpp"
 #include "ecodispatch/model/unit.hpp"
+#include "ecodispatch/model/wind.hpp"
 
 namespace ecodispatch {
 
@@ -42,6 +44,28 @@ struct Load {
   std::vector<double> reserve{};  ///< Spinning; empty means none.
 };
 
+/// Reserve on top of Load::reserve.
+struct ReserveRule {
+  double per_demand = 0;
+  double per_wind = 0;  ///< Per MW installed.
+  double price = 0;     ///< Per MW and hour of all spare capacity that is on. Only expand counts it, after committing.
+  /// Where the whole fleet cannot hold the reserve, it must hold what it can.
+  bool allow_shortfall = false;
+};
+
+/// What may be built, a unit at a time.
+struct Technology {
+  Unit unit{};
+  std::optional<std::size_t> max_units{};
+};
+
+/// The periods `first` to `last`, counted from 1, stand for `weight` like them.
+struct Sample {
+  std::size_t first = 1;
+  std::size_t last = 1;
+  double weight = 1;
+};
+
 /// What the user said, as plain data.
 struct Case {
   std::vector<Unit> units{};
@@ -54,6 +78,10 @@ struct Case {
   std::map<std::string, std::vector<double>> bus_loads{};
   std::optional<LossMatrix> loss_matrix{};
   std::array<double, 4> demand_losses{};  ///< Losses = the sum of demand_losses[k] * demand^k.
+  std::optional<ReserveRule> reserve_rule{};
+  std::map<std::string, WindSite> wind_sites{};
+  std::vector<Technology> candidates{};
+  std::vector<Sample> samples{};  ///< Empty means all periods as one, with a weight of 1.
   double period_hours = 1;
   std::string note{};                   ///< Where the data came from; every report repeats it.
   std::vector<std::string> warnings{};  ///< What was read but not used, or looks unintended.
@@ -75,6 +103,11 @@ struct Case {
 
 /// A cap in words: "nox of SPA1+SPA2 in periods 7-22".
 [[nodiscard]] std::string describe(const Cap& cap);
+
+void set_availability(Unit& unit, const WindSite& site);
+
+/// Draws new output for each site with a climate, and for its units. Throws Error if there is no such site.
+void draw_wind(Case& system, std::uint64_t seed);
 
 /// Throws Error unless the case is well formed. Every study calls this first.
 void validate(const Case& system);

@@ -75,6 +75,10 @@ struct Unit {
   /// ramps, starts or minimum times, and commit keeps it on.
   std::vector<OutputRange> availability{};
 
+  /// Marks wind, which counts toward the reserve rule. Its availability is the site's output times pmax.
+  std::string wind_site{};
+  double capital_per_mw = 0;
+
   double start_cost = 0;
   double stop_cost = 0;
   std::optional<double> cold_start_cost{};

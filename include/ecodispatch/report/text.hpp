@@ -2,6 +2,7 @@
 
 #include <iosfwd>
 
+#include "ecodispatch/model/expansion.hpp"
 #include "ecodispatch/model/result.hpp"
 #include "ecodispatch/model/verdict.hpp"
 #include "ecodispatch/model/written.hpp"
@@ -21,5 +22,7 @@ void write_text(std::ostream& out, const Frontier& frontier);
 void write_text(std::ostream& out, const Verdict& verdict, Detail detail = Detail::normal);
 void write_text(std::ostream& out, const ExportedModel& model);
 void write_text(std::ostream& out, const Suite& suite);
+/// Several scenarios make one table, whatever the detail.
+void write_text(std::ostream& out, const Expansion& expansion, Detail detail = Detail::normal);
 
 }  // namespace ecodispatch

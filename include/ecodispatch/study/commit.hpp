@@ -14,7 +14,7 @@
 namespace ecodispatch {
 
 enum class CommitMethod {
-  automatic,  ///< dp where it is exact and quick, otherwise milp. Result::method says which.
+  automatic,  ///< dp where it is exact and quick, otherwise lagrange, or milp. Result::method says which.
   dp,         ///< Exact dynamic programming, where only minimum times and start costs tie the periods.
   lagrange,   ///< Lagrangian relaxation with a dive, for fleets of any size. milp closes what gap is left.
   milp,       ///< A mixed-integer program on HiGHS, with cuts for the curves.

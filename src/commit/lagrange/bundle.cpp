@@ -6,6 +6,8 @@
 namespace ecodispatch {
 namespace {
 
+constexpr double longest_step = 1e6;  // In first steps.
+
 /// By period, the full-load average cost of the last unit that the demand needs.
 std::vector<double> merit_order_prices(const Problem& problem) {
   std::vector<std::pair<double, const Generator*>> order;
@@ -151,6 +153,12 @@ void Bundle::drop_idle_plans() {
   }
 }
 
+double Bundle::largest_miss() const {
+  double move = 0;
+  for (std::size_t r = 0; r < centre_.size(); ++r) move = std::max(move, std::abs(master_.prices()[r] - centre_[r]));
+  return move / step_;
+}
+
 bool Bundle::iterate(double tolerance, bool is_thorough) {
   if (centre_value_ == unlimited) return false;
   const double least_gain = tolerance * std::abs(centre_value_);
@@ -161,6 +169,13 @@ bool Bundle::iterate(double tolerance, bool is_thorough) {
   const bool has_new_rows = add_overloaded_lines();
   if (has_new_rows) solve_master();
   promised_ = master_.value() - centre_value_;
+  // A short step promises little even where a rule is still missed, and its price has far to go.
+  while (is_thorough && !(promised_ > least_gain) && step_ < longest_step * first_step_ &&
+         largest_miss() > 10 * tolerance * mean_size(fleet_->problem().demand)) {
+    step_ *= 10;
+    solve_master();
+    promised_ = master_.value() - centre_value_;
+  }
   if (!(promised_ > least_gain)) return has_new_rows;
   drop_idle_plans();
 
@@ -178,7 +193,7 @@ void Bundle::adapt_step(double gain) {
     step_ *= gain < -10 * promised_ ? 0.3 : 0.6;
     null_steps_ = 0;
   }
-  step_ = std::clamp(step_, 0.05 * first_step_, 1e6 * first_step_);
+  step_ = std::clamp(step_, 0.05 * first_step_, longest_step * first_step_);
 }
 
 void Bundle::refix(std::size_t pool, std::size_t count, std::vector<Fixed> fixed) {

@@ -36,6 +36,8 @@ class Bundle {
   double evaluate(const Vector& prices, bool is_thorough);
   [[nodiscard]] double dual_at(const Vector& prices, double Pool::*value) const;
   void move_centre(const Vector& prices, double value);
+  /// The MW by which the mixed plans miss a rule, or leave one unused that has a price.
+  [[nodiscard]] double largest_miss() const;
   void adapt_step(double gain);
   bool add_overloaded_lines();
   void drop_idle_plans();

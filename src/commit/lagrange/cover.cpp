@@ -14,8 +14,9 @@ constexpr std::size_t nobody = SIZE_MAX;
 
 }  // namespace
 
-Cover::Cover(Fleet& fleet, Multipliers prices, const Commitment& on)
+Cover::Cover(Fleet& fleet, Search& search, Multipliers prices, const Commitment& on)
     : fleet_(fleet),
+ search_(search),
       prices_(std::move(prices)),
       periods_(on.periods()),
       spare_(periods_),
@@ -151,7 +152,7 @@ bool Cover::fill_without(std::size_t barred) {
   for (;;) {
     const auto shortest = std::ranges::min_element(spare_);
     if (*shortest >= -least_shortage) return true;
-    if (!help_period(shortest - spare_.begin(), barred)) return false;
+    if (!search_.report() || !help_period(shortest - spare_.begin(), barred)) return false;
   }
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "commit/lagrange/fleet.hpp"
+#include "commit/search.hpp"
 
 namespace ecodispatch {
 
@@ -11,7 +12,7 @@ namespace ecodispatch {
 /// demand and reserve of each period. Prices see only the margin; this sees that units come whole.
 class Cover {
  public:
-  Cover(Fleet& fleet, Multipliers prices, const Commitment& on);
+  Cover(Fleet& fleet, Search& search, Multipliers prices, const Commitment& on);
 
   /// Turns on what covers the shortages most cheaply. False if that cannot be done.
   bool fill();
@@ -46,6 +47,7 @@ class Cover {
   bool try_without(std::size_t unit, std::size_t begin, std::size_t end);
 
   Fleet& fleet_;
+  Search& search_;  ///< Only for its deadline.
   Multipliers prices_;
   std::size_t periods_;
   std::vector<Choice> choices_;       ///< By unit.

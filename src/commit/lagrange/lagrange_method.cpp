@@ -28,12 +28,28 @@ double tolerance_for(const Search& search) {
   return std::min(search.gap() / 30, 1e-8 * static_cast<double>(problem.units() * problem.periods()));
 }
 
-void raise_dual(Bundle& root, Search& search) {
+/// False unless it converges.
+bool raise_dual(Bundle& root, Search& search) {
   const double ceiling = objective_ceiling(search.open());
   for (int iteration = 0; iteration < 500; ++iteration) {
     search.raise_bound(root.value() > ceiling * (1 + 1e-6) + 1e-9 ? unlimited : root.value());
-    if (search.bound() == unlimited || !search.report() || !root.iterate(tolerance_for(search))) return;
+    if (search.bound() == unlimited || !search.report()) break;
+    if (!root.iterate(tolerance_for(search))) return true;
   }
+  return false;
+}
+
+/// A search that has no schedule when the time is up gets a second for the prices, and one for a short dive.
+void dive_late(Bundle& root, Fleet& fleet, Search& search) {
+  Deadline grace(1);
+  Search late(search.open(), grace, std::max(search.gap(), 0.01), search.threads());
+  raise_dual(root, late);
+  search.raise_bound(late.bound());
+  grace = Deadline(1);
+  for (const int rounds : {0, 5}) {
+    if (!late.has_schedule() && !late.is_settled()) dive(root, fleet, late, {.lean = 0.3, .rounds = rounds});
+  }
+  search.offer(late.best());
 }
 
 void find_schedules(const Bundle& root, Fleet& fleet, Search& search) {
@@ -68,7 +84,8 @@ void find_schedules(const Bundle& root, Fleet& fleet, Search& search) {
 Restriction restriction_by_prices(const Bundle& root, Fleet& fleet, const Search& search) {
   const Problem& problem = fleet.problem();
   Restriction restriction{Fixings(problem.units())};
-  if (!search.has_schedule()) return restriction;
+  constexpr std::size_t most_periods = 336;  // The work grows with their square.
+  if (!search.has_schedule() || problem.periods() > most_periods) return restriction;
   const double best = search.best().objective;
   const double room = best - 0.9 * search.gap() * std::abs(best) - root.value();
   restriction.bound_outside = root.value() + room;
@@ -118,13 +135,12 @@ std::optional<std::string> lagrange_refusal(const CommitProblem& open) {
 LagrangeRun commit_by_lagrange(Search& search) {
   Fleet fleet(search.open(), tolerance_for(search), search.threads());
   Bundle root(fleet);
-  raise_dual(root, search);
+  const bool has_prices = raise_dual(root, search);
   LagrangeRun run;
-  if (search.bound() == unlimited) return run;
-  const bool has_prices = search.deadline().left() > 0;
-  // Even when the time is up, rounding what there is beats having no schedule.
-  if (!has_prices && !search.has_schedule()) dive(root, fleet, search, {.lean = 0.5, .rounds = 0});
   find_schedules(root, fleet, search);
+  if (!search.has_schedule() && !search.is_settled() && !search.report()) dive_late(root, fleet, search);
+  // Where ramps or caps bind exactly, prices are not unique. A small case can afford those of `dispatch`.
+  if (search.open().problem.units() * search.open().problem.periods() <= 1000) search.redispatch_best();
   run.needed_milp = !search.is_settled() && search.report();
   if (run.needed_milp) commit_by_milp(search, restriction_by_prices(root, fleet, search));
   if (has_prices && search.has_schedule()) run.hull = hull_prices(root, fleet, search.best());

@@ -114,6 +114,13 @@ void UnitSolver::open_run(std::size_t t, Interval range, double base, std::size_
   keep_run(t, up_to(unlimited, unlimited), least_last, parent);
 }
 
+// Of the stops from which every later start costs the same, only the best can matter.
+void UnitSolver::forget_stops(std::size_t t) {
+  while (!stops_.empty() && bounds_.next_on(stops_.front().period) < t) stops_.erase(stops_.begin());
+  while (stops_.size() > 1 && stops_[1].period + model_->rules->restart_costs.size() <= t)
+    stops_.erase(stops_.begin() + (stops_[0].value <= stops_[1].value ? 1 : 0));
+}
+
 UnitSolver::Stop UnitSolver::cheapest_start(std::size_t t) const {
   const Switching& rules = *model_->rules;
   Stop best{t, unlimited, none};
@@ -122,7 +129,7 @@ UnitSolver::Stop UnitSolver::cheapest_start(std::size_t t) const {
   for (const Stop& stop : stops_) {
     if (stop.period + rules.min_down > t) break;
     const double value = stop.value + rules.restart_cost(t - stop.period);
-    if (value < best.value && t <= bounds_.next_on(stop.period)) best = {t, value, stop.node};
+    if (value < best.value) best = {t, value, stop.node};
   }
   return best;
 }
@@ -172,6 +179,7 @@ void UnitSolver::search_runs() {
     keep_whole(unit.initially_on ? rules.stop_cost : 0, none);
 
   for (std::size_t t = 0; t < periods_; ++t) {
+    forget_stops(t);
     const Stop start = cheapest_start(t);
     const bool starts = start.value + bounds_.from_start(t) < cutoff_;
     const bool runs_on = t == 0 && unit.initially_on && !bounds_.is_fixed_off(0);

@@ -58,6 +58,7 @@ class UnitSolver {
   void open_run(std::size_t t, Interval range, double base, std::size_t least_last, int parent);
   /// The value up to a start in period `t`, with its cost, and the node before.
   [[nodiscard]] Stop cheapest_start(std::size_t t) const;
+  void forget_stops(std::size_t t);
   void extend_run(std::size_t t, const Run& run);
   void keep_run(std::size_t t, const Stepped& stepped, std::size_t least_last, int parent);
   void keep_stop(std::size_t t, const Stepped& stepped, int parent);

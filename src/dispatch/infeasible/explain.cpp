@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+
+#include "dispatch/methods.hpp"
 
 namespace ecodispatch {
 
@@ -17,6 +20,14 @@ Findings explain_infeasibility(const Problem& problem, int threads) {
   Findings first = problem.has_ramps() || periods.empty() ? first_period_beyond_ramps(problem) : Findings{};
   if (first.empty() && periods.empty()) return limits_out_of_reach(problem, threads);
   return followed_by_later(std::move(first), std::move(periods));
+}
+
+Solution solve_or_refute(const Problem& problem, int threads) {
+  if (!passes_screen(problem)) return {Outcome::impossible};
+  Solution solution = solve_exact(problem, {.threads = threads});
+  if (solution.outcome == Outcome::failed && std::ranges::any_of(explain_infeasibility(problem, threads), &Finding::proved))
+    solution.outcome = Outcome::impossible;
+  return solution;
 }
 
 Findings followed_by_later(Findings first, Findings screened) {

@@ -24,6 +24,9 @@ using Findings = std::vector<Finding>;
 /// Why there is no schedule. Empty if that cannot be proved.
 [[nodiscard]] Findings explain_infeasibility(const Problem& problem, int threads);
 
+/// The exact dispatch. Its outcome is `impossible` wherever that can be proved.
+[[nodiscard]] Solution solve_or_refute(const Problem& problem, int threads);
+
 /// The stages of the explanation, each of which assumes that those before found nothing.
 [[nodiscard]] Findings stuck_units(const Problem& problem);
 [[nodiscard]] Findings periods_out_of_reach(const Problem& problem);

@@ -30,6 +30,15 @@ std::size_t period_in_cell(const CsvReader& table, std::size_t column, std::size
   return period_index(table.number(column), periods, table.where(table.header()[column]));
 }
 
+/// The name given to a first column that has none, as pandas writes its index.
+constexpr std::string_view index_column = "(index)";
+
+double commitment_in_cell(const CsvReader& table, std::size_t column) {
+  const std::string word = lower_case(std::string(table.text(column)));
+  if (word == "true" || word == "false") return word == "true" ? 1 : 0;
+  return word.empty() ? NAN : table.number(column);
+}
+
 void set_once(const CsvReader& table, std::size_t column, double& cell) {
   if (!std::isnan(cell)) table.fail(column, "an earlier row gives this unit and period too");
   cell = table.number(column);
@@ -41,14 +50,14 @@ void read_long(CsvReader& table, const Names& names, std::size_t period, std::si
   const std::size_t power = named_power ? *named_power : table.require("power");
   const auto on = column_called(table, names, {"on", "status", "commitment", "u"});
   for (std::size_t column = 0; column < table.header().size(); ++column) {
-    if (column != period && column != unit && column != power && column != on)
+    if (column != period && column != unit && column != power && column != on && column != table.find(index_column))
       table.fail(column, "unknown column; a long table has period, unit, power and on");
   }
   while (table.next()) {
     const std::size_t t = period_in_cell(table, period, submission.power.periods());
     const std::size_t i = unit_in_cell(table, unit, names);
     set_once(table, power, submission.power(t, i));
-    if (table.optional_number(on)) submission.on(t, i) = table.number(*on);
+    if (on) submission.on(t, i) = commitment_in_cell(table, *on);
   }
 }
 
@@ -57,22 +66,28 @@ void read_row_per_period(CsvReader& table, const Names& names, std::optional<std
   struct Series {
     std::size_t column;
     std::size_t unit;
-    Grid<double>* grid;
+    bool is_commitment;
   };
+  const auto index = table.find(index_column);
   std::vector<Series> all;
   for (std::size_t column = 0; column < table.header().size(); ++column) {
-    if (column == period) continue;
+    if (column == period || column == index) continue;
     const std::string_view name = table.header()[column];
     const bool is_commitment = !names.unit(name) && name.starts_with("on_");
     const auto unit = names.unit(is_commitment ? name.substr(3) : name);
     if (!unit) table.fail(column, "the case has no unit of this name");
-    all.push_back({column, *unit, is_commitment ? &submission.on : &submission.power});
+    all.push_back({column, *unit, is_commitment});
   }
   const std::size_t periods = submission.power.periods();
   for (double row = 1; table.next(); ++row) {
     const std::size_t t =
         period ? period_in_cell(table, *period, periods) : period_index(row, periods, table.where());
-    for (const Series& series : all) set_once(table, series.column, (*series.grid)(t, series.unit));
+    const double label = index && !period ? parse_number(table.text(*index)).value_or(row) : row;
+    if (label != row && label != row - 1) table.fail(*index, "the rows are out of order; name this column period");
+    for (const Series& series : all) {
+      if (series.is_commitment) submission.on(t, series.unit) = commitment_in_cell(table, series.column);
+      if (!series.is_commitment) set_once(table, series.column, submission.power(t, series.unit));
+    }
   }
 }
 
@@ -94,15 +109,19 @@ void read_row_per_unit(CsvReader& table, const Names& names, std::size_t unit, S
 
 void read_csv_solution(std::string_view text, const std::string& file, const Case& system,
                        Submission& submission) {
-  CsvReader table(std::string(text), file);
+  CsvReader table(fmt::format("{}{}", text.starts_with(',') ? index_column : "", text), file);
   const Names names(system);
   submission.format = "csv";
   const auto period = column_called(table, names, {"period", "hour", "time", "t"});
   const auto unit = column_called(table, names, {"unit", "name", "generator"});
   if (period && unit) return read_long(table, names, *period, *unit, submission);
-  if (unit) return read_row_per_unit(table, names, *unit, submission);
-  if (!period &&
-      std::ranges::none_of(table.header(), [&](const auto& name) { return names.unit(name).has_value(); })) {
+  const auto is_unit = [&](const std::string& name) { return names.unit(name).has_value(); };
+  const bool has_unit_columns = std::ranges::any_of(table.header(), is_unit);
+  if (table.header().back() == "solution" && !has_unit_columns)
+    throw Error(table.where(), "CBC's csv style is not read; have it write its plain solution file");
+  if (unit || (table.find(index_column) && !has_unit_columns && !period))
+    return read_row_per_unit(table, names, unit.value_or(0), submission);
+  if (!period && !has_unit_columns) {
     throw Error(table.where(),
                 "this is no JSON result, no CSV table of outputs by period and unit, and no solution "
                 "file of HiGHS (raw, sparse or pretty), CBC, SCIP or Gurobi");

@@ -28,6 +28,8 @@ struct SolverFile {
   std::string format{};
   std::string status{};
   std::optional<double> objective{};
+  std::optional<double> bound{};
+  double rounding = 0;  ///< As in a Submission.
   std::vector<Value> values{};
   bool omits_zeros = false;
 };

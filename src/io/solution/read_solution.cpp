@@ -25,8 +25,8 @@ void require_exported_shape(const SolverFile& solved, const std::string& file, c
   const std::string expected = shape_column(system);
   if (shape == solved.values.end()) {
     throw Error({file},
-                fmt::format("the column {} is missing: the file is cut short, or its model was not written "
-                            "by ecodispatch export",
+                fmt::format("the column {} is missing: the file is cut short, holds only the integer or presolved "
+ "columns, or is not for a model of ecodispatch export",
                             expected));
   }
   if (shape->name != expected) {
@@ -45,6 +45,8 @@ void adopt_solver_file(const SolverFile& solved, const std::string& file, const 
   for (const std::string& name : names) units.emplace(name, units.size());
   for (const SolverFile::Value& column : solved.values) {
     const std::string_view name = column.name;
+    if (name == cut_error_column) submission.cut_error = column.value;
+    if (name == cap_error_column) submission.has_raised_caps = column.value > 0;
     if (!name.starts_with("p_") && !name.starts_with("on_")) continue;
     const auto fail = [&](const char* cause) { throw Error({file, column.row, std::string(name)}, cause); };
     const std::size_t first = name.find('_') + 1;
@@ -67,6 +69,8 @@ void adopt_solver_file(const SolverFile& solved, const std::string& file, const 
   submission.format = solved.format;
   submission.status = solved.status;
   submission.objective = solved.objective;
+  submission.bound = solved.bound;
+  submission.rounding = solved.rounding;
 }
 
 void require_every_output(const Grid<double>& power, const std::string& file, const Case& system) {
@@ -92,7 +96,7 @@ Submission read_solution(const std::filesystem::path& path, const Case& system) 
   Submission submission{blank, blank};
   const std::size_t first = text.find_first_not_of(" \t\r\n");
   if (first == std::string::npos) throw Error({file}, "the file is empty");
-  if (text[first] == '{') {
+  if (text[first] == '{' || text[first] == '[') {
     read_json_solution(text, file, system, submission);
   } else if (const auto solved = parse_solver_file(text, file)) {
     adopt_solver_file(*solved, file, system, submission);

@@ -66,7 +66,8 @@ SolverFile read_highs(Lines& lines) {
   SolverFile found{"highs"};
   while (!lines.at_end() && !lines.line.starts_with("# Columns") && !lines.line.starts_with("# Dual")) {
     if (lines.line == "Model status" && lines.next()) found.status = lines.line;
-    if (lines.line.starts_with("Objective")) found.objective = lines.objective();
+    if (lines.line.starts_with("Objective ")) found.objective = lines.objective();
+    if (lines.line.starts_with("Objective_bound ")) found.bound = lines.objective();
     lines.next();
   }
   if (!lines.line.starts_with("# Columns")) return found;
@@ -81,7 +82,7 @@ SolverFile read_highs(Lines& lines) {
 /// A table in which the status and the dual may be blank: index, status, lower, upper, primal, dual, type,
 /// name.
 SolverFile read_highs_table(Lines& lines) {
-  SolverFile found{"highs"};
+  SolverFile found{.format = "highs", .rounding = 5e-6};
   lines.next();
   while (lines.next() && lines.line != "Rows") {
     const bool has_status = lines.words.size() > 1 && !parse_number(lines.words[1]);
@@ -92,6 +93,7 @@ SolverFile read_highs_table(Lines& lines) {
   while (lines.next()) {
     if (lines.line.starts_with("Model status:")) found.status = lines.after(":");
     if (lines.line.starts_with("Objective value:")) found.objective = lines.objective();
+    if (lines.line.starts_with("Objective bound:")) found.bound = lines.objective();
   }
   return found;
 }

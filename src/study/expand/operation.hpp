@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "ecodispatch/model/goal.hpp"
+#include "ecodispatch/study/expand.hpp"
+
+namespace ecodispatch {
+
+/// A fleet committed over every sample, and checked.
+struct Operation {
+  std::optional<MixCost> cost{};  ///< Empty if some sample has no schedule.
+  bool is_exact = true;           ///< Whether each commitment, or its absence, is proved.
+  std::size_t failed_period = 0;  ///< The first of the sample, or of the case, that fails; from 0.
+  std::vector<Totals> units{};
+};
+
+/// The share of its capital that a fleet costs.
+[[nodiscard]] double capital_share(const ExpandOptions& options);
+
+/// Throws Error if the method cannot model the case.
+[[nodiscard]] Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options);
+
+/// Why the fleet cannot run. The status is `infeasible` if that is proved.
+void explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options, const Operation& failed,
+                       Scenario& scenario);
+
+}  // namespace ecodispatch

@@ -25,7 +25,9 @@ def repeated_days(hours: int) -> Path:
     tables = {name: rows(name) for name in ("units", "candidates", "reserve_rule", "wind_sites")}
     tables["demand"] = by_period(demand=[load[t % len(load)] for t in range(hours)])
     tables["samples"] = [{"first": 1, "last": hours, "weight": 8760 / hours}]
-    return write_folder(f"yuan-{hours}", "the four days of yuan-2013/stated repeated, with drawn wind.", tables)
+    return write_folder(
+        f"yuan-{hours}", "the four days of yuan-2013/stated repeated, with drawn wind.", tables
+    )
 
 
 def run() -> None:
@@ -40,5 +42,10 @@ def run() -> None:
     show("the wide search", f"{duration(seconds)} for {trials} mixes")
 
     for hours in (876, 8760):
-        seconds, trials = seconds_and_trials(repeated_days(hours), "--reduce", "co2=0.142", "--price", "co2=10", "--wind-seeds", 1)
-        show(f"one scenario over {hours} hours", f"{duration(seconds):<12}{duration(seconds / trials / hours)} per mix and hour")
+        seconds, trials = seconds_and_trials(
+            repeated_days(hours), "--reduce", "co2=0.142", "--price", "co2=10", "--wind-seeds", 1
+        )
+        show(
+            f"one scenario over {hours} hours",
+            f"{duration(seconds):<12}{duration(seconds / trials / hours)} per mix and hour",
+        )

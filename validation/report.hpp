@@ -50,8 +50,6 @@ class Report {
     std::string note;
   };
 
-  
-
   std::vector<Row> rows_;
   std::vector<std::string> cross_checks_;
   std::vector<std::string> failures_;

@@ -84,7 +84,8 @@ Audit check(const Case& system, const Schedule& schedule, const Tolerances& tole
   for (std::size_t t = 0; t < periods; ++t) {
     audit.losses.push_back(of_periods[t].losses);
     if (system.reserve_rule) audit.spare.push_back(of_periods[t].spare);
-    if (of_periods[t].allowed_shortfall > 0) audit.allowed_shortfalls[t + 1] = of_periods[t].allowed_shortfall;
+    if (of_periods[t].allowed_shortfall > 0)
+      audit.allowed_shortfalls[t + 1] = of_periods[t].allowed_shortfall;
   }
   if (!system.lines.empty())
     audit.flows = checker::check_lines(system, schedule, tolerances, found.emplace_back());

@@ -35,9 +35,8 @@ double most_spare(const Case& system, std::size_t t, double load) {
 
 }  // namespace
 
-
 PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size_t period,
-                    const Tolerances& tolerances, Violations& found) {
+                         const Tolerances& tolerances, Violations& found) {
   const auto power = schedule.power.row(period);
   const double demand = system.load.demand[period];
   const double lost = losses(system, demand, power);

@@ -25,7 +25,7 @@ struct PeriodAudit {
 
 /// balance and reserve.
 PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size_t period,
-                    const Tolerances& tolerances, Violations& found);
+                         const Tolerances& tolerances, Violations& found);
 
 /// line. Returns the flows by line and period.
 std::vector<std::vector<double>> check_lines(const Case& system, const Schedule& schedule,

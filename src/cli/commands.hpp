@@ -66,7 +66,8 @@ struct Arguments {
 [[nodiscard]] std::map<std::string, double> prices_of(const Arguments& arguments);
 [[nodiscard]] std::vector<Cap> caps_of(const Arguments& arguments);
 /// Texts such as co2=5,10 by pollutant.
-[[nodiscard]] std::map<std::string, std::vector<double>> parse_lists(std::string_view flag, const std::vector<std::string>& texts);
+[[nodiscard]] std::map<std::string, std::vector<double>> parse_lists(std::string_view flag,
+                                                                     const std::vector<std::string>& texts);
 [[nodiscard]] CommitMethod commit_method(const std::string& name);
 void print_warnings(const std::vector<std::string>& warnings);
 

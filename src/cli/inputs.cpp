@@ -21,7 +21,8 @@ std::pair<std::string, double> parse_assignment(std::string_view flag, const std
     if (parsed.ec == std::errc{} && parsed.ptr == end && std::abs(value) < 1e30)
       return {text.substr(0, equals), value};
   }
-  throw Error(fmt::format("{0} {1}: expected a pollutant and a number, as in {0} {2}", flag, text, flag == "--reduce" ? "co2=0.2" : "nox=800"));
+  throw Error(fmt::format("{0} {1}: expected a pollutant and a number, as in {0} {2}", flag, text,
+                          flag == "--reduce" ? "co2=0.2" : "nox=800"));
 }
 
 }  // namespace
@@ -53,13 +54,15 @@ std::vector<Cap> caps_of(const Arguments& arguments) {
   return caps;
 }
 
-std::map<std::string, std::vector<double>> parse_lists(std::string_view flag, const std::vector<std::string>& texts) {
+std::map<std::string, std::vector<double>> parse_lists(std::string_view flag,
+                                                       const std::vector<std::string>& texts) {
   std::map<std::string, std::vector<double>> lists;
   for (const std::string& text : texts) {
     const std::size_t first = text.rfind('=') + 1;
     for (std::size_t start = first; start <= text.size();) {
       const std::size_t end = std::min(text.find(',', start), text.size());
-      const auto [pollutant, value] = parse_assignment(flag, text.substr(0, first) + text.substr(start, end - start));
+      const auto [pollutant, value] =
+          parse_assignment(flag, text.substr(0, first) + text.substr(start, end - start));
       lists[pollutant].push_back(value);
       start = end + 1;
     }
@@ -68,7 +71,8 @@ std::map<std::string, std::vector<double>> parse_lists(std::string_view flag, co
 }
 
 CommitMethod commit_method(const std::string& name) {
-  for (const auto method : {CommitMethod::dp, CommitMethod::lagrange, CommitMethod::milp, CommitMethod::priority, CommitMethod::paths}) {
+  for (const auto method : {CommitMethod::dp, CommitMethod::lagrange, CommitMethod::milp,
+                            CommitMethod::priority, CommitMethod::paths}) {
     if (name == to_string(method)) return method;
   }
   return CommitMethod::automatic;

@@ -128,25 +128,38 @@ CLI::App& add_export(CLI::App& app, Arguments& arguments) {
 }
 
 CLI::App& add_expand(CLI::App& app, Arguments& arguments) {
-  CLI::App& command = add_command(app, "expand", "Find what to build to meet an emission target",
-                                  "ecodispatch expand data/yuan-2013/stated --reduce co2=0.1,0.2 --price co2=5,30", arguments);
+  CLI::App& command = add_command(
+      app, "expand", "Find what to build to meet an emission target",
+      "ecodispatch expand data/yuan-2013/stated --reduce co2=0.1,0.2 --price co2=5,30", arguments);
   ExpandOptions& options = arguments.expand;
-  const auto add_choice = [&](const char* name, std::string& value, const char* help, std::vector<std::string> choices) {
+  const auto add_choice = [&](const char* name, std::string& value, const char* help,
+                              std::vector<std::string> choices) {
     command.add_option(name, value, help)->type_name("")->check(CLI::IsMember(std::move(choices)));
   };
-  add_repeatable(command, "--reduce", arguments.reductions, "X=FRACTION,...", "Cut X by this share of what the fleet emits now");
+  add_repeatable(command, "--reduce", arguments.reductions, "X=FRACTION,...",
+                 "Cut X by this share of what the fleet emits now");
   command.get_option("--reduce")->required();
   add_repeatable(command, "--price", arguments.prices, "X=MONEY,...", "A price per unit of pollutant X");
   command.add_option("--wind-seeds", options.wind_seeds, "Draw the wind from each of these")
-      ->type_name("N,...")->delimiter(',')->allow_extra_args(false)->check(CLI::NonNegativeNumber.description(""));
-  add_choice("--search", arguments.search, "The paper's (default), or a better one with a bound", {"erc", "wide"});
+      ->type_name("N,...")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::NonNegativeNumber.description(""));
+  add_choice("--search", arguments.search, "The paper's (default), or a better one with a bound",
+             {"erc", "wide"});
   command.add_option("--effort", options.effort, "Mixes that the wide search may try (default 2000)")
-      ->type_name("N")->check(CLI::NonNegativeNumber.description(""));
-  add_choice("--lines", arguments.line_rule, "Keep within them (default), or check after dispatch", {"redispatch", "check"});
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber.description(""));
+  add_choice("--lines", arguments.line_rule, "Keep within them (default), or check after dispatch",
+             {"redispatch", "check"});
   command.add_option("--line-limit", arguments.line_limit, "This limit on every line")->type_name("MW");
-  command.add_option("--lifetime", options.lifetime, "Count capital as an annuity over so long")->type_name("YEARS");
-  command.add_option("--discount-rate", options.discount_rate, "Of that annuity (default 0)")->type_name("FRACTION")->needs("--lifetime");
-  add_choice("--method", arguments.method, "That commits each mix (default auto)", {"auto", "dp", "lagrange", "milp"});
+  command.add_option("--lifetime", options.lifetime, "Count capital as an annuity over so long")
+      ->type_name("YEARS");
+  command.add_option("--discount-rate", options.discount_rate, "Of that annuity (default 0)")
+      ->type_name("FRACTION")
+      ->needs("--lifetime");
+  add_choice("--method", arguments.method, "That commits each mix (default auto)",
+             {"auto", "dp", "lagrange", "milp"});
   command.add_option("--gap", options.gap, "Of lagrange and milp (default 0.0001)")->type_name("FRACTION");
   command.add_flag("--brief", arguments.brief, "Leave the path of the search out");
   command.add_flag("--full", arguments.full, "Print every unit's totals too")->excludes("--brief");

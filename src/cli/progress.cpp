@@ -37,16 +37,22 @@ bool ProgressLine::show(const Progress& progress) {
   if (!is_due(progress.seconds)) return interrupted == 0;
   const auto amount = [](std::optional<double> value) { return value ? fmt::format("{:.9g}", *value) : "-"; };
   const bool has_gap = progress.objective.value_or(0) != 0 && progress.bound;
-  const std::string gap =
-      has_gap ? fmt::format("{:.3g}%", 100 * (*progress.objective - *progress.bound) / std::abs(*progress.objective)) : "-";
-  const std::string window = progress.windows > 1 ? fmt::format("window {} of {}  ", progress.window, progress.windows) : "";
-  rewrite(fmt::format("{}cost {}  bound {}  gap {}", window, amount(progress.objective), amount(progress.bound), gap), progress.seconds);
+  const std::string gap = has_gap ? fmt::format("{:.3g}%", 100 * (*progress.objective - *progress.bound) /
+                                                               std::abs(*progress.objective))
+                                  : "-";
+  const std::string window =
+      progress.windows > 1 ? fmt::format("window {} of {}  ", progress.window, progress.windows) : "";
+  rewrite(fmt::format("{}cost {}  bound {}  gap {}", window, amount(progress.objective),
+                      amount(progress.bound), gap),
+          progress.seconds);
   return interrupted == 0;
 }
 
 bool ProgressLine::show(const SweepProgress& progress) {
   if (is_due(progress.seconds))
-    rewrite(fmt::format("scenario {} of {}  {} mixes tried", progress.scenario, progress.scenarios, progress.mixes_tried), progress.seconds);
+    rewrite(fmt::format("scenario {} of {}  {} mixes tried", progress.scenario, progress.scenarios,
+                        progress.mixes_tried),
+            progress.seconds);
   return interrupted == 0;
 }
 

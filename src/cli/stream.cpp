@@ -145,7 +145,8 @@ class Server {
 void warn_of_unused_parts(Case& system) {
   if (!system.load.reserve.empty())
     system.warnings.emplace_back("stream does not hold the reserve of demand.csv");
-  if (system.reserve_rule) system.warnings.emplace_back("stream does not hold the reserve of reserve_rule.csv");
+  if (system.reserve_rule)
+    system.warnings.emplace_back("stream does not hold the reserve of reserve_rule.csv");
   if (system.status.periods() > 1)
     system.warnings.emplace_back(
         "stream starts from period 1 of status.csv; send later changes as \"available\"");

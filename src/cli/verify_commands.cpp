@@ -15,7 +15,8 @@ void refuse_to_overwrite_input(const Arguments& arguments) {
   if (output.extension() == ".csv" || output.filename() == "note.txt")
     throw Error({output.string()}, "a case's tables are named so; name another file");
   std::error_code missing;
-  for (const std::string& input : {arguments.case_path, arguments.solution_path, arguments.limits.value_or("")}) {
+  for (const std::string& input :
+       {arguments.case_path, arguments.solution_path, arguments.limits.value_or("")}) {
     if (fs::equivalent(input, output, missing))
       throw Error({output.string()}, "this is an input; name another file");
   }

@@ -4,7 +4,6 @@
 
 #include "dispatch/infeasible/explain.hpp"
 
-
 namespace ecodispatch {
 
 PeriodCost::PeriodCost(const Problem& problem)
@@ -104,7 +103,7 @@ bool PeriodCost::obeys_other_rules() {
     }
     if (spare < single_.reserve[0] - power_slack(single_.demand[0])) return false;
   }
-  
+
   if (!single_.limits.empty()) pose_single();
   return std::ranges::all_of(single_.limits,
                              [&](const Limit& limit) { return single_.emitted(limit, power_) <= limit.cap; });

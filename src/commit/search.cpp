@@ -1,11 +1,9 @@
 #include "commit/search.hpp"
 
-
 #include <cmath>
 #include <utility>
 
 #include "dispatch/infeasible/explain.hpp"
-
 
 namespace ecodispatch {
 

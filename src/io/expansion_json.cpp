@@ -37,9 +37,11 @@ void write_scenario(JsonWriter& json, const Expansion& expansion, const Scenario
   json.key("initial").object([&] { write_mix_cost(json, *scenario.initial); });
   json.objects("path", scenario.path, [&](const ErcCycle& cycle) {
     json.key("erc").object([&] {
-      for (std::size_t k = 0; k < cycle.erc.size(); ++k) json.key(expansion.candidates[k]).value(cycle.erc[k]);
+      for (std::size_t k = 0; k < cycle.erc.size(); ++k)
+        json.key(expansion.candidates[k]).value(cycle.erc[k]);
     });
-    json.key("chosen").value(cycle.chosen ? std::optional(expansion.candidates[*cycle.chosen]) : std::nullopt);
+    json.key("chosen").value(cycle.chosen ? std::optional(expansion.candidates[*cycle.chosen])
+                                          : std::nullopt);
     json.key("total_cost").value(cycle.total_cost);
     json.key("emission").value(cycle.emission);
   });
@@ -52,7 +54,8 @@ void write_json(std::ostream& out, const Expansion& expansion) {
   JsonWriter json(out);
   json.object([&] {
     const auto write = [&](const Scenario& scenario) { write_scenario(json, expansion, scenario); };
-    expansion.scenarios.size() == 1 ? write(expansion.scenarios.front()) : json.objects("scenarios", expansion.scenarios, write);
+    expansion.scenarios.size() == 1 ? write(expansion.scenarios.front())
+                                    : json.objects("scenarios", expansion.scenarios, write);
     json.key("pollutant").value(expansion.pollutant);
     json.key("search").value(expansion.search);
     json.key("mixes_tried").value(expansion.mixes_tried);

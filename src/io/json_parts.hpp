@@ -23,7 +23,8 @@ inline void write_groups(JsonWriter& json, std::string_view key, const std::vect
   });
 }
 
-inline void write_remarks(JsonWriter& json, const std::string& note, const std::vector<std::string>& warnings) {
+inline void write_remarks(JsonWriter& json, const std::string& note,
+                          const std::vector<std::string>& warnings) {
   if (!note.empty()) json.key("note").value(note);
   if (!warnings.empty()) json.key("warnings").value(warnings);
 }

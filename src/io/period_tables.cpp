@@ -132,8 +132,10 @@ void read_wind(CsvReader& table, bool first_period_only, Case& system) {
   read_periods(table, first_period_only, system, [&](std::size_t /*period*/) {
     for (std::size_t column = 0; column < table.header().size(); ++column) {
       if (column == period) continue;
-      const double output = system.wind_sites[table.header()[column]].output.emplace_back(table.number(column));
-      if (output < 0 || output > 1) table.fail(column, fmt::format("{} is not an output per MW installed, from 0 to 1", output));
+      const double output =
+          system.wind_sites[table.header()[column]].output.emplace_back(table.number(column));
+      if (output < 0 || output > 1)
+        table.fail(column, fmt::format("{} is not an output per MW installed, from 0 to 1", output));
     }
   });
 }

@@ -17,7 +17,8 @@ void read_wind_sites(CsvReader& table, Case& system) {
     require_sound(table, climate_fault(*site.climate));
     if (!site.output.empty()) continue;
     site.output = site.climate->draw(system.periods(), 1, table.text(name));
-    system.warnings.push_back(fmt::format("the wind of {} is synthetic: wind.csv has none, so it is drawn from seed 1", table.text(name)));
+    system.warnings.push_back(fmt::format(
+        "the wind of {} is synthetic: wind.csv has none, so it is drawn from seed 1", table.text(name)));
   }
 }
 
@@ -25,19 +26,23 @@ void read_samples(CsvReader& table, Case& system) {
   table.allow_only({"first", "last", "weight"});
   std::size_t last = 0;
   while (table.next()) {
-    const Sample& sample = system.samples.emplace_back(Sample{
-        table.whole_number(table.require("first")), table.whole_number(table.require("last")), table.number(table.require("weight"))});
+    const Sample& sample = system.samples.emplace_back(Sample{table.whole_number(table.require("first")),
+                                                              table.whole_number(table.require("last")),
+                                                              table.number(table.require("weight"))});
     require_sound(table, sample_fault(sample, last, system.periods()));
     last = sample.last;
   }
   if (last != system.periods())
-    throw Error(table.where("last"), fmt::format("the samples end with period {}, but the demand has {}", last, system.periods()));
+    throw Error(table.where("last"),
+                fmt::format("the samples end with period {}, but the demand has {}", last, system.periods()));
 }
 
 void read_reserve_rule(CsvReader& table, Case& system) {
   table.allow_only({"per_demand", "per_wind", "price", "allow_shortfall"});
   if (!table.next()) throw Error(table.where(), "the table needs one row");
-  const auto number = [&](const char* column) { return table.optional_number(table.find(column)).value_or(0); };
+  const auto number = [&](const char* column) {
+    return table.optional_number(table.find(column)).value_or(0);
+  };
   system.reserve_rule = {number("per_demand"), number("per_wind"), number("price"),
                          number("allow_shortfall") != 0 && table.flag(table.require("allow_shortfall"))};
   require_sound(table, reserve_rule_fault(*system.reserve_rule, system));

@@ -96,13 +96,15 @@ void read_planning(Folder& folder, bool one_period, const std::vector<Location>&
     Unit& unit = system.units[i];
     if (unit.wind_site.empty()) continue;
     std::optional<Fault> fault = wind_unit_fault(unit, system);
-    if (!unit.availability.empty()) fault = {"wind_site", "the unit also has a column in renewables.csv; keep one"};
+    if (!unit.availability.empty())
+      fault = {"wind_site", "the unit also has a column in renewables.csv; keep one"};
     if (fault) throw Error({unit_rows[i].file, unit_rows[i].row, fault->column}, fault->cause);
     set_availability(unit, system.wind_sites[unit.wind_site]);
   }
   folder.read("reserve_rule.csv", [&](CsvReader& table) { read_reserve_rule(table, system); });
   folder.read("candidates.csv", [&](CsvReader& table) { read_candidates(table, system); });
-  if (one_period && folder.take("samples.csv")) system.warnings.emplace_back("the demand is one period, so samples.csv is not used");
+  if (one_period && folder.take("samples.csv"))
+    system.warnings.emplace_back("the demand is one period, so samples.csv is not used");
   folder.read("samples.csv", [&](CsvReader& table) { read_samples(table, system); });
 }
 

@@ -31,7 +31,7 @@ inline constexpr std::array<UnitField<double>, 16> number_fields = {
      {"stop_limit", &Unit::stop_limit},
      {"start_cost", &Unit::start_cost},
      {"stop_cost", &Unit::stop_cost},
- {"capital_per_mw", &Unit::capital_per_mw},
+     {"capital_per_mw", &Unit::capital_per_mw},
      {"cold_after", &Unit::cold_after},
      {"cooling_hours", &Unit::cooling_hours},
      {"initial_hours", &Unit::initial_hours}}};

@@ -112,8 +112,10 @@ CsvWriter lines_table(const std::vector<Line>& lines) {
 
 void write_case(const std::filesystem::path& folder, const Case& system) {
   if (!companies(system).empty() || system.loss_matrix || system.demand_losses != std::array<double, 4>{} ||
-      !system.status.empty() || system.reserve_rule || !system.wind_sites.empty() || !system.candidates.empty() || !system.samples.empty())
-    throw Error({folder.string()}, "owners, losses, a given commitment and the tables of planning cannot be written");
+      !system.status.empty() || system.reserve_rule || !system.wind_sites.empty() ||
+      !system.candidates.empty() || !system.samples.empty())
+    throw Error({folder.string()},
+                "owners, losses, a given commitment and the tables of planning cannot be written");
   units_table(system).save(folder / "units.csv");
   points_table(system, &Unit::offer, "power", &OfferPoint::power).save(folder / "offers.csv");
   points_table(system, &Unit::start_tiers, "hours_off", &StartTier::hours_off)

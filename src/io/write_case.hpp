@@ -6,8 +6,8 @@
 
 namespace ecodispatch {
 
-/// Writes a case's tables into a folder that exists. Throws Error for what these tables leave out: owners, losses, a
-/// given commitment, the tables of planning, and a renewable whose minimum is not its pmin.
+/// Writes a case's tables into a folder that exists. Throws Error for what these tables leave out: owners,
+/// losses, a given commitment, the tables of planning, and a renewable whose minimum is not its pmin.
 void write_case(const std::filesystem::path& folder, const Case& system);
 
 }  // namespace ecodispatch

@@ -10,9 +10,9 @@
 namespace ecodispatch {
 
 struct MpsNames {
-  std::span<const std::string> units;  ///< Of letters, digits and underscores.
+  std::span<const std::string> units;                          ///< Of letters, digits and underscores.
   std::vector<std::pair<std::string_view, double>> constants;  ///< The last columns, each fixed at its value.
-  std::string comment;                 ///< Any text.
+  std::string comment;                                         ///< Any text.
 };
 
 /// Free-format MPS that HiGHS, CBC, SCIP and Gurobi read alike: a minimisation without OBJSENSE or an

@@ -25,7 +25,7 @@ std::optional<Fault> number_fault(const Unit& unit) {
                                                 {"min_down", unit.min_down},
                                                 {"start_cost", unit.start_cost},
                                                 {"stop_cost", unit.stop_cost},
- {"capital_per_mw", unit.capital_per_mw},
+                                                {"capital_per_mw", unit.capital_per_mw},
                                                 {"cold_start_cost", unit.cold_start_cost.value_or(0)},
                                                 {"cold_after", unit.cold_after},
                                                 {"cold_start_fuel", unit.cold_start_fuel.value_or(0)},

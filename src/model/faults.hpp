@@ -44,7 +44,8 @@ class Names {
 [[nodiscard]] std::optional<Fault> climate_fault(const WindClimate& climate);
 [[nodiscard]] std::optional<Fault> wind_unit_fault(const Unit& unit, const Case& system);
 [[nodiscard]] std::optional<Fault> candidate_fault(const Technology& candidate, const Case& system);
-[[nodiscard]] std::optional<Fault> sample_fault(const Sample& sample, std::size_t last_before, std::size_t periods);
+[[nodiscard]] std::optional<Fault> sample_fault(const Sample& sample, std::size_t last_before,
+                                                std::size_t periods);
 [[nodiscard]] std::optional<Fault> reserve_rule_fault(const ReserveRule& rule, const Case& system);
 /// Throws Error for a fault in the wind sites, candidates, samples or reserve rule.
 void validate_planning(const Case& system);

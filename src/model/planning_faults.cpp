@@ -13,7 +13,8 @@ namespace ecodispatch {
 std::optional<Fault> climate_fault(const WindClimate& climate) {
   if (!(climate.weibull_scale > 0)) return Fault{"weibull_scale", "must be above 0"};
   if (!(climate.weibull_shape > 0)) return Fault{"weibull_shape", "must be above 0"};
-  if (!(0 <= climate.cut_in && climate.cut_in < climate.rated_speed && climate.rated_speed <= climate.cut_out))
+  if (!(0 <= climate.cut_in && climate.cut_in < climate.rated_speed &&
+        climate.rated_speed <= climate.cut_out))
     return Fault{"rated_speed", "must be above cut_in, which is 0 or more, and at most cut_out"};
   return std::nullopt;
 }
@@ -22,7 +23,8 @@ std::optional<Fault> wind_unit_fault(const Unit& unit, const Case& system) {
   if (unit.wind_site.empty()) return std::nullopt;
   const auto site = system.wind_sites.find(unit.wind_site);
   if (site == system.wind_sites.end())
-    return Fault{"wind_site", fmt::format("neither wind.csv nor wind_sites.csv has a site '{}'", unit.wind_site)};
+    return Fault{"wind_site",
+                 fmt::format("neither wind.csv nor wind_sites.csv has a site '{}'", unit.wind_site)};
   if (unit.pmin != 0) return Fault{"pmin", "must be 0 for a wind unit"};
   Unit placed = unit;
   set_availability(placed, site->second);
@@ -42,7 +44,8 @@ std::optional<Fault> candidate_fault(const Technology& candidate, const Case& sy
 
 std::optional<Fault> sample_fault(const Sample& sample, std::size_t last_before, std::size_t periods) {
   if (sample.first != last_before + 1)
-    return Fault{"first", fmt::format("must be {}: the samples follow one another from period 1", last_before + 1)};
+    return Fault{"first",
+                 fmt::format("must be {}: the samples follow one another from period 1", last_before + 1)};
   if (sample.last < sample.first || sample.last > periods)
     return Fault{"last", fmt::format("must be from {} to {}", sample.first, periods)};
   if (!(sample.weight > 0 && sample.weight < unlimited)) return Fault{"weight", "must be above 0"};
@@ -50,11 +53,12 @@ std::optional<Fault> sample_fault(const Sample& sample, std::size_t last_before,
 }
 
 std::optional<Fault> reserve_rule_fault(const ReserveRule& rule, const Case& system) {
-  for (const auto& [column, value] :
-       {std::pair("per_demand", rule.per_demand), std::pair("per_wind", rule.per_wind), std::pair("price", rule.price)}) {
+  for (const auto& [column, value] : {std::pair("per_demand", rule.per_demand),
+                                      std::pair("per_wind", rule.per_wind), std::pair("price", rule.price)}) {
     if (!(value >= 0 && value < unlimited)) return Fault{column, "must be 0 or more"};
   }
-  if (rule.allow_shortfall && system.loss_matrix) return Fault{"allow_shortfall", "cannot be combined with a B matrix"};
+  if (rule.allow_shortfall && system.loss_matrix)
+    return Fault{"allow_shortfall", "cannot be combined with a B matrix"};
   return std::nullopt;
 }
 
@@ -70,11 +74,14 @@ void validate_planning(const Case& system) {
   std::set<std::string_view> names;
   for (const Technology& candidate : system.candidates) {
     require("candidate " + candidate.unit.name, candidate_fault(candidate, system));
-    if (!names.insert(candidate.unit.name).second) throw Error(fmt::format("two candidates are named '{}'", candidate.unit.name));
+    if (!names.insert(candidate.unit.name).second)
+      throw Error(fmt::format("two candidates are named '{}'", candidate.unit.name));
   }
   std::size_t last = 0;
-  for (const Sample& sample : system.samples) require("a sample", sample_fault(sample, std::exchange(last, sample.last), system.periods()));
-  if (last != 0 && last != system.periods()) throw Error(fmt::format("the samples must end with period {}", system.periods()));
+  for (const Sample& sample : system.samples)
+    require("a sample", sample_fault(sample, std::exchange(last, sample.last), system.periods()));
+  if (last != 0 && last != system.periods())
+    throw Error(fmt::format("the samples must end with period {}", system.periods()));
   if (system.reserve_rule) require("the reserve rule", reserve_rule_fault(*system.reserve_rule, system));
 }
 

@@ -14,8 +14,11 @@ namespace ecodispatch {
 
 // By parts: the mean chance of exceeding a speed on the slope, less that of exceeding cut_out.
 double WindClimate::capacity_factor() const {
-  const auto chance_above = [&](double speed) { return std::exp(-std::pow(speed / weibull_scale, weibull_shape)); };
-  return boost::math::quadrature::gauss<double, 30>::integrate(chance_above, cut_in, rated_speed) / (rated_speed - cut_in) -
+  const auto chance_above = [&](double speed) {
+    return std::exp(-std::pow(speed / weibull_scale, weibull_shape));
+  };
+  return boost::math::quadrature::gauss<double, 30>::integrate(chance_above, cut_in, rated_speed) /
+             (rated_speed - cut_in) -
          chance_above(cut_out);
 }
 

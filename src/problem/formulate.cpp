@@ -148,7 +148,7 @@ Problem formulate(const Case& system, const Goal& goal, KeepCaps keep) {
       .fixed_losses = {system.demand_losses},
       .reserve = reserve_required(system),
       .on = system.status.empty() ? Commitment(system.periods(), system.units.size(), 1) : system.status};
-  
+
   problem.generators.reserve(system.units.size());
   for (const Unit& unit : system.units) {
     problem.generators.push_back(generator_of(unit, goal, names, weights, system.period_hours));

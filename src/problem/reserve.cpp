@@ -10,7 +10,8 @@ std::vector<double> reserve_asked(const Case& system, double wind) {
   std::vector<double> reserve = system.load.reserve;
   reserve.resize(system.periods());
   for (std::size_t t = 0; system.reserve_rule && t < reserve.size(); ++t)
-    reserve[t] += system.reserve_rule->per_demand * system.load.demand[t] + system.reserve_rule->per_wind * wind;
+    reserve[t] +=
+        system.reserve_rule->per_demand * system.load.demand[t] + system.reserve_rule->per_wind * wind;
   return reserve;
 }
 

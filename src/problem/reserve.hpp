@@ -6,7 +6,8 @@
 
 namespace ecodispatch {
 
-/// By period, the reserve that the case asks for with this much wind installed, before any shortfall is allowed.
+/// By period, the reserve that the case asks for with this much wind installed, before any shortfall is
+/// allowed.
 [[nodiscard]] std::vector<double> reserve_asked(const Case& system, double wind);
 [[nodiscard]] double installed_wind(const Case& system);
 

@@ -79,7 +79,8 @@ Case company_case(const Case& system, const std::string& company) {
         "factors");
   }
   if (system.reserve_rule)
-    throw Error("one company cannot be dispatched alone under the system's reserve_rule.csv; dispatch the pool");
+    throw Error(
+        "one company cannot be dispatched alone under the system's reserve_rule.csv; dispatch the pool");
   if (!system.lines.empty())
     throw Error("one company cannot be dispatched alone on the network of lines.csv; dispatch the pool");
   Case own{.period_hours = system.period_hours, .note = system.note, .warnings = system.warnings};

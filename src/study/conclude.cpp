@@ -42,8 +42,9 @@ void warn_of_shortfalls(const Audit& audit, std::vector<std::string>& warnings) 
   const auto& shortfalls = audit.allowed_shortfalls;
   if (shortfalls.empty()) return;
   const auto worst = std::ranges::max_element(shortfalls, {}, [](const auto& entry) { return entry.second; });
-  warnings.push_back(fmt::format("the reserve falls short in {} of the periods, as the case allows: most in period {}, by {:.6g} MW",
-                                 shortfalls.size(), worst->first, worst->second));
+  warnings.push_back(fmt::format(
+      "the reserve falls short in {} of the periods, as the case allows: most in period {}, by {:.6g} MW",
+      shortfalls.size(), worst->first, worst->second));
 }
 
 void adopt_schedule(const Case& system, const Goal& goal, Schedule schedule, int threads, Result& result) {

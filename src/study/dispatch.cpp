@@ -70,8 +70,9 @@ void adopt_failure(const Problem& problem, const Solution& solution, int threads
 
 Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const Goal goal{options.minimize, options.prices};
-  Result result{
-      .method = std::string(to_string(options.method)), .note = system.note, .warnings = warnings_for(system, {.status = true})};
+  Result result{.method = std::string(to_string(options.method)),
+                .note = system.note,
+                .warnings = warnings_for(system, {.status = true})};
   Problem problem = formulate(system, goal);
   refuse_what_the_method_cannot_model(problem, options);
   if (const Findings findings = commitment_findings(system, problem.on); !findings.empty()) {

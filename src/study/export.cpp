@@ -30,8 +30,7 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
   const CommitProblem open = formulate_commitment(whole, {options.minimize, options.prices});
   const Formulation model(open, options.tolerance);
   const LinearProgram& program = model.program();
-  ExportedModel written{
-                        .integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
+  ExportedModel written{.integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
                         .rows = program.rows(),
                         .objective_error = model.objective_error(),
                         .note = whole.note,
@@ -52,7 +51,10 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
       written.objective_error, whole.note);
   const std::string shape = shape_column(whole);
   const double cap_error = std::reduce(model.limit_errors().begin(), model.limit_errors().end());
-  const MpsNames in_file{names, {{cut_error_column, written.objective_error}, {cap_error_column, cap_error}, {shape, 1}}, comment};
+  const MpsNames in_file{
+      names,
+      {{cut_error_column, written.objective_error}, {cap_error_column, cap_error}, {shape, 1}},
+      comment};
   written.columns = program.columns() + in_file.constants.size();
   write_whole(file, [&](std::ostream& out) { write_mps(out, program, in_file); });
   return written;

@@ -35,8 +35,8 @@ class RollingHorizon {
   const Case& system_;
   const CommitOptions& options_;
   Goal goal_;
-  Problem whole_;            ///< Its commitment is filled in window by window.
-  Case carried_;  ///< With each unit's state before the next window.
+  Problem whole_;  ///< Its commitment is filled in window by window.
+  Case carried_;   ///< With each unit's state before the next window.
   std::vector<bool> must_stay_on_;
   Solution solution_;
 };
@@ -75,7 +75,8 @@ void RollingHorizon::keep(const Candidate& best, std::size_t begin, std::size_t 
     solution_.lambda.push_back(best.dispatch.lambda[t - begin]);
     for (std::size_t i = 0; i < carried_.units.size(); ++i) {
       const double step = whole_.on(t, i) != 0 ? system_.period_hours : -system_.period_hours;
-      carried_.units[i].initial_hours = carried_.units[i].initial_hours * step > 0 ? carried_.units[i].initial_hours + step : step;
+      carried_.units[i].initial_hours =
+          carried_.units[i].initial_hours * step > 0 ? carried_.units[i].initial_hours + step : step;
     }
   }
   for (std::size_t i = 0; i < carried_.units.size(); ++i) {

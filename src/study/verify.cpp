@@ -48,7 +48,8 @@ bool round_commitment(const Case& system, const Submission& submission, Commitme
       if (!unit.availability.empty()) {
         runs |= system.status.empty() || system.status(t, i) != 0 || submission.power(t, i) > 0;
       } else if (std::isnan(given)) {
-        runs = submission.power(t, i) > (may_idle ? 0 : tolerances.rules.power) || (may_idle && unit.must_run);
+        runs =
+            submission.power(t, i) > (may_idle ? 0 : tolerances.rules.power) || (may_idle && unit.must_run);
         guessed |= may_idle && !runs;
       } else if (const double whole = runs ? 1 : 0; std::abs(given - whole) > tolerances.integrality) {
         verdict.violations.push_back({"integrality", unit.name, t + 1, std::abs(given - whole), whole});
@@ -64,7 +65,8 @@ void allow_for_rounding(const Case& system, double rounding, Verdict& verdict) {
   Tolerances& rules = verdict.tolerances.rules;
   rules = {std::max(rules.power, 2 * rounding * std::ranges::max(system.units, {}, &Unit::pmax).pmax),
            std::max(rules.relative, 2 * rounding), std::max(rules.cap, 2 * rounding)};
-  verdict.warnings.emplace_back("this format keeps few digits, so the tolerances are widened; HiGHS's raw style keeps all");
+  verdict.warnings.emplace_back(
+      "this format keeps few digits, so the tolerances are widened; HiGHS's raw style keeps all");
 }
 
 /// Steps 1 and 2: the rules, and the amounts on the true curves.
@@ -79,7 +81,7 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   Audit audit = check(system, schedule, verdict.tolerances.rules, options.threads);
   std::ranges::move(audit.violations, std::back_inserter(verdict.violations));
   std::ranges::stable_sort(verdict.violations, {}, [](const Violation& found) { return found.period - 1; });
-    warn_of_shortfalls(audit, verdict.warnings);
+  warn_of_shortfalls(audit, verdict.warnings);
   Totals totals;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     totals.add(audit.units[i]);
@@ -90,10 +92,12 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   return std::move(schedule.on);
 }
 
-/// The lowest threshold of which it is not known whether the optimum lies above or below it; infinite for none.
+/// The lowest threshold of which it is not known whether the optimum lies above or below it; infinite for
+/// none.
 double lowest_open(std::span<const double> thresholds, double best, double bound) {
   double lowest = unlimited;
-  for (const double threshold : thresholds) lowest = bound < threshold && threshold <= best ? std::min(lowest, threshold) : lowest;
+  for (const double threshold : thresholds)
+    lowest = bound < threshold && threshold <= best ? std::min(lowest, threshold) : lowest;
   return lowest;
 }
 
@@ -174,9 +178,11 @@ Truth judge_status(const std::string& words, const Verdict& verdict) {
 }
 
 void judge_claims(const Submission& submission, Verdict& verdict) {
-  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual, double may_be_under = 0) {
+  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual,
+                           double may_be_under = 0) {
     if (!claimed) return;
-    const bool agrees = std::max(*claimed - actual, actual - may_be_under - *claimed) <= verdict.tolerances.claim * std::abs(actual) + 1e-9;
+    const bool agrees = std::max(*claimed - actual, actual - may_be_under - *claimed) <=
+                        verdict.tolerances.claim * std::abs(actual) + 1e-9;
     verdict.claims.push_back({name, *claimed, actual, agrees ? Truth::right : Truth::wrong});
   };
   compare("objective", submission.objective, verdict.objective, submission.cut_error);
@@ -194,9 +200,11 @@ void judge_claims(const Submission& submission, Verdict& verdict) {
   if (!submission.has_raised_caps || !verdict.cheaper) return;
   // The solver may be right about its own model.
   if (verdict.status_truth == Truth::wrong) verdict.status_truth = Truth::undecided;
-  if (submission.bound && verdict.claims.back().truth == Truth::wrong) verdict.claims.back().truth = Truth::undecided;
-  verdict.warnings.emplace_back("the exported model's caps are a little stricter than the case's, which may be why a "
-                                "cheaper schedule exists; a finer --tolerance on export narrows that");
+  if (submission.bound && verdict.claims.back().truth == Truth::wrong)
+    verdict.claims.back().truth = Truth::undecided;
+  verdict.warnings.emplace_back(
+      "the exported model's caps are a little stricter than the case's, which may be why a "
+      "cheaper schedule exists; a finer --tolerance on export narrows that");
 }
 
 }  // namespace

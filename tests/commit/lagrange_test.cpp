@@ -111,7 +111,8 @@ TEST_CASE("convex-hull prices and uplift in closed form") {
 }
 
 TEST_CASE("a few MW that only a dear unit can give set the hull price") {
-  Case system = case_of({unit_with_cost("A", 0, 30'000, 20), unit_with_cost("B", 0, 100, 1000)}, std::vector<double>(24, 20'000));
+  Case system = case_of({unit_with_cost("A", 0, 30'000, 20), unit_with_cost("B", 0, 100, 1000)},
+                        std::vector<double>(24, 20'000));
   for (Unit& unit : system.units) unit.must_run = true;
   system.load.demand.back() = 30'005;
   const Result result = by_lagrange(system);

@@ -8,6 +8,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("ECODISPATCH_PROGRAM", ROOT / "build" / "ecodispatch")
 
+# The sanitizers run with fewer seeds, and would take minutes over these.
+heavy = pytest.mark.skipif(float(os.environ.get("ECODISPATCH_SEED_FACTOR", 1)) < 1, reason="heavy")
+
 # The optimum runs A at 100, 150 and 100 MW and B only in period 2, for 3,500 + 1,000 + 50 + 200.
 SMALL_UNITS = (
     "name,pmin,pmax,cost_0,cost_1,start_cost,initial_hours\nA,50,150,0,10,0,5\nB,20,100,50,20,200,-5\n"

@@ -3,7 +3,7 @@ import itertools
 import math
 
 import pytest
-from conftest import ROOT, answer, breaches, refusal, run
+from conftest import ROOT, answer, breaches, heavy, refusal, run
 
 SWEEP = ["--reduce", "co2=0,0.099,0.142,0.185,0.228", "--price", "co2=5,10,20,30"]
 readings = pytest.mark.parametrize("reading", ["stated", "fitted"])
@@ -12,9 +12,12 @@ readings = pytest.mark.parametrize("reading", ["stated", "fitted"])
 def swept(reading, *options):
     with (ROOT / "data/yuan-2013/reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["reading"] == reading]
-    return zip(answer("expand", f"data/yuan-2013/{reading}", *SWEEP, *options)["scenarios"], rows, strict=True)
+    return zip(
+        answer("expand", f"data/yuan-2013/{reading}", *SWEEP, *options)["scenarios"], rows, strict=True
+    )
 
 
+@heavy
 @readings
 def test_erc_gives_the_reference_mixes(reading):
     for scenario, row in swept(reading):
@@ -24,12 +27,15 @@ def test_erc_gives_the_reference_mixes(reading):
         assert scenario["short_periods"] == int(row["short_hours"])
 
 
+@heavy
 @readings
 def test_the_paper_s_check_of_450_mw_lines_gives_the_reference_costs(reading):
-    for scenario, row in swept(reading, "--line-limit", 450, "--lines", "check"):
+    # Three OCGT2 units send exactly 450 MW out of bus 13, which the reference counts as an overload.
+    for scenario, row in swept(reading, "--line-limit", 449.999, "--lines", "check"):
         assert scenario["total_cost"] == pytest.approx(float(row["cost_at_450mw"]), rel=1e-6)
 
 
+@heavy
 @readings
 def test_the_wide_search_is_never_worse_than_the_reference_s(reading):
     for scenario, row in swept(reading, "--search", "wide", "--effort", 300):
@@ -37,6 +43,7 @@ def test_the_wide_search_is_never_worse_than_the_reference_s(reading):
         assert scenario["emissions"]["co2"] <= scenario["target"]
 
 
+@heavy
 def test_100_mw_lines_cannot_carry_the_load_and_redispatch_needs_less_than_the_check():
     case = ["expand", "data/yuan-2013/stated", "--reduce", "co2=0", "--line-limit"]
     hopeless = answer(*case, 100, status=1)
@@ -53,7 +60,10 @@ NEW = {
     "engine": "5,30,40,16,0,0.5,500,30,1,1,-1,",
     "wind": "0,40,0,0,0,0,1500,,,,,hill",
 }
-DAYS = [([90, 120, 170, 180, 110, 70], [0.1, 0.5, 0, 0.9, 1, 0.3], 200), ([60, 80, 150, 90], [0.8, 0.2, 0.4, 0], 165)]
+DAYS = [
+    ([90, 120, 170, 180, 110, 70], [0.1, 0.5, 0, 0.9, 1, 0.3], 200),
+    ([60, 80, 150, 90], [0.8, 0.2, 0.4, 0], 165),
+]
 
 
 def table(header, rows):
@@ -75,6 +85,7 @@ def tied(write):
     return write_case(write, "tied", OLD, DAYS)
 
 
+@heavy
 def test_with_start_costs_and_minimum_times_the_wide_search_equals_enumeration(tied, write):
     outcomes = {}
     for mix in itertools.product(range(3), repeat=3):
@@ -95,11 +106,14 @@ def test_with_start_costs_and_minimum_times_the_wide_search_equals_enumeration(t
         assert scenario["target"] == pytest.approx((1 - scenario["reduction"]) * outcomes[0, 0, 0][1])
         least = min(cost for cost, emission in outcomes.values() if emission <= scenario["target"])
         assert scenario["status"] == "optimal"
-        assert scenario["total_cost"] == pytest.approx(least) and scenario["erc_cost"] >= scenario["total_cost"]
+        assert (
+            scenario["total_cost"] == pytest.approx(least) and scenario["erc_cost"] >= scenario["total_cost"]
+        )
     assert beyond["status"] == "unknown"
     assert f"{100 * beyond['reduction_reached']:.4g}%" in beyond["reason"]
 
 
+@heavy
 def test_the_search_of_single_periods_equals_the_milp():
     case = ["expand", "data/yuan-2013/fitted", "--demand", 1900, "--reduce", "co2=0.1", "--price", "co2=10"]
     ours, milp = answer(*case), answer(*case, "--method", "milp", "--gap", 0)
@@ -107,12 +121,22 @@ def test_the_search_of_single_periods_equals_the_milp():
     assert ours["total_cost"] == pytest.approx(milp["total_cost"], rel=1e-9)
 
 
+def test_the_wide_search_proves_a_small_cut_optimal():
+    words = ["data/yuan-2013/stated", "--demand", 1500, "--reduce", "co2=0.03", "--search", "wide"]
+    scenario = answer("expand", *words)
+    assert scenario["status"] == "optimal"
+    assert scenario["bound"] == scenario["total_cost"] <= scenario["erc_cost"]
+
+
 def test_capital_can_be_annualised(tied):
     scenario = answer("expand", tied, "--reduce", "co2=0.1", "--lifetime", 20, "--discount-rate", 0.07)
-    built = sum({"gas": 54000, "engine": 15000, "wind": 60000}[name] * n for name, n in scenario["added"].items())
+    built = sum(
+        {"gas": 54000, "engine": 15000, "wind": 60000}[name] * n for name, n in scenario["added"].items()
+    )
     assert scenario["capital_cost"] == pytest.approx(built / sum(1.07**-year for year in range(1, 21)))
 
 
+@heavy
 def test_a_sweep_over_wind_seeds_is_repeatable_on_any_threads_and_labelled():
     words = ["expand", "data/yuan-2013/stated", "--reduce", "co2=0.1", "--wind-seeds", "3,4"]
     alone, shared = (answer(*words, "--threads", threads)["scenarios"] for threads in (1, 3))
@@ -125,7 +149,9 @@ def test_drawn_wind_has_the_capacity_factor_of_its_distribution(write):
     hours = 5000
     write("c/units.csv", "name,pmin,pmax,cost_1,wind_site\nG,0,10,5,\nW,0,1,0,sea\n")
     write("c/demand.csv", table("period,demand", [(t + 1, 5) for t in range(hours)]))
-    case = write("c/wind_sites.csv", "site,weibull_scale,weibull_shape,cut_in,rated_speed,cut_out\nsea,10,1,5,15,25\n").parent
+    case = write(
+        "c/wind_sites.csv", "site,weibull_scale,weibull_shape,cut_in,rated_speed,cut_out\nsea,10,1,5,15,25\n"
+    ).parent
     expected = math.exp(-0.5) - math.exp(-1.5) - math.exp(-2.5)
     assert answer("dispatch", case)["units"]["W"]["energy"] / hours == pytest.approx(expected, abs=0.02)
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import highspy
 import pytest
-from conftest import answer, breaches, claims, refusal, run
+from conftest import answer, breaches, claims, heavy, refusal, run
 from solvers import cbc, highs, scip
 
 every_solver = pytest.mark.parametrize("solve", [highs, cbc, scip])
@@ -15,6 +15,7 @@ def files(tmp_path):
     return tmp_path / "model.mps", tmp_path / "model.sol"
 
 
+@heavy
 @every_solver
 @pytest.mark.parametrize(
     "case",
@@ -41,6 +42,7 @@ def test_a_solver_reaches_our_optimum_and_its_own_file_verifies(solve, case, fil
     assert exported["caps"] or objective <= optimum * (1 + 1e-7)
 
 
+@heavy
 @every_solver
 def test_a_solver_reaches_every_optimum_of_a_suite(solve, suite, files):
     folder, cases = suite

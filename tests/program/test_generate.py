@@ -1,7 +1,7 @@
 import csv
 
 import pytest
-from conftest import answer, claims, refusal
+from conftest import answer, claims, heavy, refusal
 
 
 def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
@@ -21,6 +21,7 @@ def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
     }
 
 
+@heavy
 def test_the_folder_and_the_pglib_uc_file_hold_the_same_case(suite):
     folder, cases = suite
     with (folder / "suite.csv").open() as index:
@@ -34,6 +35,7 @@ def test_the_folder_and_the_pglib_uc_file_hold_the_same_case(suite):
             assert verdict["note"].startswith("Synthetic")
 
 
+@heavy
 def test_a_seed_gives_the_same_files_and_nothing_is_overwritten(suite, tmp_path):
     def contents(folder):
         return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}

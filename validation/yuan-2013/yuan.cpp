@@ -11,7 +11,8 @@
 namespace ecodispatch::validation {
 namespace {
 
-constexpr double narrowest_workable_rating = 450;  // MW, in round numbers, for the paper's check after dispatch.
+constexpr double narrowest_workable_rating =
+    450;  // MW, in round numbers, for the paper's check after dispatch.
 
 Case with_rating(Case system, double rating) {
   for (Line& line : system.lines) line.limit = rating;
@@ -44,14 +45,17 @@ class Reading {
         system_(read_case(root / "data/yuan-2013" / name)),
         free_(sweep_of(system_, {0, 0.099, 0.142, 0.185, 0.228, 1})),
         rated_(sweep_of(with_rating(system_, narrowest_workable_rating), {0, 0.099, 0.142, 0.185, 0.228, 1})),
-        at_100_mw_(expand(with_rating(system_, 100), {.pollutant = "co2", .reductions = {0}}).scenarios.front()) {}
+        at_100_mw_(
+            expand(with_rating(system_, 100), {.pollutant = "co2", .reductions = {0}}).scenarios.front()) {}
 
   void compare_all();
 
  private:
-  [[nodiscard]] Figure figure(const std::string& table, const PrintedRow& row, const std::string& what, std::string printed) const;
+  [[nodiscard]] Figure figure(const std::string& table, const PrintedRow& row, const std::string& what,
+                              std::string printed) const;
   /// In millions of tonnes or billions of pounds, as printed.
-  void compare_amount(const std::string& table, const PrintedRow& row, const char* column, double computed, bool has_lines);
+  void compare_amount(const std::string& table, const PrintedRow& row, const char* column, double computed,
+                      bool has_lines);
   [[nodiscard]] std::string cause_without_lines() const;
   [[nodiscard]] std::string cause_with_lines() const;
   void compare_totals(const std::string& table, const char* file, bool has_lines);
@@ -64,37 +68,50 @@ class Reading {
   Scenario at_100_mw_;
 };
 
-Figure Reading::figure(const std::string& table, const PrintedRow& row, const std::string& what, std::string printed) const {
-  return {"yuan-2013", table, fmt::format("{}: EP {}, {}", name_, row.at("emission_price"), what), std::move(printed),
-          name_ == "fitted" ? "a calibration, with days and must-run units fitted to Table III; synthetic wind"
-                            : "the model as stated, with reconstructed load and synthetic wind"};
+Figure Reading::figure(const std::string& table, const PrintedRow& row, const std::string& what,
+                       std::string printed) const {
+  return {"yuan-2013", table, fmt::format("{}: EP {}, {}", name_, row.at("emission_price"), what),
+          std::move(printed),
+          name_ == "fitted"
+              ? "a calibration, with days and must-run units fitted to Table III; synthetic wind"
+              : "the model as stated, with reconstructed load and synthetic wind"};
 }
 
 std::string Reading::cause_without_lines() const {
   const double emitted = scenario_of(free_, "5", 0).cost.emissions.at("co2") / 1e6;
-  return fmt::format("the paper withholds its days, wind, start costs and minimum times; {} (at EP 5 the initial fleet emits "
-                     "{:.2f} Mt against 8.95)",
-                     name_ == "fitted" ? "the calibration aims only at the initial emissions" : "as stated it emits 11 to 16% less",
-                     emitted);
+  return fmt::format(
+      "the paper withholds its days, wind, start costs and minimum times; {} (at EP 5 the initial fleet "
+      "emits "
+      "{:.2f} Mt against 8.95)",
+      name_ == "fitted" ? "the calibration aims only at the initial emissions"
+                        : "as stated it emits 11 to 16% less",
+      emitted);
 }
 
 std::string Reading::cause_with_lines() const {
   if (at_100_mw_.status != Status::infeasible) return "";
-  return fmt::format("computed with {} MW lines, since the paper's 100 MW lines are proved unable to carry the load, even with "
-                     "redispatch ({})", narrowest_workable_rating, at_100_mw_.reason.substr(0, at_100_mw_.reason.find(';')));
+  return fmt::format(
+      "computed with {} MW lines, since the paper's 100 MW lines are proved unable to carry the load, even "
+      "with "
+      "redispatch ({})",
+      narrowest_workable_rating, at_100_mw_.reason.substr(0, at_100_mw_.reason.find(';')));
 }
 
-void Reading::compare_amount(const std::string& table, const PrintedRow& row, const char* column, double computed, bool has_lines) {
+void Reading::compare_amount(const std::string& table, const PrintedRow& row, const char* column,
+                             double computed, bool has_lines) {
   const std::string cut = fmt::format("cut {}%, ", row.at("reduction_percent"));
   if (!row.contains(column) || row.at(column).empty()) return;  // N/A in the paper.
   const std::string& printed = row.at(column);
   const bool is_cost = printed.ends_with("e9");
-  const Figure amount = figure(table, row, cut + (is_cost ? "total cost in 1e9 GBP" : "Mt"), printed.substr(0, printed.find('e')));
+  const Figure amount = figure(table, row, cut + (is_cost ? "total cost in 1e9 GBP" : "Mt"),
+                               printed.substr(0, printed.find('e')));
   const double scaled = computed / (is_cost ? 1e9 : 1e6);
   if (has_lines) return report_.add_difference(amount, scaled, cause_with_lines());
-  const bool is_misprint = table == "Table III" && row.at("emission_price") == "10" && std::stod(row.at("reduction_percent")) > 10;
+  const bool is_misprint =
+      table == "Table III" && row.at("emission_price") == "10" && std::stod(row.at("reduction_percent")) > 10;
   if (is_misprint) return report_.add_difference(amount, scaled, "a misprint: the cell repeats that of EP 5");
-  const Allowance wind{is_cost ? 0.006 : 0.1, "within two standard deviations of the initial fleet's figure over wind seeds"};
+  const Allowance wind{is_cost ? 0.006 : 0.1,
+                       "within two standard deviations of the initial fleet's figure over wind seeds"};
   report_.compare(amount, scaled, wind, cause_without_lines());
 }
 
@@ -115,17 +132,23 @@ void Reading::compare_all() {
     if (!row.contains("difference_percent")) continue;
     const double share = 1 - scenario_of(free_, row).cost.total() / scenario_of(rated_, row).cost.total();
     const std::string what = fmt::format("cut {}%, percent that the lines add", row.at("reduction_percent"));
-    report_.add_difference(figure("Table VI", row, what, row.at("difference_percent")), 100 * share, cause_with_lines());
+    report_.add_difference(figure("Table VI", row, what, row.at("difference_percent")), 100 * share,
+                           cause_with_lines());
   }
   for (const PrintedRow& row : read_printed(published_ / "text-maximum-reduction.csv")) {
     const bool has_lines = row.at("network") == "1";
-    const double reached = 100 * scenario_of(has_lines ? rated_ : free_, row.at("emission_price"), 1).reduction_reached;
-    const Figure largest = figure("Largest cut", row, has_lines ? "percent, with lines" : "percent", row.at("reduction_percent"));
-    has_lines ? report_.add_difference(largest, reached, cause_with_lines()) : report_.compare(largest, reached, {}, cause_without_lines());
+    const double reached =
+        100 * scenario_of(has_lines ? rated_ : free_, row.at("emission_price"), 1).reduction_reached;
+    const Figure largest = figure("Largest cut", row, has_lines ? "percent, with lines" : "percent",
+                                  row.at("reduction_percent"));
+    has_lines ? report_.add_difference(largest, reached, cause_with_lines())
+              : report_.compare(largest, reached, {}, cause_without_lines());
   }
   for (const auto& [site, printed] : {std::pair("WIND1", "40"), std::pair("WIND2", "30")}) {
-    report_.compare({"yuan-2013", "Capacity factors", fmt::format("{}: {}, percent", name_, site), printed, "the paper's Weibull data"},
-                    100 * system_.wind_sites.at(site).climate->capacity_factor(), {4.5, "the text gives it roughly, in tens of percent"});
+    report_.compare({"yuan-2013", "Capacity factors", fmt::format("{}: {}, percent", name_, site), printed,
+                     "the paper's Weibull data"},
+                    100 * system_.wind_sites.at(site).climate->capacity_factor(),
+                    {4.5, "the text gives it roughly, in tens of percent"});
   }
 }
 

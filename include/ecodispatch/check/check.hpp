@@ -16,11 +16,11 @@ namespace ecodispatch {
 struct Audit {
   std::vector<Violation> violations{};  ///< In order of period, caps last.
   std::vector<Totals> units{};
-  std::vector<double> losses{};              ///< MW per period.
-  std::vector<double> spare{};  ///< MW of reserve per period, in a case with a reserve rule.
+  std::vector<double> losses{};  ///< MW per period.
+  std::vector<double> spare{};   ///< MW of reserve per period, in a case with a reserve rule.
   std::map<std::size_t, double> allowed_shortfalls{};  ///< MW of reserve, by period from 1.
-  std::vector<std::vector<double>> flows{};  ///< MW by line and period.
-  std::vector<double> capped{};              ///< The emissions that count toward each cap.
+  std::vector<std::vector<double>> flows{};            ///< MW by line and period.
+  std::vector<double> capped{};                        ///< The emissions that count toward each cap.
 };
 
 /// Tests every rule of the case. It shares no code with a solver. `threads` 0 means one per core.

@@ -48,7 +48,8 @@ struct Load {
 struct ReserveRule {
   double per_demand = 0;
   double per_wind = 0;  ///< Per MW installed.
-  double price = 0;     ///< Per MW and hour of all spare capacity that is on. Only expand counts it, after committing.
+  double price =
+      0;  ///< Per MW and hour of all spare capacity that is on. Only expand counts it, after committing.
   /// Where the whole fleet cannot hold the reserve, it must hold what it can.
   bool allow_shortfall = false;
 };

@@ -28,7 +28,8 @@ struct MixCost {
 
 /// One step of the search by emission reduction cost.
 struct ErcCycle {
-  /// By candidate: the cost added per unit of emission saved. Empty if it is not allowed, cannot run, or saves nothing.
+  /// By candidate: the cost added per unit of emission saved. Empty if it is not allowed, cannot run, or
+  /// saves nothing.
   std::vector<std::optional<double>> erc{};
   std::optional<std::size_t> chosen{};  ///< Empty in the cycle that ends the search.
   double total_cost = 0;                ///< This and the emission are those after the cycle.
@@ -49,7 +50,7 @@ struct Scenario {
   Mix added{};
   MixCost cost{};
   double reduction_reached = 0;
-  std::optional<double> bound{};  ///< No mix that meets the target has a lower total cost.
+  std::optional<double> bound{};     ///< No mix that meets the target has a lower total cost.
   std::optional<double> erc_cost{};  ///< With the wide search: the total cost of ERC's answer.
   std::vector<ErcCycle> path{};
   std::vector<Totals> units{};  ///< Of the new fleet, over the weighted samples.

@@ -95,7 +95,7 @@ struct Result {
   Schedule schedule{};  ///< Its units are those of `units`, in that order.
   std::vector<double> demand{};
   std::vector<double> losses{};
-  std::vector<double> reserve_shortfall{};  ///< MW by period, as the case allows; empty if there is none.
+  std::vector<double> reserve_shortfall{};      ///< MW by period, as the case allows; empty if there is none.
   std::vector<std::optional<double>> lambda{};  ///< Per MWh; empty where no unit can give more.
   std::vector<CapResult> caps{};
   std::vector<LineResult> lines{};

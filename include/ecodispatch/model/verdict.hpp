@@ -24,8 +24,9 @@ struct Submission {
   std::optional<double> bound{};
   std::map<std::string, double> emissions{};
 
-  double rounding = 0;  ///< The share by which its format may have moved a value, if that is beyond the tolerances.
-  double cut_error = 0;  ///< Of an exported model: how far its objective may lie under the true one.
+  double rounding =
+      0;  ///< The share by which its format may have moved a value, if that is beyond the tolerances.
+  double cut_error = 0;          ///< Of an exported model: how far its objective may lie under the true one.
   bool has_raised_caps = false;  ///< Of an exported model: whether it is a little stricter than the case.
 };
 

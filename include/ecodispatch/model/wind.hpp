@@ -20,7 +20,8 @@ struct WindClimate {
   /// The expected output per MW installed.
   [[nodiscard]] double capacity_factor() const;
   /// Independent outputs per MW installed. Each seed and site name has its own.
-  [[nodiscard]] std::vector<double> draw(std::size_t periods, std::uint64_t seed, std::string_view site) const;
+  [[nodiscard]] std::vector<double> draw(std::size_t periods, std::uint64_t seed,
+                                         std::string_view site) const;
 };
 
 struct WindSite {

@@ -38,8 +38,8 @@ struct ExpandOptions {
   MixSearch search = MixSearch::erc;
   std::size_t effort = 2000;  ///< The most mixes that the wide search tries for one scenario.
   LineRule lines = LineRule::redispatch;
-  double discount_rate = 0;  ///< With a lifetime, capital counts as a yearly annuity.
-  double lifetime = 0;       ///< Years; 0 counts all of it.
+  double discount_rate = 0;                       ///< With a lifetime, capital counts as a yearly annuity.
+  double lifetime = 0;                            ///< Years; 0 counts all of it.
   CommitMethod method = CommitMethod::automatic;  ///< That commits each mix.
   double gap = 1e-4;                              ///< Of a commitment by lagrange or milp.
   int threads = 0;                                ///< 0: one per core. The result does not depend on it.

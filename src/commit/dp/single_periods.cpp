@@ -1,5 +1,6 @@
-// Where nothing ties the periods together, the dynamic program has one state, and each period is a choice of how
-// many units of each kind to run. Branch and bound finds it, with the Lagrangian bound at many prices at once.
+// Where nothing ties the periods together, the dynamic program has one state, and each period is a choice of
+// how many units of each kind to run. Branch and bound finds it, with the Lagrangian bound at many prices at
+// once.
 #include <algorithm>
 #include <cmath>
 
@@ -15,7 +16,8 @@ constexpr std::size_t price_count = 64;
 using ByPrice = std::array<double, price_count>;
 
 /// Sets `sum` to base + count * each, and returns the largest of sum + rest.
-VECTORISED double add_and_bound(const ByPrice& base, double count, const ByPrice& each, const ByPrice& rest, ByPrice& __restrict sum) {
+VECTORISED double add_and_bound(const ByPrice& base, double count, const ByPrice& each, const ByPrice& rest,
+                                ByPrice& __restrict sum) {
   Lanes largest;
   largest.fill(-unlimited);
   for (std::size_t block = 0; block < price_count; block += lanes) {
@@ -35,12 +37,12 @@ VECTORISED double add_and_bound(const ByPrice& base, double count, const ByPrice
 struct Kind {
   Group units;
   const Generator* unit;
-  std::size_t least;  ///< On.
-  ByPrice value{};    ///< Of one that is on: cost less revenue.
+  std::size_t least;         ///< On.
+  ByPrice value{};           ///< Of one that is on: cost less revenue.
   ByPrice best_from_here{};  ///< Of this kind and those after it, each at its best count.
   double capacity_from_here = 0;
   std::size_t count = 0;
-  std::vector<ByPrice> sums{};  ///< By count: the value of the kinds so far.
+  std::vector<ByPrice> sums{};                          ///< By count: the value of the kinds so far.
   std::vector<std::pair<double, std::size_t>> order{};  ///< The counts, by their bounds.
 };
 
@@ -76,10 +78,13 @@ PeriodSearch::PeriodSearch(const CommitProblem& open) : problem_(open.problem), 
   for (Group& units : open.twins()) {
     const Generator& unit = problem_.generators[units.front()];
     const std::size_t least = open.switching[units.front()].must_run ? units.size() : 0;
-    if (unit.profile.empty()) kinds_.push_back({std::move(units), &unit, least});
-    else renewables_.push_back(units.front());
+    if (unit.profile.empty())
+      kinds_.push_back({std::move(units), &unit, least});
+    else
+      renewables_.push_back(units.front());
   }
-  std::ranges::stable_sort(kinds_, {}, [](const Kind& kind) { return std::pair(kind.least == 0, -kind.unit->pmax); });
+  std::ranges::stable_sort(kinds_, {},
+                           [](const Kind& kind) { return std::pair(kind.least == 0, -kind.unit->pmax); });
   choose_prices();
   kinds_.emplace_back();
   for (std::size_t k = kinds_.size() - 1; k-- > 0;) {
@@ -89,10 +94,12 @@ PeriodSearch::PeriodSearch(const CommitProblem& open) : problem_(open.problem), 
     kind.value.fill(unlimited);
     for (std::size_t corner = 0; corner < model.corners.size(); ++corner) {
       for (std::size_t p = 0; p < price_count; ++p)
-        kind.value[p] = std::min(kind.value[p], model.costs[corner] - net_[p] * model.corners[corner] - reserve_[p] * kind.unit->pmax);
+        kind.value[p] = std::min(kind.value[p], model.costs[corner] - net_[p] * model.corners[corner] -
+                                                    reserve_[p] * kind.unit->pmax);
     }
     for (std::size_t p = 0; p < price_count; ++p)
-      kind.best_from_here[p] = kinds_[k + 1].best_from_here[p] + kind.value[p] * (kind.value[p] < 0 ? all : static_cast<double>(kind.least));
+      kind.best_from_here[p] = kinds_[k + 1].best_from_here[p] +
+                               kind.value[p] * (kind.value[p] < 0 ? all : static_cast<double>(kind.least));
     kind.capacity_from_here = kinds_[k + 1].capacity_from_here + all * kind.unit->pmax;
     kind.sums.resize(kind.units.size() + 1);
   }
@@ -104,12 +111,16 @@ void PeriodSearch::choose_prices() {
   double idling = 0;
   for (const Kind& kind : kinds_) {
     const Generator& unit = *kind.unit;
-    slopes = {std::min(slopes.low, unit.slope_at(unit.pmin)), std::max(slopes.high, unit.slope_at(unit.pmax))};
-    if (unit.pmax > 0) idling += std::abs(unit.objective_at(unit.pmin) - unit.pmin * unit.slope_at(unit.pmin)) / unit.pmax / static_cast<double>(kinds_.size());
+    slopes = {std::min(slopes.low, unit.slope_at(unit.pmin)),
+              std::max(slopes.high, unit.slope_at(unit.pmax))};
+    if (unit.pmax > 0)
+      idling += std::abs(unit.objective_at(unit.pmin) - unit.pmin * unit.slope_at(unit.pmin)) / unit.pmax /
+                static_cast<double>(kinds_.size());
   }
   slopes.low = std::min(slopes.low, slopes.high);
   std::size_t p = 1;
-  for (const auto& [share, count] : {std::pair(0.0, 27), std::pair(0.15, 12), std::pair(0.4, 12), std::pair(0.9, 12)}) {
+  for (const auto& [share, count] :
+       {std::pair(0.0, 27), std::pair(0.15, 12), std::pair(0.4, 12), std::pair(0.9, 12)}) {
     for (int k = 0; k < count; ++k, ++p) {
       net_[p] = std::lerp(slopes.low, slopes.high, k / (count - 1.0));
       reserve_[p] = share * idling;
@@ -120,16 +131,20 @@ void PeriodSearch::choose_prices() {
 void PeriodSearch::dispatch_counts() {
   for (const Kind& kind : kinds_) {
     for (std::size_t k = 0; k < kind.units.size(); ++k)
-      period_cost_.set_unit(kind.units[k], k < kind.count ? std::optional(period_cost_.full_range(kind.units[k])) : std::nullopt);
+      period_cost_.set_unit(kind.units[k], k < kind.count
+                                               ? std::optional(period_cost_.full_range(kind.units[k]))
+                                               : std::nullopt);
   }
   const PeriodCost::Value value = period_cost_.solve();
   has_doubt_ |= value.cost == unlimited && value.bound < unlimited;
-  if (best_ == unlimited && value.cost == unlimited && ++failures_ == 8 && !lines_allow_any()) best_ = -unlimited;
+  if (best_ == unlimited && value.cost == unlimited && ++failures_ == 8 && !lines_allow_any())
+    best_ = -unlimited;
   if (!(value.cost < best_)) return;
   best_ = value.cost;
   std::ranges::copy(period_cost_.power(), schedule_->power.row(period_).begin());
   for (const Kind& kind : kinds_) {
-    for (std::size_t k = 0; k < kind.units.size(); ++k) schedule_->on(period_, kind.units[k]) = k < kind.count ? 1 : 0;
+    for (std::size_t k = 0; k < kind.units.size(); ++k)
+      schedule_->on(period_, kind.units[k]) = k < kind.count ? 1 : 0;
   }
 }
 
@@ -137,11 +152,13 @@ void PeriodSearch::branch(std::size_t depth, const ByPrice& value, Interval runn
   Kind& kind = kinds_[depth];
   const double slack = power_slack(thermal_output_.high);
   const double needed = std::max(thermal_output_.low, running.low) + problem_.reserve[period_];
-  if (running.low > thermal_output_.high + slack || running.high + kind.capacity_from_here < needed - slack) return;
+  if (running.low > thermal_output_.high + slack || running.high + kind.capacity_from_here < needed - slack)
+    return;
   if (kind.units.empty()) return dispatch_counts();
   kind.order.clear();
   for (std::size_t count = kind.least; count <= kind.units.size(); ++count) {
-    const double bound = add_and_bound(value, static_cast<double>(count), kind.value, kinds_[depth + 1].best_from_here, kind.sums[count]);
+    const double bound = add_and_bound(value, static_cast<double>(count), kind.value,
+                                       kinds_[depth + 1].best_from_here, kind.sums[count]);
     if (bound < best_) kind.order.emplace_back(bound, count);
   }
   std::ranges::sort(kind.order);
@@ -149,7 +166,8 @@ void PeriodSearch::branch(std::size_t depth, const ByPrice& value, Interval runn
     if (bound >= best_) break;
     kind.count = count;
     const auto on = static_cast<double>(count);
-    branch(depth + 1, kind.sums[count], {running.low + on * kind.unit->pmin, running.high + on * kind.unit->pmax});
+    branch(depth + 1, kind.sums[count],
+           {running.low + on * kind.unit->pmin, running.high + on * kind.unit->pmax});
   }
 }
 
@@ -171,7 +189,8 @@ bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
   const double demand = problem_.requirement(t);
   thermal_output_ = {demand, demand};
   ByPrice value;
-  for (std::size_t p = 0; p < price_count; ++p) value[p] = (net_[p] + reserve_[p]) * demand + reserve_[p] * problem_.reserve[t];
+  for (std::size_t p = 0; p < price_count; ++p)
+    value[p] = (net_[p] + reserve_[p]) * demand + reserve_[p] * problem_.reserve[t];
   for (const std::size_t i : renewables_) {
     const Generator& unit = problem_.generators[i];
     const auto [low, high] = unit.profile[t];
@@ -185,7 +204,7 @@ bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
       value[p] += cost - price * low + (gain < 0 ? gain : 0);
     }
   }
-  
+
   branch(0, value, {});
   return std::isfinite(best_);
 }
@@ -196,17 +215,21 @@ bool periods_are_independent(const CommitProblem& open) {
   const auto is_free = [](double cost) { return cost == 0; };
   for (std::size_t i = 0; i < open.problem.units(); ++i) {
     const Switching& rules = open.switching[i];
-    if (open.output_ties_periods(i) || rules.min_up > 1 || rules.min_down > 1 || rules.held > 0 || rules.stop_cost != 0 ||
-        !std::ranges::all_of(rules.restart_costs, is_free) || !std::ranges::all_of(rules.first_start_costs, is_free))
+    if (open.output_ties_periods(i) || rules.min_up > 1 || rules.min_down > 1 || rules.held > 0 ||
+        rules.stop_cost != 0 || !std::ranges::all_of(rules.restart_costs, is_free) ||
+        !std::ranges::all_of(rules.first_start_costs, is_free))
       return false;
   }
-  return !open.problem.losses && std::ranges::all_of(open.problem.limits, [](const Limit& limit) { return limit.end - limit.begin == 1; });
+  return !open.problem.losses && std::ranges::all_of(open.problem.limits, [](const Limit& limit) {
+    return limit.end - limit.begin == 1;
+  });
 }
 
 SinglePeriods commit_single_periods(const CommitProblem& open) {
   const Problem& problem = open.problem;
   PeriodSearch search(open);
-  Schedule schedule{Grid<double>(problem.periods(), problem.units(), 0), Commitment(problem.periods(), problem.units(), 1)};
+  Schedule schedule{Grid<double>(problem.periods(), problem.units(), 0),
+                    Commitment(problem.periods(), problem.units(), 1)};
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     if (!search.solve(t, schedule)) return {std::nullopt, t, !search.has_doubt()};
   }

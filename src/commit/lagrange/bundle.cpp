@@ -155,7 +155,8 @@ void Bundle::drop_idle_plans() {
 
 double Bundle::largest_miss() const {
   double move = 0;
-  for (std::size_t r = 0; r < centre_.size(); ++r) move = std::max(move, std::abs(master_.prices()[r] - centre_[r]));
+  for (std::size_t r = 0; r < centre_.size(); ++r)
+    move = std::max(move, std::abs(master_.prices()[r] - centre_[r]));
   return move / step_;
 }
 

@@ -16,7 +16,7 @@ constexpr std::size_t nobody = SIZE_MAX;
 
 Cover::Cover(Fleet& fleet, Search& search, Multipliers prices, const Commitment& on)
     : fleet_(fleet),
- search_(search),
+      search_(search),
       prices_(std::move(prices)),
       periods_(on.periods()),
       spare_(periods_),

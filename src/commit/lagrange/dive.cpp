@@ -143,7 +143,8 @@ void Dive::run() {
     decide_all(pools);
     if (!is_promising()) return;
   }
-  Cover cover(fleet_, search_, bundle_.prices(), rounded_commitment(bundle_, fleet_.problem(), settings_.lean));
+  Cover cover(fleet_, search_, bundle_.prices(),
+              rounded_commitment(bundle_, fleet_.problem(), settings_.lean));
   // With ramps, a unit's worth is more than its capacity, and the cover would shed what is needed.
   if (!dispatch(cover) || fleet_.problem().has_ramps()) return;
   if (!search_.is_settled() && cover.improve()) dispatch(cover);

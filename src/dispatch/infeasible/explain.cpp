@@ -25,7 +25,8 @@ Findings explain_infeasibility(const Problem& problem, int threads) {
 Solution solve_or_refute(const Problem& problem, int threads) {
   if (!passes_screen(problem)) return {Outcome::impossible};
   Solution solution = solve_exact(problem, {.threads = threads});
-  if (solution.outcome == Outcome::failed && std::ranges::any_of(explain_infeasibility(problem, threads), &Finding::proved))
+  if (solution.outcome == Outcome::failed &&
+      std::ranges::any_of(explain_infeasibility(problem, threads), &Finding::proved))
     solution.outcome = Outcome::impossible;
   return solution;
 }

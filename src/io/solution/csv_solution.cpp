@@ -50,7 +50,8 @@ void read_long(CsvReader& table, const Names& names, std::size_t period, std::si
   const std::size_t power = named_power ? *named_power : table.require("power");
   const auto on = column_called(table, names, {"on", "status", "commitment", "u"});
   for (std::size_t column = 0; column < table.header().size(); ++column) {
-    if (column != period && column != unit && column != power && column != on && column != table.find(index_column))
+    if (column != period && column != unit && column != power && column != on &&
+        column != table.find(index_column))
       table.fail(column, "unknown column; a long table has period, unit, power and on");
   }
   while (table.next()) {
@@ -83,7 +84,8 @@ void read_row_per_period(CsvReader& table, const Names& names, std::optional<std
     const std::size_t t =
         period ? period_in_cell(table, *period, periods) : period_index(row, periods, table.where());
     const double label = index && !period ? parse_number(table.text(*index)).value_or(row) : row;
-    if (label != row && label != row - 1) table.fail(*index, "the rows are out of order; name this column period");
+    if (label != row && label != row - 1)
+      table.fail(*index, "the rows are out of order; name this column period");
     for (const Series& series : all) {
       if (series.is_commitment) submission.on(t, series.unit) = commitment_in_cell(table, series.column);
       if (!series.is_commitment) set_once(table, series.column, submission.power(t, series.unit));

@@ -27,7 +27,8 @@ void read_json_solution(std::string_view text, const std::string& file, const Ca
                         Submission& submission) {
   const JsonValue document = parse_json(text, file);
   const JsonPlace top(document, file);
-  if (document.as<JsonValue::Object>() == nullptr) top.fail(R"(must be an object, as in {"power": {"G1": [100, 120]}})");
+  if (document.as<JsonValue::Object>() == nullptr)
+    top.fail(R"(must be an object, as in {"power": {"G1": [100, 120]}})");
   if (top.has("SolutionInfo")) throw Error({file}, "Gurobi's JSON is not read; have it write a .sol file");
   submission.format = "json";
   if (top.has("status")) submission.status = top["status"].text();

@@ -24,10 +24,11 @@ void require_exported_shape(const SolverFile& solved, const std::string& file, c
       solved.values, [](const SolverFile::Value& value) { return value.name.starts_with(shape_prefix); });
   const std::string expected = shape_column(system);
   if (shape == solved.values.end()) {
-    throw Error({file},
-                fmt::format("the column {} is missing: the file is cut short, holds only the integer or presolved "
- "columns, or is not for a model of ecodispatch export",
-                            expected));
+    throw Error(
+        {file},
+        fmt::format("the column {} is missing: the file is cut short, holds only the integer or presolved "
+                    "columns, or is not for a model of ecodispatch export",
+                    expected));
   }
   if (shape->name != expected) {
     throw Error({file, shape->row, std::string(shape->name)},

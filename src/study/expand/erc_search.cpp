@@ -19,8 +19,8 @@ std::vector<std::optional<Mix>> next_mixes(const Trials& trials, const Mix& pres
 
 }  // namespace
 
-// Two departures from the text. Eq. 16 is negative for a useful unit, so its sign is turned. And the unit is chosen
-// among all trials, since at first none meets the target.
+// Two departures from the text. Eq. 16 is negative for a useful unit, so its sign is turned. And the unit is
+// chosen among all trials, since at first none meets the target.
 Found search_by_erc(Trials& trials, double target, std::vector<ErcCycle>& path) {
   Mix present = trials.nothing();
   Found found{.cleanest = present};
@@ -36,7 +36,8 @@ Found search_by_erc(Trials& trials, double target, std::vector<ErcCycle>& path) 
     }
     found.was_stopped = !trials.run(allowed);
     const Trials::Trial& before = trials[present];
-    ErcCycle& cycle = path.emplace_back(ErcCycle{std::vector<std::optional<double>>(mixes.size()), {}, before.total_cost, before.emission});
+    ErcCycle& cycle = path.emplace_back(
+        ErcCycle{std::vector<std::optional<double>>(mixes.size()), {}, before.total_cost, before.emission});
     bool all_meet = true;
     for (std::size_t k = 0; k < mixes.size(); ++k) {
       if (!mixes[k] || !trials[*mixes[k]].can_run) continue;

@@ -19,13 +19,20 @@ namespace {
 void validate_expansion(const Case& system, const ExpandOptions& options) {
   validate_study(system, options.threads);
   validate_search({.gap = options.gap});
-    if (system.loss_matrix) throw Error("expand cannot model the B matrix of losses.csv, which has no rows for new units; use demand_losses.csv");
+  if (system.loss_matrix)
+    throw Error(
+        "expand cannot model the B matrix of losses.csv, which has no rows for new units; use "
+        "demand_losses.csv");
   if (system.candidates.empty()) throw Error("the case has nothing to build: add candidates.csv");
-  if (const Names names(system); !names.pollutant(options.pollutant)) throw Error(names.no_such_pollutant(options.pollutant));
-  if (options.reductions.empty() || !std::ranges::all_of(options.reductions, [](double share) { return share >= 0 && share <= 1; }))
+  if (const Names names(system); !names.pollutant(options.pollutant))
+    throw Error(names.no_such_pollutant(options.pollutant));
+  if (options.reductions.empty() ||
+      !std::ranges::all_of(options.reductions, [](double share) { return share >= 0 && share <= 1; }))
     throw Error("a reduction is a fraction from 0 to 1, such as 0.2 for 20%");
-  if (!(options.discount_rate >= 0 && options.discount_rate < 1)) throw Error("the discount rate is a fraction, such as 0.07");
-  if (!(options.lifetime >= 0 && options.lifetime < unlimited) || (options.lifetime == 0 && options.discount_rate > 0))
+  if (!(options.discount_rate >= 0 && options.discount_rate < 1))
+    throw Error("the discount rate is a fraction, such as 0.07");
+  if (!(options.lifetime >= 0 && options.lifetime < unlimited) ||
+      (options.lifetime == 0 && options.discount_rate > 0))
     throw Error("capital is annualised over a lifetime of more than 0 years");
   for (const auto& prices : options.prices) validate_goal(system, {.prices = prices});
 }
@@ -48,9 +55,10 @@ void search_scenario(Trials& trials, Scenario& scenario) {
     scenario.status = scenario.bound >= scenario.cost.total() ? Status::optimal : Status::feasible;
     return;
   }
-  scenario.reason = fmt::format("{}; the largest cut that was reached is {:.4g}%",
-                                found.was_stopped ? "the search was interrupted" : "the target is out of the search's reach",
-                                100 * scenario.reduction_reached);
+  scenario.reason = fmt::format(
+      "{}; the largest cut that was reached is {:.4g}%",
+      found.was_stopped ? "the search was interrupted" : "the target is out of the search's reach",
+      100 * scenario.reduction_reached);
 }
 
 class Sweep {
@@ -58,7 +66,8 @@ class Sweep {
   Sweep(const ExpandOptions& options, Expansion& expansion) : options_(options), expansion_(expansion) {}
 
   /// Adds the scenarios of one wind and one set of prices.
-  void run(const Case& system, std::optional<std::uint64_t> wind_seed, const std::map<std::string, double>& prices);
+  void run(const Case& system, std::optional<std::uint64_t> wind_seed,
+           const std::map<std::string, double>& prices);
 
  private:
   bool report(std::size_t mixes);
@@ -71,15 +80,19 @@ class Sweep {
 
 bool Sweep::report(std::size_t mixes) {
   expansion_.mixes_tried += mixes;
-  const std::size_t all = std::max<std::size_t>(options_.wind_seeds.size(), 1) * std::max<std::size_t>(options_.prices.size(), 1) *
-                          options_.reductions.size();
-  goes_on_ = goes_on_ && (!options_.progress || options_.progress({stopwatch_.seconds(), expansion_.scenarios.size(), all, expansion_.mixes_tried}));
+  const std::size_t all = std::max<std::size_t>(options_.wind_seeds.size(), 1) *
+                          std::max<std::size_t>(options_.prices.size(), 1) * options_.reductions.size();
+  goes_on_ =
+      goes_on_ && (!options_.progress || options_.progress({stopwatch_.seconds(), expansion_.scenarios.size(),
+                                                            all, expansion_.mixes_tried}));
   return goes_on_;
 }
 
-void Sweep::run(const Case& system, std::optional<std::uint64_t> wind_seed, const std::map<std::string, double>& prices) {
+void Sweep::run(const Case& system, std::optional<std::uint64_t> wind_seed,
+                const std::map<std::string, double>& prices) {
   Trials trials(system, {.prices = prices}, options_, [&](std::size_t mixes) { return report(mixes); });
-  Scenario blank{.prices = prices, .wind_seed = wind_seed, .reason = "the sweep was interrupted before this scenario"};
+  Scenario blank{
+      .prices = prices, .wind_seed = wind_seed, .reason = "the sweep was interrupted before this scenario"};
   if (goes_on_) {
     const Operation initial = operate(system, trials.goal(), options_);
     blank.initial = initial.cost;
@@ -119,7 +132,8 @@ Expansion expand(const Case& system, const ExpandOptions& options) {
   validate_expansion(system, options);
   Expansion expansion{.pollutant = options.pollutant,
                       .search = options.search == MixSearch::erc ? "erc" : "wide",
-                      .candidates = column_of<std::string>(system.candidates, [](const Technology& each) { return each.unit.name; }),
+                      .candidates = column_of<std::string>(
+                          system.candidates, [](const Technology& each) { return each.unit.name; }),
                       .note = system.note,
                       .warnings = warnings_for(system, {.expansion = true})};
   Case base = system;

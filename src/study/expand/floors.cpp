@@ -10,8 +10,8 @@ namespace ecodispatch {
 namespace {
 
 /// Takes up to count * widths from what is left, and returns the weighted sum taken.
-VECTORISED double take(double count, const double* __restrict widths, const double* __restrict weights, std::size_t size,
-                       double* __restrict left) {
+VECTORISED double take(double count, const double* __restrict widths, const double* __restrict weights,
+                       std::size_t size, double* __restrict left) {
   Lanes sums{};
   for (std::size_t block = 0; block < size; block += lanes) {
 #pragma omp simd
@@ -26,7 +26,9 @@ VECTORISED double take(double count, const double* __restrict widths, const doub
   return total(sums);
 }
 
-double slope_between(const OfferPoint& from, const OfferPoint& to) { return (to.cost - from.cost) / (to.power - from.power); }
+double slope_between(const OfferPoint& from, const OfferPoint& to) {
+  return (to.cost - from.cost) / (to.power - from.power);
+}
 
 }  // namespace
 
@@ -36,9 +38,11 @@ Floors::Floors(const Trials& trials, bool all_optional)
       demand_(weights_.size()),
       initial_reserve_(reserve_asked(system_, installed_wind(system_))) {
   std::fill_n(weights_.begin(), system_.periods(), 1);
-  for (const Sample& sample : system_.samples) std::fill(&weights_[sample.first - 1], &weights_[sample.last - 1] + 1, sample.weight);
+  for (const Sample& sample : system_.samples)
+    std::fill(&weights_[sample.first - 1], &weights_[sample.last - 1] + 1, sample.weight);
   for (const Unit& unit : system_.units) {
-    if (unit.availability.empty()) initial_thermal_ = {initial_thermal_.min + unit.pmin, initial_thermal_.max + unit.pmax};
+    if (unit.availability.empty())
+      initial_thermal_ = {initial_thermal_.min + unit.pmin, initial_thermal_.max + unit.pmax};
   }
 
   Case one_of_each = expanded_case(system_, Mix(system_.candidates.size(), 1));
@@ -46,24 +50,29 @@ Floors::Floors(const Trials& trials, bool all_optional)
   CommitProblem open = formulate_commitment(one_of_each, trials.goal());
   const Problem& problem = open.problem;
   for (std::size_t t = 0; t < problem.periods(); ++t) demand_[t] = problem.requirement(t);
-  
-  const auto pollutant = std::ranges::find(problem.pollutants, trials.options().pollutant) - problem.pollutants.begin();
+
+  const auto pollutant =
+      std::ranges::find(problem.pollutants, trials.options().pollutant) - problem.pollutants.begin();
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const bool is_candidate = i >= system_.units.size();
     open.switching[i].must_run &= !(is_candidate && all_optional);
-    add_unit(problem.generators[i], open.switching[i], is_candidate ? i - system_.units.size() : in_fleet, pollutant);
+    add_unit(problem.generators[i], open.switching[i], is_candidate ? i - system_.units.size() : in_fleet,
+             pollutant);
   }
   for (MeritOrder* order : {&costs_, &emissions_}) std::ranges::stable_sort(order->steps, {}, &Step::rate);
 }
 
-void Floors::add_unit(const Generator& unit, const Switching& rules, std::size_t candidate, std::size_t pollutant) {
+void Floors::add_unit(const Generator& unit, const Switching& rules, std::size_t candidate,
+                      std::size_t pollutant) {
   const UnitModel model = model_of(unit, rules, system_.periods(), {&pollutant, 1}, 0.01);
   costs_.is_valid &= model.cheapest_switch >= 0;
   emissions_.is_valid &= !unit.emissions[pollutant].concave_point(unit.pmin, unit.pmax);
-  for (const auto& [order, amounts] : {std::pair(&costs_, &model.costs), std::pair(&emissions_, &model.emitted[0].amounts)}) {
+  for (const auto& [order, amounts] :
+       {std::pair(&costs_, &model.costs), std::pair(&emissions_, &model.emitted[0].amounts)}) {
     std::vector<OfferPoint> corners;
     corners.reserve(model.corners.size());
-    for (std::size_t k = 0; k < model.corners.size(); ++k) corners.push_back({model.corners[k], (*amounts)[k]});
+    for (std::size_t k = 0; k < model.corners.size(); ++k)
+      corners.push_back({model.corners[k], (*amounts)[k]});
     add_curve(*order, unit, rules.must_run, candidate, std::move(corners));
   }
 }
@@ -74,17 +83,23 @@ void Floors::add_curve(MeritOrder& order, const Generator& unit, bool always_run
   if (!always_runs && corners[0].power > 0) corners.insert(corners.begin(), {0, 0});
   std::vector<OfferPoint> hull;
   for (const OfferPoint& corner : corners) {
-    while (hull.size() > 1 && slope_between(hull[hull.size() - 2], hull.back()) >= slope_between(hull.back(), corner) - 1e-12) hull.pop_back();
+    while (hull.size() > 1 &&
+           slope_between(hull[hull.size() - 2], hull.back()) >= slope_between(hull.back(), corner) - 1e-12)
+      hull.pop_back();
     hull.push_back(corner);
   }
   const auto add = [&](std::vector<Step>& steps, double rate, Interval outputs) {
     Vector& widths = steps.emplace_back(Step{rate, candidate, Vector(weights_.size())}).widths;
     for (std::size_t t = 0; t < system_.periods(); ++t)
-      widths[t] = std::clamp(unit.profile.empty() ? unit.pmax : unit.profile[t].high, outputs.low, outputs.high) - outputs.low;
+      widths[t] =
+          std::clamp(unit.profile.empty() ? unit.pmax : unit.profile[t].high, outputs.low, outputs.high) -
+          outputs.low;
   };
   if (hull[0].power != 0 || hull[0].cost != 0)
-    add(order.forced, hull[0].cost * std::accumulate(weights_.begin(), weights_.end(), 0.0), {0, hull[0].power});
-  for (std::size_t k = 1; k < hull.size(); ++k) add(order.steps, slope_between(hull[k - 1], hull[k]), {hull[k - 1].power, hull[k].power});
+    add(order.forced, hull[0].cost * std::accumulate(weights_.begin(), weights_.end(), 0.0),
+        {0, hull[0].power});
+  for (std::size_t k = 1; k < hull.size(); ++k)
+    add(order.steps, slope_between(hull[k - 1], hull[k]), {hull[k - 1].power, hull[k].power});
 }
 
 double Floors::fill(const MeritOrder& order, const Mix& mix) {
@@ -110,12 +125,15 @@ double Floors::reserve_cost(const Mix& mix) const {
   for (std::size_t k = 0; k < mix.size(); ++k) {
     const Unit& unit = system_.candidates[k].unit;
     const auto count = static_cast<double>(mix[k]);
-    if (unit.wind_site.empty()) thermal = {thermal.min + count * unit.pmin, thermal.max + count * unit.pmax};
-    else for_wind += rule.per_wind * count * unit.pmax;
+    if (unit.wind_site.empty())
+      thermal = {thermal.min + count * unit.pmin, thermal.max + count * unit.pmax};
+    else
+      for_wind += rule.per_wind * count * unit.pmax;
   }
   double held = 0;
   for (std::size_t t = 0; t < system_.periods(); ++t) {
-    const double surely_possible = rule.allow_shortfall ? std::max(thermal.max - std::max(demand_[t], thermal.min), 0.0) : unlimited;
+    const double surely_possible =
+        rule.allow_shortfall ? std::max(thermal.max - std::max(demand_[t], thermal.min), 0.0) : unlimited;
     held += weights_[t] * std::min(initial_reserve_[t] + for_wind, surely_possible);
   }
   return rule.price * system_.period_hours * held;

@@ -8,8 +8,8 @@
 
 namespace ecodispatch {
 
-/// Lower bounds on what a mix costs and emits, a thousand times quicker than its commitment. Each period is filled in
-/// merit order, from units that may run in part, without ramps, minimum times or lines.
+/// Lower bounds on what a mix costs and emits, a thousand times quicker than its commitment. Each period is
+/// filled in merit order, from units that may run in part, without ramps, minimum times or lines.
 class Floors {
  public:
   /// With `all_optional`, no candidate must run, so that more units never raise a floor.
@@ -31,8 +31,9 @@ class Floors {
   };
   struct MeritOrder {
     bool is_valid = true;
-    std::vector<Step> forced{};  ///< The least outputs. Their `rate` is the weighted total that they cost or emit.
-    std::vector<Step> steps{};   ///< By rising rate.
+    std::vector<Step>
+        forced{};  ///< The least outputs. Their `rate` is the weighted total that they cost or emit.
+    std::vector<Step> steps{};  ///< By rising rate.
   };
 
   void add_unit(const Generator& unit, const Switching& rules, std::size_t candidate, std::size_t pollutant);

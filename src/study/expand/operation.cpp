@@ -24,7 +24,8 @@ Case sample_case(const Case& system, const Sample& sample) {
     const std::size_t last = cap.last.value_or(system.periods());
     if (last < sample.first || cap.first > sample.last) continue;
     if (cap.first < sample.first || last > sample.last)
-      throw Error(fmt::format("expand cannot model the cap on {}, which spans several samples", describe(cap)));
+      throw Error(
+          fmt::format("expand cannot model the cap on {}, which spans several samples", describe(cap)));
     cap.last = last - sample.first + 1;
     cap.first -= sample.first - 1;
     part.caps.push_back(std::move(cap));
@@ -45,8 +46,9 @@ SinglePeriods commit_sample(const CommitProblem& open, const ExpandOptions& opti
   if (options.lines == LineRule::check && open.problem.has_line_limits()) {
     const std::optional<std::string> refusal = dp_refusal(open);
     if (!may_use_dp || refusal)
-      throw Error(fmt::format("lines can be checked after dispatch only by the dp method{}; redispatch works with any",
-                              refusal ? ", which " + *refusal : ""));
+      throw Error(fmt::format(
+          "lines can be checked after dispatch only by the dp method{}; redispatch works with any",
+          refusal ? ", which " + *refusal : ""));
     committing.method = CommitMethod::dp;
   }
   Deadline no_deadline;
@@ -75,23 +77,27 @@ Operation operate(const Case& system, const Goal& goal, const ExpandOptions& opt
     const Case part = sample_case(system, sample);
     const SinglePeriods committed = commit_sample(pose_sample(part, goal, options), options);
     operation.is_exact &= committed.is_exact;
-    if (!committed.schedule) return {std::nullopt, operation.is_exact, sample.first - 1 + committed.failed_period};
+    if (!committed.schedule)
+      return {std::nullopt, operation.is_exact, sample.first - 1 + committed.failed_period};
     const Audit audit = check(part, *committed.schedule, {}, 1);
     if (!audit.violations.empty()) return {std::nullopt, false, sample.first - 1};
-    for (std::size_t i = 0; i < audit.units.size(); ++i) operation.units[i].add(audit.units[i], sample.weight);
-    for (const double spare : audit.spare) cost.reserve += sample.weight * system.period_hours * system.reserve_rule->price * spare;
+    for (std::size_t i = 0; i < audit.units.size(); ++i)
+      operation.units[i].add(audit.units[i], sample.weight);
+    for (const double spare : audit.spare)
+      cost.reserve += sample.weight * system.period_hours * system.reserve_rule->price * spare;
     cost.short_periods += audit.allowed_shortfalls.size();
   }
   Totals totals;
   for (const Totals& unit : operation.units) totals.add(unit);
   cost.operation = totals.cost;
   cost.emissions = std::move(totals.emissions);
-  for (const auto& [pollutant, price] : goal.prices) cost.emission_charge += price * cost.emissions[pollutant];
+  for (const auto& [pollutant, price] : goal.prices)
+    cost.emission_charge += price * cost.emissions[pollutant];
   return operation;
 }
 
-void explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options, const Operation& failed,
-                       Scenario& scenario) {
+void explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options,
+                       const Operation& failed, Scenario& scenario) {
   const std::size_t period = failed.failed_period + 1;
   const std::vector<Sample> samples = samples_of(system);
   const Sample& sample = *std::ranges::lower_bound(samples, period, {}, &Sample::last);
@@ -102,9 +108,11 @@ void explain_operation(const Case& system, const Goal& goal, const ExpandOptions
   Result result{.reason = fmt::format("no schedule was found from period {} on", period)};
   if (!step.has_schedule()) adopt_failure(open, step, deadline, options.threads, result);
   if (step.has_schedule() && options.lines == LineRule::check && failed.is_exact) {
-    result = {.status = Status::infeasible,
-              .reason = fmt::format("in or after period {}, the own dispatch of every commitment overloads a line; "
-                                    "redispatch can keep within the limits", period)};
+    result = {
+        .status = Status::infeasible,
+        .reason = fmt::format("in or after period {}, the own dispatch of every commitment overloads a line; "
+                              "redispatch can keep within the limits",
+                              period)};
   }
   scenario.status = result.status;
   scenario.reason = "the initial fleet cannot run, so there is no target: " + result.reason;

@@ -22,7 +22,7 @@ struct Operation {
 [[nodiscard]] Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options);
 
 /// Why the fleet cannot run. The status is `infeasible` if that is proved.
-void explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options, const Operation& failed,
-                       Scenario& scenario);
+void explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options,
+                       const Operation& failed, Scenario& scenario);
 
 }  // namespace ecodispatch

@@ -31,7 +31,8 @@ void Surrogate::for_each_term(const Mix& mix, Visit visit) const {
     visit(1 + a, static_cast<double>(mix[a]));
     // Products are scaled down, so that the ridge holds them back more.
     for (std::size_t b = 0; has_products_ && b <= a; ++b) {
-      if (mix[b] != 0) visit(1 + candidates_ + a * (a + 1) / 2 + b, 0.1 * static_cast<double>(mix[a] * mix[b]));
+      if (mix[b] != 0)
+        visit(1 + candidates_ + a * (a + 1) / 2 + b, 0.1 * static_cast<double>(mix[a] * mix[b]));
     }
   }
 }
@@ -41,7 +42,8 @@ void Surrogate::learn(const Prospect& prospect, double total_cost, double emissi
   for_each_term(prospect.mix, [&](std::size_t row, double value) {
     sums_[0][row] += value * (total_cost - floors[0]);
     sums_[1][row] += value * (emission - floors[1]);
-    for_each_term(prospect.mix, [&](std::size_t column, double other) { normal_[row * terms_ + column] += value * other; });
+    for_each_term(prospect.mix,
+                  [&](std::size_t column, double other) { normal_[row * terms_ + column] += value * other; });
   });
 }
 

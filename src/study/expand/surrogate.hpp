@@ -15,8 +15,8 @@ struct Prospect {
   double miss = 0;
 };
 
-/// Guesses how far a mix's total cost and emission lie above their floors: a quadratic in the counts, by least squares.
-/// It only orders the search, and decides nothing.
+/// Guesses how far a mix's total cost and emission lie above their floors: a quadratic in the counts, by
+/// least squares. It only orders the search, and decides nothing.
 class Surrogate {
  public:
   explicit Surrogate(std::size_t candidates);

@@ -17,7 +17,8 @@ double sum_over(const Mix& mix, const std::vector<double>& per_unit, double firs
 
 }  // namespace
 
-Trials::Trials(const Case& system, Goal goal, const ExpandOptions& options, std::function<bool(std::size_t)> goes_on)
+Trials::Trials(const Case& system, Goal goal, const ExpandOptions& options,
+               std::function<bool(std::size_t)> goes_on)
     : system_(system), goal_(std::move(goal)), options_(options), goes_on_(std::move(goes_on)) {
   std::vector<double> needs = reserve_asked(system, 0);
   std::ranges::transform(needs, system.load.demand, needs.begin(), std::plus{});
@@ -26,7 +27,9 @@ Trials::Trials(const Case& system, Goal goal, const ExpandOptions& options, std:
     if (!unit.wind_site.empty()) return -per_wind * unit.pmax;
     return unit.availability.empty() ? unit.pmax : 0;
   };
-  const auto capital_of = [&](const Unit& unit) { return capital_share(options) * unit.capital_per_mw * unit.pmax; };
+  const auto capital_of = [&](const Unit& unit) {
+    return capital_share(options) * unit.capital_per_mw * unit.pmax;
+  };
   initial_margin_ = -std::ranges::max(needs);
   for (const Unit& unit : system.units) {
     initial_margin_ += margin_of(unit);
@@ -52,7 +55,8 @@ bool Trials::is_allowed(const Mix& mix) const {
 
 Trials::Trial Trials::trial_of(const Operation& operation) const {
   if (!operation.cost) return {.is_exact = operation.is_exact};
-  return {true, operation.is_exact, operation.cost->total(), operation.cost->emissions.at(options_.pollutant)};
+  return {true, operation.is_exact, operation.cost->total(),
+          operation.cost->emissions.at(options_.pollutant)};
 }
 
 bool Trials::run(std::span<const Mix> mixes) {
@@ -61,7 +65,8 @@ bool Trials::run(std::span<const Mix> mixes) {
     if (const auto [entry, is_new] = tried_.try_emplace(mix); is_new) fresh.push_back(&*entry);
   }
   std::vector<std::exception_ptr> thrown(fresh.size());
-#pragma omp parallel for schedule(dynamic) num_threads(threads_for(SIZE_MAX, options_.threads)) if (fresh.size() > 1)
+#pragma omp parallel for schedule(dynamic) \
+    num_threads(threads_for(SIZE_MAX, options_.threads)) if (fresh.size() > 1)
   for (std::size_t k = 0; k < fresh.size(); ++k) {
     try {
       fresh[k]->second = trial_of(operate(expanded_case(system_, fresh[k]->first), goal_, options_));
@@ -78,7 +83,8 @@ bool Trials::run(std::span<const Mix> mixes) {
 void Found::consider(const Trials& trials, const Mix& mix, double target) {
   const Trials::Trial& trial = trials[mix];
   if (trial.emission < trials[cleanest].emission) cleanest = mix;
-  if (trial.emission <= target && (!cheapest || trial.total_cost < trials[*cheapest].total_cost)) cheapest = mix;
+  if (trial.emission <= target && (!cheapest || trial.total_cost < trials[*cheapest].total_cost))
+    cheapest = mix;
 }
 
 }  // namespace ecodispatch

@@ -18,7 +18,8 @@ class Trials {
   };
 
   /// `goes_on` hears of each batch's size, and returns false to stop the search.
-  Trials(const Case& system, Goal goal, const ExpandOptions& options, std::function<bool(std::size_t)> goes_on);
+  Trials(const Case& system, Goal goal, const ExpandOptions& options,
+         std::function<bool(std::size_t)> goes_on);
 
   [[nodiscard]] const Case& system() const { return system_; }
   [[nodiscard]] const Goal& goal() const { return goal_; }
@@ -34,8 +35,8 @@ class Trials {
 
   /// Of the whole fleet.
   [[nodiscard]] double capital(const Mix& mix) const;
-  /// Whether it keeps to the candidates' max_units, and adds wind only if the thermal capacity then covers the peak of
-  /// demand and reserve (Yuan et al. 2013, eq. 18).
+  /// Whether it keeps to the candidates' max_units, and adds wind only if the thermal capacity then covers
+  /// the peak of demand and reserve (Yuan et al. 2013, eq. 18).
   [[nodiscard]] bool is_allowed(const Mix& mix) const;
 
  private:
@@ -64,7 +65,8 @@ struct Found {
 /// Yuan et al. 2013, section III.
 [[nodiscard]] Found search_by_erc(Trials& trials, double target, std::vector<ErcCycle>& path);
 
-/// Improves on a mix that meets the target. Returns a lower bound on the total cost, if the commitments were exact.
+/// Improves on a mix that meets the target. Returns a lower bound on the total cost, if the commitments were
+/// exact.
 std::optional<double> search_widely(Trials& trials, double target, Found& found);
 
 }  // namespace ecodispatch

@@ -9,12 +9,16 @@
 namespace ecodispatch {
 namespace {
 
-/// Lists every mix that the floors cannot rule out, and tries them: first as a surrogate ranks them, to find a
-/// better mix, and then from the lowest floor up, to raise the bound.
+/// Lists every mix that the floors cannot rule out, and tries them: first as a surrogate ranks them, to find
+/// a better mix, and then from the lowest floor up, to raise the bound.
 class WideSearch {
  public:
   WideSearch(Trials& trials, double target, Found& found)
-      : trials_(trials), target_(target), found_(found), floors_(trials, false), surrogate_(trials.nothing().size()) {}
+      : trials_(trials),
+        target_(target),
+        found_(found),
+        floors_(trials, false),
+        surrogate_(trials.nothing().size()) {}
 
   std::optional<double> run();
 
@@ -50,7 +54,8 @@ double WideSearch::least_running_cost(double capital) const {
   for (std::size_t k = 0; k < most.size(); one[k++] = 0) {
     one[k] = 1;
     const double affordable = std::clamp((capital - initial) / (trials_.capital(one) - initial), 0.0, 1e9);
-    most[k] = std::min(static_cast<std::size_t>(affordable + 1e-9), trials_.system().candidates[k].max_units.value_or(SIZE_MAX));
+    most[k] = std::min(static_cast<std::size_t>(affordable + 1e-9),
+                       trials_.system().candidates[k].max_units.value_or(SIZE_MAX));
   }
   return Floors(trials_, true).running_cost_without_reserve(most);
 }
@@ -85,7 +90,8 @@ void WideSearch::list_cheaper_mixes() {
     std::size_t count = 0;
     return for_each_within(capital, mix, 0, [&](const Mix& /*each*/) { return ++count <= most_listed; });
   };
-  for (listed_capital_ = enough; !fits(listed_capital_);) listed_capital_ = std::lerp(initial, listed_capital_, 0.9);
+  for (listed_capital_ = enough; !fits(listed_capital_);)
+    listed_capital_ = std::lerp(initial, listed_capital_, 0.9);
   beyond_list_ = running > -unlimited ? best() - (enough - listed_capital_) : running;
   for_each_within(listed_capital_, mix, 0, [&](const Mix& each) {
     list(each);
@@ -114,11 +120,13 @@ std::vector<Prospect> WideSearch::take_batch(std::size_t size, bool for_bound) {
   std::erase_if(prospects_, [&](const Prospect& prospect) { return prospect.least_cost >= best_cost; });
   for (Prospect& prospect : prospects_) {
     const auto [cost, emission] = surrogate_.predict(prospect);
-    prospect.miss = for_bound ? prospect.least_cost : std::max((emission - target_) / cut, (cost - best_cost) / added);
+    prospect.miss =
+        for_bound ? prospect.least_cost : std::max((emission - target_) / cut, (cost - best_cost) / added);
   }
   const auto first = prospects_.end() - static_cast<std::ptrdiff_t>(std::min(size, prospects_.size()));
-  std::nth_element(prospects_.begin(), first, prospects_.end(),
-                   [](const Prospect& a, const Prospect& b) { return std::tie(a.miss, a.mix) > std::tie(b.miss, b.mix); });
+  std::nth_element(prospects_.begin(), first, prospects_.end(), [](const Prospect& a, const Prospect& b) {
+    return std::tie(a.miss, a.mix) > std::tie(b.miss, b.mix);
+  });
   std::vector<Prospect> batch(std::make_move_iterator(first), std::make_move_iterator(prospects_.end()));
   prospects_.erase(first, prospects_.end());
   std::ranges::sort(batch, {}, &Prospect::mix);
@@ -135,12 +143,13 @@ std::optional<double> WideSearch::run() {
     const bool for_bound = tried >= std::max<std::size_t>(effort / 4, 500);
     const std::vector<Prospect> batch = take_batch(std::min(32 + tried / 4, effort - tried), for_bound);
     if (batch.empty()) break;
-    tried += batch.size();
+
     found_.was_stopped = !trials_.run(column_of<Mix>(batch, &Prospect::mix));
     for (const Prospect& prospect : batch) {
       const Trials::Trial& trial = trials_[prospect.mix];
       found_.consider(trials_, prospect.mix, target_);
       is_exact &= trial.is_exact;
+      ++tried;
       if (trial.can_run) surrogate_.learn(prospect, trial.total_cost, trial.emission);
     }
     surrogate_.fit();
@@ -152,6 +161,8 @@ std::optional<double> WideSearch::run() {
 
 }  // namespace
 
-std::optional<double> search_widely(Trials& trials, double target, Found& found) { return WideSearch(trials, target, found).run(); }
+std::optional<double> search_widely(Trials& trials, double target, Found& found) {
+  return WideSearch(trials, target, found).run();
+}
 
 }  // namespace ecodispatch

@@ -53,7 +53,8 @@ def test_100_mw_lines_cannot_carry_the_load_and_redispatch_needs_less_than_the_c
     assert answer(*case, 350)["total_cost"] != answer(*case, 1000)["total_cost"]
 
 
-COLUMNS = "pmin,pmax,cost_0,cost_1,cost_2,emit_co2_1,capital_per_mw,start_cost,min_up,min_down,initial_hours,wind_site"
+COLUMNS = "pmin,pmax,cost_0,cost_1,cost_2,emit_co2_1,capital_per_mw,"
+COLUMNS += "start_cost,min_up,min_down,initial_hours,wind_site"
 OLD = {"coal": "40,120,200,10,0.02,1,0,600,3,2,4,", "oil": "10,90,90,30,0.05,0.8,0,80,1,2,-1,"}
 NEW = {
     "gas": "20,60,120,12,0.03,0.4,900,250,2,2,-3,",

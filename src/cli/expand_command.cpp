@@ -36,6 +36,7 @@ ExitStatus run_expand(const Arguments& arguments) {
   options.method = commit_method(arguments.method);
   options.threads = arguments.threads;
 
+  if (!arguments.company.empty()) throw Error("expand plans the whole system, and cannot take --company");
   Case system = load_case(arguments);
   for (Cap& cap : caps_of(arguments)) system.caps.push_back(std::move(cap));
   if (arguments.line_limit && system.lines.empty()) throw Error("--line-limit needs lines.csv");

@@ -148,6 +148,7 @@ CLI::App& add_expand(CLI::App& app, Arguments& arguments) {
   add_choice("--search", arguments.search, "The paper's (default), or a better one with a bound",
              {"erc", "wide"});
   command.add_option("--effort", options.effort, "Mixes that the wide search may try (default 2000)")
+      ->needs("--search")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber.description(""));
   add_choice("--lines", arguments.line_rule, "Keep within them (default), or check after dispatch",

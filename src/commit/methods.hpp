@@ -27,7 +27,8 @@ struct SinglePeriods {
   bool is_exact;              ///< Whether the schedule is proved the best, or its absence proved.
 };
 
-[[nodiscard]] SinglePeriods commit_single_periods(const CommitProblem& open);
+/// Empty if it gives up.
+[[nodiscard]] std::optional<SinglePeriods> commit_single_periods(const CommitProblem& open);
 
 /// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per
 /// period.

@@ -129,6 +129,20 @@ def test_the_wide_search_proves_a_small_cut_optimal():
     assert scenario["bound"] == scenario["total_cost"] <= scenario["erc_cost"]
 
 
+def test_a_mix_that_meets_the_target_exactly_counts(write):
+    write("c/candidates.csv", "name,pmin,pmax,cost_1,capital_per_mw,emit_nox_1\nN,0,10,1,100,1\n")
+    case = write("c/units.csv", "name,pmin,pmax,cost_1,emit_co2_1\nG,0,100,5,1\n").parent
+    words = ["--demand", 100, "--reduce", "co2=0.9", "--price", "nox=1", "--search", "wide"]
+    assert answer("expand", case, *words)["added"] == {"N": 9}
+
+
+def test_many_units_that_tie_go_to_another_method(write):
+    header = "name,pmin,pmax,cost_1,emit_co2_1,capital_per_mw"
+    write("c/candidates.csv", table(header, [("N", 0, 50, 1, 0, 100)]))
+    case = write("c/units.csv", table(header, [(k, 0, 50, 10 + k * 0.37, 1, 0) for k in range(40)])).parent
+    assert answer("expand", case, "--demand", 520, "--reduce", "co2=0.05")["added"] == {"N": 1}
+
+
 def test_capital_can_be_annualised(tied):
     scenario = answer("expand", tied, "--reduce", "co2=0.1", "--lifetime", 20, "--discount-rate", 0.07)
     built = sum(

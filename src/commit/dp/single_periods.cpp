@@ -13,6 +13,8 @@ namespace ecodispatch {
 namespace {
 
 constexpr std::size_t price_count = 64;
+constexpr std::size_t most_nodes =
+    50'000;  // In one period. Many similar units, or a cap, leave the bounds too weak.
 using ByPrice = std::array<double, price_count>;
 
 /// Sets `sum` to base + count * each, and returns the largest of sum + rest.
@@ -53,6 +55,7 @@ class PeriodSearch {
   /// False if the period has no commitment.
   bool solve(std::size_t t, Schedule& schedule);
   [[nodiscard]] bool has_doubt() const { return has_doubt_; }
+  [[nodiscard]] bool gave_up() const { return nodes_ > most_nodes; }
 
  private:
   void choose_prices();
@@ -70,6 +73,7 @@ class PeriodSearch {
   Interval thermal_output_;  ///< That the renewables leave.
   double best_ = unlimited;  ///< Minus infinity once it is clear that nothing will do.
   int failures_ = 0;
+  std::size_t nodes_ = 0;
   Schedule* schedule_ = nullptr;
   bool has_doubt_ = false;
 };
@@ -78,10 +82,8 @@ PeriodSearch::PeriodSearch(const CommitProblem& open) : problem_(open.problem), 
   for (Group& units : open.twins()) {
     const Generator& unit = problem_.generators[units.front()];
     const std::size_t least = open.switching[units.front()].must_run ? units.size() : 0;
-    if (unit.profile.empty())
-      kinds_.push_back({std::move(units), &unit, least});
-    else
-      renewables_.push_back(units.front());
+    if (!unit.profile.empty()) renewables_.push_back(units.front());
+    if (unit.profile.empty()) kinds_.push_back({std::move(units), &unit, least});
   }
   std::ranges::stable_sort(kinds_, {},
                            [](const Kind& kind) { return std::pair(kind.least == 0, -kind.unit->pmax); });
@@ -149,6 +151,7 @@ void PeriodSearch::dispatch_counts() {
 }
 
 void PeriodSearch::branch(std::size_t depth, const ByPrice& value, Interval running) {
+  if (++nodes_ > most_nodes) return;
   Kind& kind = kinds_[depth];
   const double slack = power_slack(thermal_output_.high);
   const double needed = std::max(thermal_output_.low, running.low) + problem_.reserve[period_];
@@ -185,6 +188,7 @@ bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
   schedule_ = &schedule;
   best_ = unlimited;
   failures_ = 0;
+  nodes_ = 0;
   period_cost_.set_period(t);
   const double demand = problem_.requirement(t);
   thermal_output_ = {demand, demand};
@@ -225,15 +229,17 @@ bool periods_are_independent(const CommitProblem& open) {
   });
 }
 
-SinglePeriods commit_single_periods(const CommitProblem& open) {
+std::optional<SinglePeriods> commit_single_periods(const CommitProblem& open) {
   const Problem& problem = open.problem;
   PeriodSearch search(open);
   Schedule schedule{Grid<double>(problem.periods(), problem.units(), 0),
                     Commitment(problem.periods(), problem.units(), 1)};
   for (std::size_t t = 0; t < problem.periods(); ++t) {
-    if (!search.solve(t, schedule)) return {std::nullopt, t, !search.has_doubt()};
+    const bool is_solved = search.solve(t, schedule);
+    if (search.gave_up()) return std::nullopt;
+    if (!is_solved) return SinglePeriods{std::nullopt, t, !search.has_doubt()};
   }
-  return {std::move(schedule), 0, !search.has_doubt()};
+  return SinglePeriods{std::move(schedule), 0, !search.has_doubt()};
 }
 
 }  // namespace ecodispatch

@@ -9,7 +9,7 @@ namespace {
 
 constexpr int most_rounds = 400;
 
-struct Mix {
+struct Blend {
   std::vector<double> weights;  ///< Of the points of the history.
   std::vector<double> prices;
   double objective = 0;  ///< No less than the mixed schedule's, by convexity; with soft limits' penalties.
@@ -17,7 +17,8 @@ struct Mix {
 };
 
 /// The cheapest mix of the dispatches seen, where exceeding limit k costs `price_box[k]`.
-std::optional<Mix> best_mix(const PriceSearch& search, std::span<const double> price_box, double reference) {
+std::optional<Blend> best_mix(const PriceSearch& search, std::span<const double> price_box,
+                              double reference) {
   const std::vector<DualPoint>& points = search.history;
   const std::vector<Limit>& limits = search.problem.limits;
   Program master;
@@ -40,7 +41,7 @@ std::optional<Mix> best_mix(const PriceSearch& search, std::span<const double> p
   const ProgramPoint answer = solve_interior(master, nullptr);
   if (answer.outcome != Outcome::solved) return std::nullopt;
 
-  Mix mix;
+  Blend mix;
   double total = 0;
   for (std::size_t j = 0; j < points.size(); ++j)
     total += mix.weights.emplace_back(answer.x[j] > 1e-11 ? answer.x[j] : 0);
@@ -58,7 +59,7 @@ std::optional<Mix> best_mix(const PriceSearch& search, std::span<const double> p
   return mix;
 }
 
-Solution mixed_schedule(PriceSearch& search, const Mix& mix, const DualPoint& best) {
+Solution mixed_schedule(PriceSearch& search, const Blend& mix, const DualPoint& best) {
   const Problem& problem = search.problem;
   Grid<double> mixed(problem.periods(), problem.units(), 0);
   double weight_so_far = 0;
@@ -92,7 +93,7 @@ Solution cuts_on_prices(PriceSearch& search) {
   }
   for (int round = 0; round < most_rounds; ++round) {
     if (best.bound > search.ceiling) return {Outcome::impossible};
-    const std::optional<Mix> mix = best_mix(search, price_box, best.bound);
+    const std::optional<Blend> mix = best_mix(search, price_box, best.bound);
     if (!mix) break;
     if (mix->unmet.empty() &&
         mix->objective - best.bound <= 1e-10 * std::abs(best.bound) + 1e-14 * search.ceiling) {

@@ -41,10 +41,11 @@ void search_scenario(Trials& trials, Scenario& scenario) {
   const ExpandOptions& options = trials.options();
   const double initial = scenario.initial->emissions.at(options.pollutant);
   scenario.target = (1 - scenario.reduction) * initial;
-  Found found = search_by_erc(trials, scenario.target, scenario.path);
+  const double allowed = scenario.target + 1e-9 * std::abs(initial);  // A mix may meet it but for rounding.
+  Found found = search_by_erc(trials, allowed, scenario.path);
   if (found.cheapest && options.search == MixSearch::wide && !found.was_stopped) {
     scenario.erc_cost = trials[*found.cheapest].total_cost;
-    scenario.bound = search_widely(trials, scenario.target, found);
+    scenario.bound = search_widely(trials, allowed, found);
   }
   scenario.added = found.cheapest.value_or(found.cleanest);
   Operation operation = operate(expanded_case(trials.system(), scenario.added), trials.goal(), options);
@@ -57,7 +58,7 @@ void search_scenario(Trials& trials, Scenario& scenario) {
   }
   scenario.reason = fmt::format(
       "{}; the largest cut that was reached is {:.4g}%",
-      found.was_stopped ? "the search was interrupted" : "the target is out of the search's reach",
+      found.was_stopped ? "the search was interrupted" : "the target is out of the ERC search's reach",
       100 * scenario.reduction_reached);
 }
 
@@ -129,17 +130,25 @@ Case expanded_case(const Case& system, const Mix& added) {
 }
 
 Expansion expand(const Case& system, const ExpandOptions& options) {
-  validate_expansion(system, options);
+  Case base = system;
+  for (const Technology& candidate : base.candidates) {
+    for (const auto& emission : candidate.unit.emissions) {
+      if (!base.units.empty())
+        base.units.front().emissions[emission.first];  // So that it can be priced and capped.
+    }
+  }
+  validate_expansion(base, options);
   Expansion expansion{.pollutant = options.pollutant,
                       .search = options.search == MixSearch::erc ? "erc" : "wide",
                       .candidates = column_of<std::string>(
                           system.candidates, [](const Technology& each) { return each.unit.name; }),
                       .note = system.note,
                       .warnings = warnings_for(system, {.expansion = true})};
-  Case base = system;
   if (std::ranges::all_of(base.lines, [](const Line& line) { return line.limit == unlimited; })) {
     base.lines.clear();  // They bind nothing, and their flows would take most of the time.
     base.bus_loads.clear();
+    if (options.lines == LineRule::check)
+      expansion.warnings.emplace_back("no line has a limit, so there is nothing to check");
   }
   std::vector<std::optional<std::uint64_t>> seeds(options.wind_seeds.begin(), options.wind_seeds.end());
   if (seeds.empty()) seeds.emplace_back();

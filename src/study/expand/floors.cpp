@@ -125,10 +125,8 @@ double Floors::reserve_cost(const Mix& mix) const {
   for (std::size_t k = 0; k < mix.size(); ++k) {
     const Unit& unit = system_.candidates[k].unit;
     const auto count = static_cast<double>(mix[k]);
-    if (unit.wind_site.empty())
-      thermal = {thermal.min + count * unit.pmin, thermal.max + count * unit.pmax};
-    else
-      for_wind += rule.per_wind * count * unit.pmax;
+    if (unit.wind_site.empty()) thermal = {thermal.min + count * unit.pmin, thermal.max + count * unit.pmax};
+    if (!unit.wind_site.empty()) for_wind += rule.per_wind * count * unit.pmax;
   }
   double held = 0;
   for (std::size_t t = 0; t < system_.periods(); ++t) {

@@ -42,7 +42,9 @@ CommitProblem pose_sample(const Case& part, const Goal& goal, const ExpandOption
 SinglePeriods commit_sample(const CommitProblem& open, const ExpandOptions& options) {
   CommitOptions committing{.method = options.method, .gap = options.gap, .threads = 1};
   const bool may_use_dp = options.method == CommitMethod::automatic || options.method == CommitMethod::dp;
-  if (may_use_dp && periods_are_independent(open)) return commit_single_periods(open);
+  if (may_use_dp && periods_are_independent(open)) {
+    if (std::optional<SinglePeriods> committed = commit_single_periods(open)) return std::move(*committed);
+  }
   if (options.lines == LineRule::check && open.problem.has_line_limits()) {
     const std::optional<std::string> refusal = dp_refusal(open);
     if (!may_use_dp || refusal)

@@ -45,7 +45,7 @@ def duration(seconds: float) -> str:
 
 
 def show(label: str, text: str) -> None:
-    print(f"  {label:<44}{text}", flush=True)
+    print(f"  {label:<43} {text}", flush=True)
 
 
 def show_target(label: str, text: str, met: bool, target: str) -> None:

@@ -75,7 +75,7 @@ def against_milp(label: str, case: Path, *options: str | float, limit: float = 6
     milp = commit(case, *options, "--time-limit", limit, method="milp", rounds=rounds)
     if not ours.is_proved:
         raise RuntimeError(f"lagrange did not prove {case.name}")
-    outcome = "" if milp.is_proved else f" and stopped at a gap of {milp.gap:.2%}"
+    outcome = "" if milp.is_proved else " without reaching the gap"
     show(label, f"lagrange {duration(ours.solver_seconds)}, milp {duration(milp.solver_seconds)}{outcome}")
     show_speedup(
         "  times sooner" + ("" if milp.is_proved else ", at least"),

@@ -67,7 +67,7 @@ void find_schedules(const Bundle& root, Fleet& fleet, Search& search) {
   // stretch.
   const std::size_t periods = fleet.problem().periods();
   Random random(1);
-  const std::size_t patience = std::min<std::size_t>({periods, fleet.problem().units(), 60});
+  const auto patience = std::min<std::size_t>({periods, fleet.problem().units(), 60});
   for (std::size_t idle = 0; idle < patience && search.has_schedule() && goes_on(); ++idle) {
     const double before = search.best().objective;
     const std::size_t length = std::min<std::size_t>(periods, 8 + random.below(16));

@@ -13,6 +13,23 @@ bool is_straight(const Smooth* curve) {
   return curve == nullptr || (curve->c[2] == 0 && curve->c[3] == 0 && curve->exponentials.empty());
 }
 
+/// `columns` is by variable, and negative for a slack.
+void add_linear_row(const Program& program, std::size_t r, std::span<const Column> columns,
+                    LinearProgram& linear) {
+  Interval limits{program.targets[r], program.targets[r]};
+  double constant = 0;
+  Expression sum;
+  for (const auto& [variable, coefficient, curve] : program.row(r)) {
+    if (columns[variable] < 0) {
+      limits = program.variables[variable].range;
+      continue;
+    }
+    sum.push_back({columns[variable], coefficient * (curve != nullptr ? curve->c[1] : 1)});
+    constant += curve != nullptr ? coefficient * curve->c[0] : 0;
+  }
+  linear.add_row({"row"}, limits.low - constant, std::move(sum), limits.high - constant);
+}
+
 }  // namespace
 
 bool is_linear(const Program& program) {
@@ -39,18 +56,7 @@ ProgramPoint solve_simplex(const Program& program) {
   }
   const double money = weighted_cost > 0 ? std::ldexp(1.0, std::ilogb(weighted_cost / width) - 4) : 1;
   for (double& cost : linear.cost) cost /= money;
-  for (std::size_t r = 0; r < program.rows(); ++r) {
-    Interval limits{program.targets[r], program.targets[r]};
-    double constant = 0;
-    Expression sum;
-    for (const auto& [variable, coefficient, curve] : program.row(r)) {
-      if (columns[variable] < 0) limits = program.variables[variable].range;
-      if (columns[variable] >= 0)
-        sum.push_back({columns[variable], coefficient * (curve != nullptr ? curve->c[1] : 1)});
-      constant += curve != nullptr ? coefficient * curve->c[0] : 0;
-    }
-    linear.add_row({"row"}, limits.low - constant, std::move(sum), limits.high - constant);
-  }
+  for (std::size_t r = 0; r < program.rows(); ++r) add_linear_row(program, r, columns, linear);
 
   const LpAnswer answer = solve_lp(linear);
   if (answer.status != LpAnswer::Status::optimal) return {};

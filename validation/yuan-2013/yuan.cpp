@@ -44,7 +44,7 @@ class Reading {
         report_(report),
         system_(read_case(root / "data/yuan-2013" / name)),
         free_(sweep_of(system_, {0, 0.099, 0.142, 0.185, 0.228, 1})),
-        rated_(sweep_of(with_rating(system_, narrowest_workable_rating), {0, 0.099, 0.142, 0.185, 0.228, 1})),
+        rated_(sweep_of(with_rating(system_, narrowest_workable_rating), {0, 0.099, 0.142, 0.185, 0.228})),
         at_100_mw_(
             expand(with_rating(system_, 100), {.pollutant = "co2", .reductions = {0}}).scenarios.front()) {}
 
@@ -137,11 +137,10 @@ void Reading::compare_all() {
   }
   for (const PrintedRow& row : read_printed(published_ / "text-maximum-reduction.csv")) {
     const bool has_lines = row.at("network") == "1";
-    const double reached =
-        100 * scenario_of(has_lines ? rated_ : free_, row.at("emission_price"), 1).reduction_reached;
+    const double reached = 100 * scenario_of(free_, row.at("emission_price"), 1).reduction_reached;
     const Figure largest = figure("Largest cut", row, has_lines ? "percent, with lines" : "percent",
                                   row.at("reduction_percent"));
-    has_lines ? report_.add_difference(largest, reached, cause_with_lines())
+    has_lines ? report_.add_no_data(largest, "line ratings that can carry the load; see Table IV")
               : report_.compare(largest, reached, {}, cause_without_lines());
   }
   for (const auto& [site, printed] : {std::pair("WIND1", "40"), std::pair("WIND2", "30")}) {

@@ -55,7 +55,10 @@ class PeriodSearch {
   /// False if the period has no commitment.
   bool solve(std::size_t t, Schedule& schedule);
   [[nodiscard]] bool has_doubt() const { return has_doubt_; }
-  [[nodiscard]] bool gave_up() const { return nodes_ > most_nodes; }
+  /// It never does where overloads rule commitments out, since no quicker method knows that rule.
+  [[nodiscard]] bool gave_up() const {
+    return nodes_ > most_nodes && (!problem_.has_line_limits() || problem_.network->redispatches);
+  }
 
  private:
   void choose_prices();
@@ -151,7 +154,8 @@ void PeriodSearch::dispatch_counts() {
 }
 
 void PeriodSearch::branch(std::size_t depth, const ByPrice& value, Interval running) {
-  if (++nodes_ > most_nodes) return;
+  ++nodes_;
+  if (gave_up()) return;
   Kind& kind = kinds_[depth];
   const double slack = power_slack(thermal_output_.high);
   const double needed = std::max(thermal_output_.low, running.low) + problem_.reserve[period_];

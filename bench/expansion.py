@@ -34,10 +34,11 @@ def run() -> None:
     print("\nExpansion: the 16 scenarios of yuan-2013/stated, on one thread")
     seconds, trials = seconds_and_trials(STATED, *SCENARIOS)
     show("ERC", f"{duration(seconds)} for {trials} mixes")
-    # A cut of 0 commits the initial fleet twice at each price: once for the target, once for the answer.
-    milp, _ = seconds_and_trials(STATED, "--reduce", "co2=0", *SCENARIOS[2:], "--method", "milp", rounds=1)
-    show("with milp, on the 4 initial fleets", f"{duration(milp / 8)} a mix")
-    show_speedup("  times faster", milp / 8 * trials / seconds, 100)
+    # A cut of 0 commits the initial fleet twice: for the target, and for the answer. The gap favours milp.
+    sample = ("--reduce", "co2=0", "--price", "co2=10", "--method", "milp", "--gap", 0.001)
+    milp = seconds_and_trials(STATED, *sample, rounds=1)[0] / 2
+    show("milp to 0.1%, on the initial fleet at EP 10", f"{duration(milp)} a mix")
+    show_speedup("  times faster", milp * trials / seconds, 100)
     seconds, trials = seconds_and_trials(STATED, *SCENARIOS, "--search", "wide", rounds=1)
     show("the wide search", f"{duration(seconds)} for {trials} mixes")
 

@@ -18,7 +18,7 @@ void read_wind_sites(CsvReader& table, Case& system) {
     if (!site.output.empty()) continue;
     site.output = site.climate->draw(system.periods(), 1, table.text(name));
     system.warnings.push_back(fmt::format(
-        "the wind of {} is synthetic: wind.csv has none, so it is drawn from seed 1", table.text(name)));
+        "the wind of {} is synthetic: wind.csv has none, so it is drawn from wind_sites.csv", table.text(name)));
   }
 }
 

@@ -17,8 +17,9 @@ void read_wind_sites(CsvReader& table, Case& system) {
     require_sound(table, climate_fault(*site.climate));
     if (!site.output.empty()) continue;
     site.output = site.climate->draw(system.periods(), 1, table.text(name));
-    system.warnings.push_back(fmt::format(
-        "the wind of {} is synthetic: wind.csv has none, so it is drawn from wind_sites.csv", table.text(name)));
+    system.warnings.push_back(
+        fmt::format("the wind of {} is synthetic: wind.csv has none, so it is drawn from wind_sites.csv",
+                    table.text(name)));
   }
 }
 

@@ -27,7 +27,7 @@ class NearDispatch {
   void cover_answers(const Multipliers& prices);
   /// Widens a period's ranges to ever further prices, until its demand lies well inside them.
   void make_room(std::size_t t, double doubt);
-  PricedDispatch solve(Multipliers prices, double cutoff);
+  DispatchAttempt solve(Multipliers prices, double cutoff);
 
  private:
   /// What the units could gain at the solution's own prices, on the tangents there. Widens the ranges to
@@ -159,7 +159,7 @@ void NearDispatch::trim_ranges() {
   }
 }
 
-PricedDispatch NearDispatch::solve(Multipliers prices, double cutoff) {
+DispatchAttempt NearDispatch::solve(Multipliers prices, double cutoff) {
   // The ranges may be too narrow for any dispatch, so the rules may be missed at a price that none is worth.
   double dearest = 1e-9;
   for (const double price : prices.energy) dearest = std::max(dearest, std::abs(price));
@@ -177,7 +177,7 @@ PricedDispatch NearDispatch::solve(Multipliers prices, double cutoff) {
         std::min(limit.penalty, 100 * std::max(problem_.typical_price(limit.pollutant), prices.limits[k]));
   }
 
-  PricedDispatch found;
+  DispatchAttempt found;
   for (int round = 0; round < 20; ++round) {
     trim_ranges();
     Solution solution = solve_with_lines(elastic, scope, [&](const Transcription& stated) {
@@ -207,7 +207,7 @@ PricedDispatch NearDispatch::solve(Multipliers prices, double cutoff) {
 
 }  // namespace
 
-PricedDispatch dispatch_near(Fleet& fleet, Commitment on, const Bundle& near_by, double cutoff) {
+DispatchAttempt dispatch_near(Fleet& fleet, Commitment on, const Bundle& near_by, double cutoff) {
   const Multipliers prices = near_by.prices();
   NearDispatch near(fleet, std::move(on));
   near.cover_plans(near_by.pools());

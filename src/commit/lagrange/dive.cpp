@@ -117,7 +117,8 @@ bool Dive::dispatch(Cover& cover) {
   const bool periods_are_apart = !problem.has_ramps() && problem.limits.empty() && !problem.has_line_limits();
   for (int round = 0; round < 6 && cover.fill(); ++round) {
     if (periods_are_apart) return search_.consider(cover.commitment()).dispatch.solved();
-    const PricedDispatch found = dispatch_near(fleet_, cover.commitment(), bundle_, search_.best().objective);
+    const DispatchAttempt found =
+        dispatch_near(fleet_, cover.commitment(), bundle_, search_.best().objective);
     search_.offer(found.candidate);
     if (found.candidate.dispatch.solved()) return true;
     bool is_short = false;

@@ -6,6 +6,8 @@ BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev 
   python3-pip
 DEVELOPER_PACKAGES := catch2 coinor-cbc libgsl-dev
 SOURCES = $(shell find include src tests validation bench -name '*.cpp' -o -name '*.hpp')
+# Smaller tests run the same code.
+SLOW_WHEN_SANITIZED := published|1,000 more|too large to enumerate|kazarlis|a week of
 WEEK := data/obessis-1992/pool-week
 DISPATCH_WEEK := build/ecodispatch dispatch $(WEEK) --limits $(WEEK)/limits-5.9.csv
 
@@ -38,7 +40,8 @@ sanitize: developer build/venv/test.installed
 	@$(call configure,build/sanitize,-DECODISPATCH_DEVELOPER=ON -DECODISPATCH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
 	  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON)
 	@$(call compile,build/sanitize,ecodispatch_tests)
-	@ECODISPATCH_SEED_FACTOR=0.2 ctest --test-dir build/sanitize --exclude-regex published --parallel $(JOBS) --output-on-failure --no-tests=error
+	@ECODISPATCH_SEED_FACTOR=0.2 ctest --test-dir build/sanitize --exclude-regex '$(SLOW_WHEN_SANITIZED)' \
+	  --parallel $(JOBS) --output-on-failure --no-tests=error
 
 validate: developer
 	@$(call compile,build,ecodispatch_validate)

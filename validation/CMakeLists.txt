@@ -10,3 +10,4 @@ target_link_libraries(ecodispatch_validate PRIVATE ecodispatch fmt::fmt GSL::gsl
 
 add_test(NAME "published figures are reproduced"
          COMMAND ecodispatch_validate ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR}/validation.csv)
+set_tests_properties("published figures are reproduced" PROPERTIES COST 200)  # The longest starts first.

@@ -72,7 +72,10 @@ Answer run_dispatch(const SharedCase& system, const py::kwargs& given) {
   auto options = goal_in<DispatchOptions>(given);
   options.method = method_in(given, DispatchMethod::newton);
   take(given, "by_company", options.by_company);
-  return interruptibly([=](const GoesOn&) { return schedule_answer(dispatch(*system, options), system); });
+  return interruptibly([=](const GoesOn& goes_on) mutable {
+    options.progress = goes_on;
+    return schedule_answer(dispatch(*system, options), system);
+  });
 }
 
 Answer run_commit(const SharedCase& system, const py::kwargs& given) {
@@ -104,7 +107,8 @@ Answer run_frontier(const SharedCase& system, const py::kwargs& given) {
   take(given, "pollutant", options.pollutant);
   take(given, "points", options.points);
   take(given, "threads", options.threads);
-  return interruptibly([=](const GoesOn&) {
+  return interruptibly([=](const GoesOn& goes_on) mutable {
+    options.progress = goes_on;
     const Frontier found = frontier(*system, options);
     return answer_of(found, [=] { return html_page(found); });
   });

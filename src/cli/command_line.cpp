@@ -70,6 +70,7 @@ void add_commit_options(CLI::App& command, Arguments& arguments) {
       ->type_name("")
       ->check(CLI::IsMember({"auto", "dp", "lagrange", "milp", "benders", "priority", "paths"}));
   command.add_flag("--compare", arguments.compare, "Also commit for cost alone, and show both");
+  command.add_flag("--trace", options.trace, "Print the methods' iterations");
   command.add_option("--gap", options.gap, "Stop within this of the optimum (default 0.001)")
       ->type_name("FRACTION");
   command.add_option("--time-limit", options.time_limit, "Then return the best schedule so far")
@@ -301,7 +302,8 @@ int run(int argc, char** argv) {
                     "Minimum-emission dispatch with the thesis's penalty factors");
   dispatch.add_flag("--trace", arguments.trace, "Print the method's iterations");
   dispatch
-      .add_option("--time-limit", arguments.dispatch_seconds, "For thresholds, tiers and stores (default 30)")
+      .add_option("--time-limit", arguments.dispatch_seconds,
+                  "For thresholds, tiers and storage (default 30)")
       ->type_name("SECONDS");
   add_detail(dispatch, arguments);
 

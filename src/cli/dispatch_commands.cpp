@@ -1,5 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/print.hpp"
+#include "cli/progress.hpp"
 #include "ecodispatch/study/dispatch.hpp"
 #include "ecodispatch/study/frontier.hpp"
 
@@ -18,24 +19,25 @@ DispatchMethod dispatch_method(const std::string& name) {
 ExitStatus run_dispatch(const Arguments& arguments) {
   Case system = load_case(arguments);
   for (Cap& cap : caps_of(arguments)) system.caps.push_back(std::move(cap));
-  const Result result =
-      dispatch(system, {.method = dispatch_method(arguments.method),
-                        .minimize = arguments.minimize,
-                        .prices = prices_of(arguments),
-                        .by_company = arguments.by_company,
-                        .reciprocal_factors = arguments.reciprocal_factors,
-                        .trace = arguments.trace,
-                        .threads = arguments.threads,
-                        .time_limit = arguments.dispatch_seconds.value_or(DispatchOptions{}.time_limit)});
-  return print(result, system, arguments);
+  DispatchOptions options{.method = dispatch_method(arguments.method),
+                          .minimize = arguments.minimize,
+                          .prices = prices_of(arguments),
+                          .by_company = arguments.by_company,
+                          .reciprocal_factors = arguments.reciprocal_factors,
+                          .trace = arguments.trace,
+                          .threads = arguments.threads,
+                          .time_limit = arguments.dispatch_seconds.value_or(DispatchOptions{}.time_limit)};
+  return print(with_progress(options, [&] { return dispatch(system, options); }), system, arguments);
 }
 
 ExitStatus run_frontier(const Arguments& arguments) {
-  const Frontier found = frontier(load_case(arguments), {.pollutant = arguments.pollutant,
-                                                         .points = arguments.points,
-                                                         .method = dispatch_method(arguments.method),
-                                                         .caps = caps_of(arguments),
-                                                         .threads = arguments.threads});
+  const Case system = load_case(arguments);
+  FrontierOptions options{.pollutant = arguments.pollutant,
+                          .points = arguments.points,
+                          .method = dispatch_method(arguments.method),
+                          .caps = caps_of(arguments),
+                          .threads = arguments.threads};
+  const Frontier found = with_progress(options, [&] { return frontier(system, options); });
   show(found, arguments.json);
   save_if_asked(found, arguments);
   return has_schedule(found.status) ? solved : failed;

@@ -6,30 +6,45 @@
 #include <cmath>
 #include <csignal>
 #include <iostream>
+#include <utility>
 
 namespace ecodispatch::cli {
 namespace {
 
 volatile std::sig_atomic_t interrupted = 0;
 
+/// After Ctrl-C, for a step that reads no clock.
+constexpr unsigned most_seconds_to_stop = 5;
+
+extern "C" void end_program(int /*signal*/) { (void)std::raise(SIGINT); }
+
 extern "C" void note_interrupt(int signal) {
   interrupted = 1;
   (void)std::signal(signal, SIG_DFL);
+  (void)std::signal(SIGALRM, end_program);
+  alarm(most_seconds_to_stop);
 }
 
 }  // namespace
 
-ProgressLine::ProgressLine() : on_terminal_(isatty(STDERR_FILENO) != 0) {
-  (void)std::signal(SIGINT, note_interrupt);
-}
+ProgressLine::ProgressLine(bool has_time_limit)
+    : on_terminal_(isatty(STDERR_FILENO) != 0), has_time_limit_(has_time_limit) {}
 
 ProgressLine::~ProgressLine() {
+  if (handles_interrupts_) (void)std::signal(SIGINT, SIG_DFL);
+  alarm(0);
   if (shown_) std::cerr << "\r\x1b[K";
+}
+
+bool ProgressLine::is_due(double seconds) {
+  if (!std::exchange(handles_interrupts_, true)) (void)std::signal(SIGINT, note_interrupt);
+  return on_terminal_ && seconds >= next_;
 }
 
 void ProgressLine::rewrite(const std::string& text, double seconds) {
   next_ = seconds + 0.25;
-  shown_ = true;
+  if (!std::exchange(shown_, true) && !has_time_limit_)
+    std::cerr << "This search has no time limit. Press Ctrl-C to end it and keep the best so far.\n";
   std::cerr << fmt::format("\r\x1b[K{}  {:.0f} s{}", text, seconds, interrupted != 0 ? "  stopping" : "");
 }
 

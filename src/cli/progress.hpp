@@ -5,11 +5,13 @@
 
 namespace ecodispatch::cli {
 
-/// One line on the terminal, rewritten a few times a second once a run has lasted a second. From its making
-/// on, the first Ctrl-C ends the search, and a second one the program.
+/// One line on the terminal, rewritten a few times a second once a run has lasted a second. From the first
+/// report on, Ctrl-C ends the search. A second one ends the program, and so does a search that goes on too
+/// long.
 class ProgressLine {
  public:
-  ProgressLine();
+  /// Without a time limit, it tells how to end the search.
+  explicit ProgressLine(bool has_time_limit);
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine();
@@ -19,10 +21,12 @@ class ProgressLine {
   bool show(const SweepProgress& progress);
 
  private:
-  [[nodiscard]] bool is_due(double seconds) const { return on_terminal_ && seconds >= next_; }
+  [[nodiscard]] bool is_due(double seconds);
   void rewrite(const std::string& text, double seconds);
 
   bool on_terminal_;
+  bool has_time_limit_;
+  bool handles_interrupts_ = false;
   bool shown_ = false;
   double next_ = 1;
 };
@@ -30,7 +34,9 @@ class ProgressLine {
 /// Runs a study that uses `options`, with a progress line.
 template <typename Options, typename Study>
 auto with_progress(Options& options, Study study) {
-  ProgressLine line;
+  bool has_time_limit = false;
+  if constexpr (requires { options.time_limit; }) has_time_limit = options.time_limit < unlimited;
+  ProgressLine line(has_time_limit);
   options.progress = [&](const auto& progress) { return line.show(progress); };
   auto answer = study();
   options.progress = {};

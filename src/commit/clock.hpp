@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "problem/commit_problem.hpp"
+#include "problem/problem.hpp"
 
 namespace ecodispatch {
 
@@ -40,7 +40,7 @@ class Clock {
     const auto long_on = static_cast<State>(rules_->min_up - 1);
     const auto just_off = static_cast<State>(rules_->min_up);
     const auto long_off = static_cast<State>(initial() - 1);
-    if (!on && rules_->must_run) return {};
+    if ((!on && rules_->must_run) || !allows(rules_->forced, t, on ? 1 : 0)) return {};
     if (on == is_on(state)) {
       const State longest = on ? long_on : long_off;
       if (state == initial()) return {t + 1 >= joins_at_ ? longest : state, 0};

@@ -7,17 +7,18 @@
 #include "commit/methods.hpp"
 #include "lp/highs.hpp"
 #include "milp/formulation.hpp"
+#include "problem/derive.hpp"
 
 namespace ecodispatch {
 namespace {
 
-constexpr std::size_t largest_explained =
-    5000;  // Unit-periods. Beyond that the elastic programs take too long.
+/// In unit-periods. Beyond that the elastic programs take too long.
+constexpr std::size_t largest_explained = 5000;
 
 /// Units by the rule that holds them back, as in "min_down holds G3, G4".
 class Obstacles {
  public:
-  void add(const char* rule, const Generator& unit) { units_[rule].push_back(unit.name); }
+  void add(const char* rule, const Resource& unit) { units_[rule].push_back(unit.name); }
 
   [[nodiscard]] std::string text() const {
     constexpr std::size_t most_named = 6;
@@ -36,15 +37,15 @@ class Obstacles {
 
 constexpr const char* never_starts = "a start_limit below pmin, with which a unit can never start,";
 
-const char* why_it_must_run(const Generator& unit) {
+const char* why_it_must_run(const Resource& unit) {
   return unit.profile.empty() ? "must_run" : "its least output";
 }
 
-bool can_never_start(const Generator& unit) { return unit.start_limit + power_slack(0) < unit.pmin; }
+bool can_never_start(const Resource& unit) { return unit.start_limit + power_slack(0) < unit.pmin; }
 
 /// One unit of a schedule in the period that fails.
 struct Standing {
-  const Generator& unit;
+  const Resource& unit;
   bool running;
   bool starts;
   bool held;  ///< By a minimum time.
@@ -52,12 +53,12 @@ struct Standing {
   std::optional<double> before;
 };
 
-constexpr double hair = 1e-5;
+constexpr double tolerance = 1e-5;  // MW
 
-Standing standing_of(const CommitProblem& open, const Commitment& on, std::size_t t, std::size_t i,
-                     double power, double before) {
-  const Generator& unit = open.problem.generators[i];
-  const Switching& rules = open.switching[i];
+Standing standing_of(const Problem& problem, const Commitment& on, std::size_t t, std::size_t i, double power,
+                     double before) {
+  const Resource& unit = problem.resources[i];
+  const Switching& rules = problem.resources[i].switching;
   const bool running = on(t, i) != 0;
   std::size_t since = t;
   while (since > 0 && on(since - 1, i) == on(t, i)) --since;
@@ -73,83 +74,89 @@ const char* rule_against_more(const Standing& standing) {
   const auto& [unit, running, starts, held, power, before] = standing;
   if (!running && can_never_start(unit)) return never_starts;
   if (!running) return held ? "min_down" : "pmin";
-  if (power > unit.pmax - hair) return nullptr;
-  if (starts) return power > unit.start_limit - hair ? "start_limit" : nullptr;
-  return before && power > *before + unit.ramp_up - hair ? "ramp_up" : nullptr;
+  if (power > unit.pmax - tolerance) return nullptr;
+  if (starts) return power > unit.start_limit - tolerance ? "start_limit" : nullptr;
+  return before && power > *before + unit.ramp_up - tolerance ? "ramp_up" : nullptr;
 }
 
 const char* rule_against_less(const Standing& standing, bool must_run) {
   const auto& [unit, running, starts, held, power, before] = standing;
   if (!running) return nullptr;
-  if (!starts && before && power < *before - unit.ramp_down + hair && power > unit.pmin + hair)
+  if (!starts && before && power < *before - unit.ramp_down + tolerance && power > unit.pmin + tolerance)
     return "ramp_down";
   if (must_run) return power > 0 ? why_it_must_run(unit) : nullptr;
   if (!starts && before.value_or(unit.pmin) > unit.stop_limit) return "stop_limit";
   return held ? "min_up" : nullptr;
 }
 
-/// The problem with nothing to minimise but what `bare` has.
-CommitProblem free_switching(const CommitProblem& open, Problem bare) {
-  CommitProblem free{std::move(bare), open.switching};
-  for (Switching& rules : free.switching) {
-    rules.stop_cost = 0;
-    rules.restart_costs.assign(rules.min_down + 1, 0);
-    rules.first_start_costs.assign(rules.held + 1, 0);
-  }
-  return free;
-}
-
-std::optional<Miss> least_commitment_miss(CommitProblem bare, const Relaxation& relaxation,
-                                          Deadline& deadline) {
-  // Later periods have no rules left, and a unit that stays as it is gets through them.
-  Problem& problem = bare.problem;
-  problem.demand.resize(std::max(relaxation.balance.hard, relaxation.balance.soft));
-  problem.reserve.resize(problem.periods());
-  Formulation model(bare, bare.groups(), relaxation);
-  const bool is_hard = relaxation.balance.soft + relaxation.reserve.soft + relaxation.lines.soft == 0;
-  LpAnswer answer;
-  for (int round = 0; round == 0 || (round < 40 && model.refine(answer.x, 1e-10)); ++round) {
-    answer = solve_mip(model.program(), {.seconds = deadline.left(),
-                                         .keep_going = [&](double /*objective*/, double /*bound*/) {
-                                           return deadline.report(unlimited, -unlimited);
-                                         }});
-    if (answer.status == LpAnswer::Status::infeasible && is_hard) return Miss{unlimited, true};
-    if (answer.status != LpAnswer::Status::optimal) return std::nullopt;
-  }
-  if (is_hard) return Miss{};
-  const std::size_t t = relaxation.last_soft();
-  Miss miss{answer.objective * model.objective_unit(), true, model.own().outputs(answer.x, t)};
-  const Commitment on = model.commitment(answer.x);
-  const std::vector<double> before = model.own().outputs(answer.x, t == 0 ? 0 : t - 1);
-  const bool needs_more = problem.delivered(miss.power) < problem.requirement(t) + hair;
+std::string obstacles_in(const Problem& problem, const Commitment& on, const Grid<double>& power,
+                         std::size_t t) {
+  const bool needs_more = problem.delivered(power.row(t)) < problem.requirement(t) + tolerance;
   Obstacles obstacles;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const Standing standing = standing_of(bare, on, t, i, miss.power[i], before[i]);
-    const char* rule =
-        needs_more ? rule_against_more(standing) : rule_against_less(standing, bare.switching[i].must_run);
-    if (rule != nullptr) obstacles.add(rule, standing.unit);
+    const Standing standing = standing_of(problem, on, t, i, power(t, i), power(t == 0 ? 0 : t - 1, i));
+    const Switching& rules = standing.unit.switching;
+    if (standing.unit.storage || !allows(rules.forced, t, standing.running ? 0 : 1)) continue;
+    if (const char* rule =
+            needs_more ? rule_against_more(standing) : rule_against_less(standing, rules.must_run))
+      obstacles.add(rule, standing.unit);
   }
-  miss.obstacles = obstacles.text();
-  return miss;
+  return obstacles.text();
+}
+
+/// Later periods have no rows left, and a unit that stays as it is gets through them. A start among them
+/// matters only while its trajectory reaches back.
+Problem first_periods(const Problem& problem, std::size_t periods) {
+  std::size_t end = periods;
+  for (const Resource& unit : problem.resources)
+    end = std::max(end, periods + unit.trajectories.before_start.size());
+  return periods_of(problem, 0, std::min(end, problem.periods()));
+}
+
+std::optional<Miss> least_commitment_miss(const Problem& bare, Relaxation relaxation, Deadline& deadline) {
+  constexpr int most_rounds = 40;
+  const Problem problem = first_periods(bare, relaxation.horizon());
+  if (problem.periods() < bare.periods())
+    relaxation.by_kind.at(static_cast<std::size_t>(RowKind::final_energy)) = {0, 0};
+  Formulation model(problem,
+                    problem.commitment_decides_all() ? countable_groups(problem) : single_units(problem),
+                    {relaxation});
+  LpAnswer answer;
+  for (int round = 1; round == 1 || (round <= most_rounds && model.refine(answer.x, 1e-10)); ++round) {
+    answer = solve_mip(model.program(), {.deadline = &deadline});
+    if (answer.status == LpAnswer::Status::infeasible && !relaxation.lets_miss())
+      return Miss{unlimited, true};
+    if (answer.status != LpAnswer::Status::optimal) return std::nullopt;
+  }
+  if (!relaxation.lets_miss()) return Miss{};
+  answer.x.resize(model.program().columns());
+  const std::vector<double> missed = model.missed(answer.x);
+  const auto worst = static_cast<std::size_t>(std::ranges::max_element(missed) - missed.begin());
+  Schedule schedule = model.schedule(answer.x);
+  if (worst > 0) return Miss{missed[worst], true, std::move(schedule.scenarios[worst - 1]), "", worst - 1};
+  const std::size_t t = relaxation.horizon() - 1;
+  const bool is_of_capacity = relaxation.may_miss(RowKind::reserve, t);
+  return Miss{missed[0], true, schedule.power,
+              is_of_capacity ? obstacles_in(problem, schedule.on, schedule.power, t) : ""};
 }
 
 /// The units that have no way through the first periods.
-Findings units_without_a_way(const CommitProblem& open) {
+Findings units_without_a_way(const Problem& problem) {
   Findings findings;
-  for (std::size_t i = 0; i < open.problem.units(); ++i) {
-    const Generator& unit = open.problem.generators[i];
-    const Switching& rules = open.switching[i];
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    const Resource& unit = problem.resources[i];
+    const Switching& rules = problem.resources[i].switching;
     const auto add = [&](const char* rule, double amount, const std::string& text) {
-      const std::size_t period = open.problem.first_period;
+      const std::size_t period = problem.first_period;
       findings.push_back({{rule, unit.name, period, amount},
                           fmt::format("{} must run in period {}, but {}", unit.name, period, text)});
     };
-    const Interval first = open.problem.range(0, i);
-    if (!rules.must_run && !(unit.initially_on && rules.held > 0)) continue;
+    const Interval first = problem.range(0, i);
+    if (!rules.must_run && allows(rules.forced, 0, 0) && !(unit.initially_on && rules.held > 0)) continue;
     if (!unit.initially_on && rules.held > 0) {
       add("must_run", static_cast<double>(rules.held),
           fmt::format("its min_down{} keeps it off until period {} has passed",
-                      open.extensions ? " or its start's trajectory" : "", rules.held));
+                      unit.trajectories.empty() ? "" : " or its start's trajectory", rules.held));
     } else if (!unit.initially_on && can_never_start(unit)) {
       add("start_limit", unit.pmin - unit.start_limit, "can never start: its start_limit is below its pmin");
     } else if (first.low > first.high + power_slack(0)) {
@@ -161,102 +168,113 @@ Findings units_without_a_way(const CommitProblem& open) {
 }
 
 /// Compares period `t` with the units that must be on and those that may be.
-std::optional<Finding> period_out_of_reach(const CommitProblem& open, std::size_t t) {
-  const Problem& problem = open.problem;
+std::optional<Finding> period_out_of_reach(const Problem& problem, std::size_t t) {
   Interval reach;
   Obstacles kept_on;
   Obstacles kept_off;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const Generator& unit = problem.generators[i];
-    const Switching& rules = open.switching[i];
-    if (!unit.initially_on && (t < rules.held || can_never_start(unit))) {
-      kept_off.add(can_never_start(unit) ? never_starts : "min_down", unit);
+    const Resource& unit = problem.resources[i];
+    const Switching& rules = problem.resources[i].switching;
+    const bool is_held_off = !unit.initially_on && (t < rules.held || can_never_start(unit));
+    if (is_held_off) kept_off.add(can_never_start(unit) ? never_starts : "min_down", unit);
+    if (is_held_off || !allows(rules.forced, t, 1)) {
+      reach.high += unit.trajectories.empty() ? 0 : unit.pmin;  // No trajectory gives more.
       continue;
     }
     const Interval range = problem.range(t, i);
-    reach.high += range.high;
-    if (!rules.must_run && t >= rules.held) continue;
+    reach.high += std::max(range.high, unit.trajectories.empty() ? 0 : unit.pmin);
+    if (!rules.must_run && t >= rules.held && allows(rules.forced, t, 0)) continue;
     reach.low += range.low;
-    if (range.low > 0)
+    if (range.low > 0 && allows(rules.forced, t, 0))
       kept_on.add(rules.must_run ? why_it_must_run(unit) : "the state before period 1", unit);
   }
   const double requirement = problem.requirement(t);
   const double slack = power_slack(requirement);
-  const double uncovered = requirement + problem.reserve[t] - reach.high;
+  const double uncovered = requirement + problem.reserve(t) - reach.high;
   if (requirement >= reach.low - slack && uncovered <= slack) return std::nullopt;
   const bool too_low = requirement < reach.low - slack;
   Finding finding = too_low || requirement > reach.high + slack
                         ? demand_finding(problem, t, too_low ? reach.low : reach.high, "")
-                        : reserve_finding(problem, t, uncovered);
+                        : reserve_finding(problem, *problem.row_in(RowKind::reserve, t), uncovered);
   if (const std::string text = (too_low ? kept_on : kept_off).text(); !text.empty())
     finding.text += " (" + text + ")";
   return finding;
 }
 
-bool has_schedule_without_limits(CommitProblem open, Deadline& deadline, int threads) {
-  open.problem.limits.clear();
-  Search search(open, deadline, 0.5, threads);
+bool has_schedule_without_limits(Problem problem, Deadline& deadline, int threads) {
+  problem.rows.resize(problem.rows.size() - problem.limits().size(), {});
+  Search search(problem, deadline, 0.5, threads);
   commit_by_lagrange(search);
   return search.has_schedule();
 }
 
-Findings limits_at_fault(const CommitProblem& open, bool by_lagrange, Deadline& deadline, int threads) {
-  return limits_one_by_one(
-      open.problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
-        CommitProblem cleanest = free_switching(open, least);
-        const Limit& limit = least.limits.back();
-        // The limit's excess is always positive, so it is as well stated in the units' own curves.
-        cleanest.problem.limits.pop_back();
-        const bool folds = by_lagrange && limit.end - limit.begin == least.periods();
-        if (!folds) cleanest.problem.limits.push_back(limit);
-        for (const std::size_t i : limit.units) {
-          Generator& unit = cleanest.problem.generators[i];
-          if (folds) unit.objective = unit.emissions[limit.pollutant];
-        }
-        Search search(cleanest, deadline, by_lagrange ? 1e-3 : 1e-6, threads);
-        by_lagrange ? void(commit_by_lagrange(search)) : commit_by_milp(search);
-        if (!search.has_schedule()) return std::nullopt;
-        return std::pair(cleanest.committed(search.best().on).emitted(limit, search.best().dispatch.power),
-                         search.bound() - (folds ? limit.cap : 0));
-      });
+/// If the only objective is the excess over a cap of the whole horizon, which is never 0, then states it in
+/// the units' own curves, where prices find it at once. Returns what that takes off the objective.
+double fold_priced_cap(Problem& problem) {
+  const auto is_priced = std::not_fn(&CouplingRow::is_hard);
+  const auto priced = std::ranges::find_if(problem.rows, is_priced);
+  if (std::ranges::count_if(problem.rows, is_priced) != 1 || priced->kind != RowKind::cap ||
+      priced->periods() != std::pair<std::size_t, std::size_t>(0, problem.periods()) ||
+      priced->bounds.high > problem.reach_of(*priced).low || priced->shortfall_price != 1 ||
+      problem.has_trajectories())
+    return 0;
+  const std::size_t pollutant = pollutant_of(priced->terms[0].quantity);
+  for (const std::size_t i : priced->terms[0].members->units) {
+    Resource& unit = problem.resources[i];
+    unit.objective = unit.emissions[pollutant];
+    for (Mode& mode : unit.modes) mode.objective = mode.emissions[pollutant];
+  }
+  const double constant = -priced->bounds.high;
+  problem.rows.erase(priced);
+  return constant;
+}
+
+Findings limits_at_fault(const Problem& problem, bool by_lagrange, Deadline& deadline, int threads) {
+  return limits_out_of_reach(problem, [&](Problem least) -> std::optional<std::pair<Schedule, double>> {
+    const double constant = by_lagrange ? fold_priced_cap(least) : 0;
+    Search search(least, deadline, by_lagrange ? 1e-3 : 1e-6, threads);
+    by_lagrange ? void(commit_by_lagrange(search)) : commit_by_milp(search);
+    if (!search.has_schedule()) return std::nullopt;
+    const Candidate& best = search.best();
+    return std::pair(Schedule{best.dispatch.power, best.on, best.dispatch.scenarios},
+                     search.bound() + constant);
+  });
 }
 
 }  // namespace
 
-Findings screen_commitment(const CommitProblem& open) {
-  if (open.extensions) return {};
-  Findings findings = units_without_a_way(open);
-  if (!findings.empty() || open.problem.losses) return findings;
-  for (std::size_t t = 0; t < open.problem.periods(); ++t) {
-    if (auto finding = period_out_of_reach(open, t)) findings.push_back(std::move(*finding));
+Findings screen_commitment(const Problem& problem) {
+  Findings findings = units_without_a_way(problem);
+  if (!findings.empty() || problem.losses) return findings;
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    if (auto finding = period_out_of_reach(problem, t)) findings.push_back(std::move(*finding));
   }
   return findings;
 }
 
-Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int threads) {
-  if (Findings units = units_without_a_way(open); !units.empty()) return units;
-  if (open.extensions) return explain_extended(open, {}, deadline);
-  Findings screened = screen_commitment(open);
-  const bool is_large = open.problem.units() * open.problem.periods() > largest_explained;
+Findings explain_commitment(const Problem& problem, Deadline& deadline, int threads) {
+  if (Findings units = units_without_a_way(problem); !units.empty()) return units;
+  Findings screened = screen_commitment(problem);
+  const bool is_large = problem.units() * problem.periods() > largest_explained;
   if (!screened.empty() && is_large) return screened;
-  const bool prices = is_large && !lagrange_refusal(open);
-  if (prices && !open.problem.limits.empty() && has_schedule_without_limits(open, deadline, threads))
-    return limits_at_fault(open, true, deadline, threads);
+  const bool prices = is_large && !lagrange_refusal(problem);
+  if (prices && !problem.limits().empty() && has_schedule_without_limits(problem, deadline, threads))
+    return limits_at_fault(problem, true, deadline, threads);
 
-  const CommitProblem bare = free_switching(open, rules_only(open.problem));
+  const Problem bare = rules_only(problem);
   const auto least_miss = [&](const Relaxation& relaxation) {
     return least_commitment_miss(bare, relaxation, deadline);
   };
   std::size_t met = 0;
-  std::size_t unmet = open.problem.limits.empty() ? open.problem.periods() : 0;
+  std::size_t unmet = problem.limits().empty() ? problem.periods() : 0;
   const auto prefix_miss = [&](std::size_t periods) {
-    std::optional<Miss> miss = least_miss({{periods}, {periods}, {periods}});
+    std::optional<Miss> miss = least_miss(Relaxation::of_all({periods}));
     if (miss) (miss->proved ? unmet : met) = periods;
     return miss;
   };
-  Findings first = first_failing_period(open.problem, prefix_miss, least_miss);
+  Findings first = first_failing_period(problem, prefix_miss, least_miss);
   if (first.empty() && screened.empty() && unmet > met) {
-    const std::size_t offset = open.problem.first_period - 1;
+    const std::size_t offset = problem.first_period - 1;
     Finding& finding = first.emplace_back();
     finding.shortfall = {.rule = "balance", .period = offset + unmet, .amount = NAN};
     finding.text = fmt::format(
@@ -265,7 +283,7 @@ Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int t
         offset + unmet, offset + met + 1);
   }
   if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
-  return limits_at_fault(open, prices, deadline, threads);
+  return limits_at_fault(problem, prices, deadline, threads);
 }
 
 }  // namespace ecodispatch

@@ -1,25 +1,27 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 
 #include "commit/search.hpp"
 #include "dispatch/infeasible/explain.hpp"
+#include "milp/formulation.hpp"
 
 // The commitment methods. Each improves a Search until it is settled, the time is up, or the method is done.
 namespace ecodispatch {
 
-/// Why no method that goes from period to period can take this problem, if none can.
-[[nodiscard]] std::optional<std::string> stagewise_refusal(const CommitProblem& open);
+/// Why a method that goes from period to period cannot take a problem of this size, if it cannot.
+[[nodiscard]] std::optional<std::string> too_long_for_stages(const Problem& problem);
 /// Why the exact dynamic program cannot take this problem, if it cannot.
-[[nodiscard]] std::optional<std::string> dp_refusal(const CommitProblem& open);
+[[nodiscard]] std::optional<std::string> dp_refusal(const Problem& problem);
 /// About how many single-period dispatches of a small fleet the exact dynamic program is worth.
-[[nodiscard]] double dp_effort(const CommitProblem& open);
+[[nodiscard]] double dp_effort(const Problem& problem);
 /// Gives up on the proof after `most_states` states.
 void commit_by_dp(Search& search, std::size_t most_states);
 
 /// Whether nothing ties one period to the next, so that each can be committed alone.
-[[nodiscard]] bool periods_are_independent(const CommitProblem& open);
+[[nodiscard]] bool periods_are_independent(const Problem& problem);
 
 struct SinglePeriods {
   std::optional<Schedule> schedule;
@@ -28,7 +30,7 @@ struct SinglePeriods {
 };
 
 /// Empty if it gives up.
-[[nodiscard]] std::optional<SinglePeriods> commit_single_periods(const CommitProblem& open);
+[[nodiscard]] std::optional<SinglePeriods> commit_single_periods(const Problem& problem);
 
 /// The textbook's forward dynamic program, which keeps one path per combination of units, at most `paths` per
 /// period.
@@ -39,46 +41,51 @@ struct TextbookSettings {
 };
 
 /// Empty if every path comes to a dead end. Leaves out limits that span several periods.
-[[nodiscard]] std::optional<Commitment> textbook_commitment(const CommitProblem& open,
+[[nodiscard]] std::optional<Commitment> textbook_commitment(const Problem& problem,
                                                             const TextbookSettings& settings,
                                                             Deadline& deadline);
 
 /// The best prices of the Lagrangian dual, which are the convex-hull prices.
 struct HullPrices {
-  Multipliers prices;
+  std::vector<double> energy;
+  Grid<double> congestion;
+  std::vector<double> reserve;  ///< What spinning reserve earns from all rows.
+  std::map<RowKind, std::vector<double>> services{};
+  std::vector<double> caps{};
   double dual;
   std::vector<double> uplift;  ///< By unit.
 };
 
-struct LagrangeRun {
-  bool needed_milp = false;
-  std::optional<HullPrices>
-      hull{};  ///< Empty without a schedule, or if the time ran out before the dual was solved.
+struct LagrangeOptions {
+  bool falls_back = true;  ///< On the MILP, for the gap that the dives leave.
 };
 
-[[nodiscard]] std::optional<std::string> lagrange_refusal(const CommitProblem& open);
-LagrangeRun commit_by_lagrange(Search& search);
+struct LagrangeRun {
+  bool needed_milp = false;
+  /// Empty without a schedule, or if the time ran out before the dual was solved.
+  std::optional<HullPrices> hull{};
+};
+
+[[nodiscard]] std::optional<std::string> lagrange_refusal(const Problem& problem);
+LagrangeRun commit_by_lagrange(Search& search, const LagrangeOptions& options = {});
+/// Rough prices and a short dive, for some schedule soon.
+void commit_roughly_by_lagrange(Search& search);
 
 /// The part of a problem that is left to search.
 struct Restriction {
-  Fixings fixed{};                   ///< The same for identical units.
+  std::vector<Decisions> fixed{};    ///< The commitment by unit, the same for identical ones; or empty.
   double bound_outside = unlimited;  ///< On the schedules that break a fixing.
 };
 
-void commit_by_milp(Search& search, const Restriction& restriction = {});
+void commit_by_milp(Search& search, Security security = Security::stated,
+                    const Restriction& restriction = {});
 
-/// For a problem with extensions. With `fixed`, the bound holds only for the schedules that keep to it.
-void commit_extended(Search& search, bool by_benders, const Fixings& fixed);
-/// The same, if nothing is `unpriced`. It stops when its dives gain no more. `fixed` is empty or fixes all.
-void commit_extended_by_lagrange(Search& search, const Fixings& fixed);
-/// The least by which such a problem misses the system's rules, or else its limits.
-[[nodiscard]] Findings explain_extended(const CommitProblem& open, const Fixings& fixed, Deadline& deadline);
-/// Fills in the empty grids of the tests of security with outputs that miss their rules least.
-void find_redispatches(const CommitProblem& open, Schedule& schedule);
+/// Fills in the empty grids of the security scenarios with outputs that miss their rules least.
+void find_redispatches(const Problem& problem, Schedule& schedule);
 
 /// The causes of infeasibility that need no search: a unit with no way through, or a period out of reach.
-[[nodiscard]] Findings screen_commitment(const CommitProblem& open);
+[[nodiscard]] Findings screen_commitment(const Problem& problem);
 /// Why a problem that is proved infeasible is so. May be empty, if the time runs out.
-[[nodiscard]] Findings explain_commitment(const CommitProblem& open, Deadline& deadline, int threads);
+[[nodiscard]] Findings explain_commitment(const Problem& problem, Deadline& deadline, int threads);
 
 }  // namespace ecodispatch

@@ -1,14 +1,22 @@
 #include "commit/period_cost.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "dispatch/infeasible/explain.hpp"
 
 namespace ecodispatch {
+namespace {
+
+bool is_of_period(const CouplingRow& cap, std::size_t t) {
+  return cap.terms[0].begin == t && cap.terms[0].end == t + 1;
+}
+
+}  // namespace
 
 PeriodCost::PeriodCost(const Problem& problem)
     : problem_(problem),
-      single_{.generators = problem.generators,
+      single_{.resources = problem.resources,
               .pollutants = problem.pollutants,
               .fixed_losses = problem.fixed_losses,
               .losses = problem.losses,
@@ -23,14 +31,14 @@ PeriodCost::PeriodCost(const Problem& problem)
       delivery_rises_(problem.delivery_rises()) {
   solver_.load(curves_);
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    Generator& unit = single_.generators[i];
+    Resource& unit = single_.resources[i];
     unit.profile = {{}};
     unit.initially_on = true;
     unit.initial_power.reset();
     for (std::size_t j = 0; problem.losses && j <= problem.units(); ++j) {
       const double term = unit.pmax * (j == problem.units() ? problem.losses->b0[i]
                                                             : problem.losses->b[i * problem.units() + j] *
-                                                                  problem.generators[j].pmax);
+                                                                  problem.resources[j].pmax);
       (term < 0 ? losses_.low : losses_.high) += term;
     }
   }
@@ -39,24 +47,17 @@ PeriodCost::PeriodCost(const Problem& problem)
 void PeriodCost::set_period(std::size_t t) {
   period_ = t;
   single_.demand = {problem_.demand[t]};
-  single_.reserve = {problem_.reserve[t]};
-  single_.limits.clear();
-  for (const Limit& limit : problem_.limits) {
-    if (limit.begin != t || limit.end != t + 1) continue;
-    single_.limits.push_back(limit);
-    single_.limits.back().begin = 0;
-    single_.limits.back().end = 1;
-  }
+  reserve_ = problem_.reserve(t);
+  has_rows_ = false;
+  has_caps_ =
+      std::ranges::any_of(problem_.limits(), [&](const CouplingRow& cap) { return is_of_period(cap, t); });
   if (!problem_.network) return;
   const auto shares = problem_.network->load_shares.row(t);
   single_.network->load_shares = Grid<double>(1, shares.size(), 0);
   std::ranges::copy(shares, single_.network->load_shares.row(0).begin());
 }
 
-Interval PeriodCost::full_range(std::size_t unit) const {
-  const Generator& data = problem_.generators[unit];
-  return data.profile.empty() ? Interval{data.pmin, data.pmax} : data.profile[period_];
-}
+Interval PeriodCost::full_range(std::size_t unit) const { return problem_.resources[unit].range_in(period_); }
 
 PeriodCost::Value PeriodCost::solve() {
   Box& box = solver_.box();
@@ -68,7 +69,7 @@ PeriodCost::Value PeriodCost::solve() {
   }
   const double requirement = single_.requirement(0);
   const double slack = power_slack(requirement);
-  if (box.total.high - losses_.low < requirement + single_.reserve[0] - slack ||
+  if (box.total.high - losses_.low < requirement + reserve_ - slack ||
       box.total.low - losses_.high > requirement + slack)
     return {};
   pieces_.split(box);
@@ -78,7 +79,7 @@ PeriodCost::Value PeriodCost::solve() {
   }
   if (solver_.solve(requirement, solver_.multiplier())) {
     pieces_.join(solver_.x(), power_.row(0));
-    const bool overloads = single_.network && !single_.network->overloads(0, power()).empty();
+    const bool overloads = single_.network && single_.network->is_overloaded(0, power());
     if (overloads && !single_.network->redispatches) return {};
     if (!overloads && obeys_other_rules()) {
       const auto [value, bound] = solver_.lagrangian();
@@ -89,29 +90,39 @@ PeriodCost::Value PeriodCost::solve() {
 }
 
 void PeriodCost::pose_single() {
+  if (!std::exchange(has_rows_, true)) {
+    single_.rows.clear();
+    if (const CouplingRow* reserve = problem_.row_in(RowKind::reserve, period_))
+      single_.rows.push_back(reserve->part(period_, period_ + 1, period_));
+    for (const CouplingRow& cap : problem_.limits()) {
+      if (is_of_period(cap, period_)) single_.rows.push_back(cap.part(period_, period_ + 1, period_));
+    }
+  }
   for (std::size_t i = 0; i < ranges_.size(); ++i) {
     single_.on(0, i) = ranges_[i] ? 1 : 0;
-    single_.generators[i].profile[0] = ranges_[i].value_or(Interval{});
+    single_.resources[i].profile[0] = ranges_[i].value_or(Interval{});
   }
 }
 
 bool PeriodCost::obeys_other_rules() {
-  if (single_.reserve[0] > 0 && (problem_.has_profiles || problem_.losses)) {
+  if (reserve_ > 0 && (problem_.has_profiles || problem_.losses)) {
     double spare = 0;
     for (std::size_t i = 0; i < ranges_.size(); ++i) {
-      if (ranges_[i] && problem_.generators[i].holds_reserve) spare += ranges_[i]->high - power_(0, i);
+      if (ranges_[i] && problem_.resources[i].holds_reserve) spare += ranges_[i]->high - power_(0, i);
     }
-    if (spare < single_.reserve[0] - power_slack(single_.demand[0])) return false;
+    if (spare < reserve_ - power_slack(single_.demand[0])) return false;
   }
 
-  if (!single_.limits.empty()) pose_single();
-  return std::ranges::all_of(single_.limits,
-                             [&](const Limit& limit) { return single_.emitted(limit, power_) <= limit.cap; });
+  if (!has_caps_) return true;
+  pose_single();
+  return std::ranges::all_of(single_.limits(), [&](const CouplingRow& cap) {
+    return single_.activity(cap, power_) <= cap.bounds.high;
+  });
 }
 
 PeriodCost::Value PeriodCost::solve_with_all_rules() {
   pose_single();
-  Solution solution = solve_or_refute(single_, 1);
+  Solution solution = solve_or_refute(single_, {.threads = 1});
   if (solution.solved()) {
     power_ = std::move(solution.power);
     return {single_.objective_at(power_), *solution.bound};

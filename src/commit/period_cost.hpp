@@ -42,6 +42,9 @@ class PeriodCost {
   CurveTable curves_;
   PeriodSolver solver_;
   std::size_t period_ = 0;
+  double reserve_ = 0;
+  bool has_caps_ = false;
+  bool has_rows_ = false;  ///< Whether single_ has those of this period. Few periods need them.
   std::vector<std::optional<Interval>> ranges_;
   Grid<double> power_;
   Interval losses_;  ///< Contains those of any dispatch.

@@ -4,11 +4,11 @@
 
 namespace ecodispatch {
 
-Commitment round_up(const CommitProblem& open, const Grid<double>& share, double threshold) {
+Commitment round_up(const Problem& problem, const Grid<double>& share, double threshold) {
   const std::size_t periods = share.periods();
   Commitment on(periods, share.units(), 0);
   for (std::size_t i = 0; i < share.units(); ++i) {
-    const Clock clock(open.switching[i], open.problem.generators[i].initially_on);
+    const Clock clock(problem.resources[i].switching, problem.resources[i].initially_on);
     Grid<double> regret(periods + 1, clock.states(), 0);
     const auto regret_of = [&](std::size_t t, Clock::State state, bool running) {
       const Clock::Step step = clock.step(state, t, running);

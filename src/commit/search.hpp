@@ -1,93 +1,85 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <string>
+#include <string_view>
+#include <vector>
 
 #include "dispatch/solution.hpp"
-#include "model/stopwatch.hpp"
-#include "problem/commit_problem.hpp"
+#include "model/deadline.hpp"
 
 namespace ecodispatch {
-
-/// When a search must end, and who hears how it is going.
-class Deadline {
- public:
-  /// Takes the best objective and the bound, either of which may be infinite. False asks the search to stop.
-  using Listener = std::function<bool(double, double)>;
-
-  explicit Deadline(double seconds = unlimited, Listener listener = {})
-      : seconds_(seconds), listener_(std::move(listener)) {}
-
-  /// Lets the search go on for so many seconds in all while it has no schedule.
-  void allow_without_schedule(double seconds) { without_schedule_ = seconds; }
-
-  [[nodiscard]] double left() const {
-    const double allowed = has_schedule_ ? seconds_ : std::max(seconds_, without_schedule_);
-    return interrupted_ ? 0 : std::max(allowed - stopwatch_.seconds(), 0.0);
-  }
-  [[nodiscard]] bool interrupted() const { return interrupted_; }
-  /// Tells the listener, and says whether there is time to go on.
-  bool report(double objective, double bound) {
-    has_schedule_ = objective < unlimited;
-    interrupted_ |= listener_ && !listener_(objective, bound);
-    return left() > 0;
-  }
-
- private:
-  Stopwatch stopwatch_;
-  double seconds_;
-  Listener listener_;
-  double without_schedule_ = 0;
-  bool has_schedule_ = false;
-  bool interrupted_ = false;
-};
 
 /// A commitment with its exact dispatch.
 struct Candidate {
   Commitment on{};
   Solution dispatch{};
   double objective = unlimited;  ///< Infinite if there is no dispatch.
-  double bound = -unlimited;  ///< On any dispatch of this commitment; infinite if there is proved to be none.
+  double bound = -unlimited;  ///< On any dispatch of these decisions; infinite if there is proved to be none.
+};
+
+/// One cell of a row of the trace.
+struct Logged {
+  template <typename Number>
+  Logged(std::string_view name, Number number) : column(name), value(static_cast<double>(number)) {}
+
+  std::string_view column;
+  double value;
 };
 
 /// The best schedule and bound so far, which one method can hand to the next.
 class Search {
  public:
-  Search(const CommitProblem& open, Deadline& deadline, double gap, int threads)
-      : open_(open), deadline_(deadline), gap_(gap), threads_(threads) {}
+  /// The problem, the deadline and the trace, which may be null, must stay in place.
+  Search(const Problem& problem, Deadline& deadline, double gap, int threads,
+         std::vector<TraceTable>* trace = nullptr);
 
-  [[nodiscard]] const CommitProblem& open() const { return open_; }
-  [[nodiscard]] Deadline& deadline() { return deadline_; }
+  /// The same search so far, to go on under another deadline.
+  [[nodiscard]] Search under(Deadline& deadline) const;
+  /// A new search of the same problem, which is content with almost any schedule.
+  [[nodiscard]] Search rough(Deadline& deadline) const;
+
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] Deadline& deadline() { return *deadline_; }
   [[nodiscard]] double gap() const { return gap_; }
   [[nodiscard]] int threads() const { return threads_; }
+  /// For a dispatch within the search.
+  [[nodiscard]] Settings dispatch_settings() const;
   [[nodiscard]] const Candidate& best() const { return best_; }
   [[nodiscard]] Candidate take_best() { return std::move(best_); }
   [[nodiscard]] bool has_schedule() const { return best_.objective < unlimited; }
-  /// Infinite once the problem is proved infeasible.
-  [[nodiscard]] double bound() const { return bound_; }
+  /// Infinite once the problem is proved infeasible. Only rounding is taken off a bound above the best
+  /// schedule.
+  [[nodiscard]] double bound() const {
+    return is_contradicted() ? bound_ : std::min(bound_, best_.objective);
+  }
+  /// Whether the bound lies above a schedule, which can only be a fault of ours.
+  [[nodiscard]] bool is_contradicted() const;
   /// Whether a schedule with this objective would be within the gap of this bound.
   [[nodiscard]] bool closes(double objective, double bound) const;
   [[nodiscard]] bool is_settled() const { return bound_ == unlimited || closes(best_.objective, bound_); }
 
-  /// Dispatches a commitment that obeys the switching rules, and keeps it if it is the best.
+  /// Dispatches a commitment that obeys the switching rules, and keeps it if it is the best. Not for a
+  /// problem with choices or scenarios.
   Candidate consider(Commitment on);
   /// Keeps a candidate if it is the best.
   void offer(const Candidate& candidate) {
     if (candidate.objective < best_.objective) best_ = candidate;
   }
-  /// Replaces the best schedule's dispatch by that of the exact method, if that finds one.
+  /// Replaces the best schedule's dispatch by that of the exact method, if that finds one as good.
   void redispatch_best();
   void set_gap(double gap) { gap_ = gap; }
-  void raise_bound(double bound) { bound_ = std::max(bound_, std::min(bound, best_.objective)); }
+  /// It must hold for every schedule of the problem, the best so far included.
+  void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
   /// False once the time is up.
-  bool report() { return deadline_.report(best_.objective, bound_); }
+  bool report() { return deadline_->report(best_.objective, bound()); }
+  /// Adds a row to the trace's last table, or to a new one if that has another title.
+  void log(std::string_view title, std::initializer_list<Logged> cells);
 
  private:
-  const CommitProblem& open_;
-  Deadline& deadline_;
+  const Problem* problem_;
+  Deadline* deadline_;
   double gap_;
   int threads_;
+  std::vector<TraceTable>* trace_;
   Candidate best_;
   double bound_ = -unlimited;
 };

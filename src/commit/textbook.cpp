@@ -28,7 +28,7 @@ struct Path {
 
 class Textbook {
  public:
-  Textbook(const CommitProblem& open, const TextbookSettings& settings);
+  Textbook(const Problem& problem, const TextbookSettings& settings);
   std::optional<Commitment> run(Deadline& deadline);
 
  private:
@@ -44,20 +44,20 @@ class Textbook {
   std::vector<std::size_t> priority_;
 };
 
-Textbook::Textbook(const CommitProblem& open, const TextbookSettings& settings)
-    : problem_(open.problem), settings_(settings), dispatch_(problem_), priority_(problem_.units()) {
+Textbook::Textbook(const Problem& problem, const TextbookSettings& settings)
+    : problem_(problem), settings_(settings), dispatch_(problem_), priority_(problem_.units()) {
   for (std::size_t i = 0; i < problem_.units(); ++i)
-    clocks_.emplace_back(open.switching[i], problem_.generators[i].initially_on);
+    clocks_.emplace_back(problem.resources[i].switching, problem_.resources[i].initially_on);
   std::iota(priority_.begin(), priority_.end(), 0);
   std::ranges::stable_sort(priority_, {}, [&](std::size_t i) {
-    const Generator& unit = problem_.generators[i];
+    const Resource& unit = problem_.resources[i];
     return unit.pmax > 0 ? unit.objective_at(unit.pmax) / unit.pmax : unlimited;
   });
 }
 
 std::optional<Interval> Textbook::range_after(const Path& path, std::size_t t, std::size_t i) const {
   if (clocks_[i].step(path.clocks[i], t, true).cost == unlimited) return std::nullopt;
-  const Generator& unit = problem_.generators[i];
+  const Resource& unit = problem_.resources[i];
   Interval range = dispatch_.full_range(i);
   if (path.on[i] == 0) {
     range.high = std::min(range.high, unit.start_limit);
@@ -75,7 +75,7 @@ std::vector<Combination> Textbook::candidates(const Path& path, std::size_t t) c
   for (const std::size_t i : priority_) {
     const std::optional<Interval> range = range_after(path, t, i);
     const bool too_high_to_stop =
-        path.on[i] != 0 && path.power[i].value_or(0) > problem_.generators[i].stop_limit + power_slack(0);
+        path.on[i] != 0 && path.power[i].value_or(0) > problem_.resources[i].stop_limit + power_slack(0);
     if (too_high_to_stop || clocks_[i].step(path.clocks[i], t, false).cost == unlimited) {
       if (!range) return {};
       on[i] = 1;
@@ -87,7 +87,7 @@ std::vector<Combination> Textbook::candidates(const Path& path, std::size_t t) c
   }
   std::partial_sum(capacity.begin(), capacity.end(), capacity.begin());
   const auto enough =
-      std::ranges::lower_bound(capacity, problem_.requirement(t) + problem_.reserve[t] - power_slack(0));
+      std::ranges::lower_bound(capacity, problem_.requirement(t) + problem_.reserve(t) - power_slack(0));
   const auto margin = std::min(static_cast<std::size_t>(enough - capacity.begin()), free.size());
 
   std::vector<Combination> all;
@@ -115,15 +115,15 @@ std::optional<Path> Textbook::extend(const Path& path, std::size_t t, const Comb
     dispatch_.set_unit(i, on[i] != 0 ? range_after(path, t, i) : std::nullopt);
     // A stop lowers what the unit could have delivered in the period before.
     if (on[i] == 0)
-      spare_before -= std::max(0.0, path.deliverable[i] - problem_.generators[i].stop_reserve_limit);
+      spare_before -= std::max(0.0, path.deliverable[i] - problem_.resources[i].stop_reserve_limit);
   }
   if (spare_before < -power_slack(0)) return std::nullopt;
   const double cost = dispatch_.solve().cost;
   if (cost == unlimited) return std::nullopt;
 
-  Path longer{.cost = path.cost + switching + cost, .on = on, .spare = -problem_.reserve[t]};
+  Path longer{.cost = path.cost + switching + cost, .on = on, .spare = -problem_.reserve(t)};
   for (std::size_t i = 0; i < on.size(); ++i) {
-    const bool holds_reserve = on[i] != 0 && problem_.generators[i].holds_reserve;
+    const bool holds_reserve = on[i] != 0 && problem_.resources[i].holds_reserve;
     longer.clocks.push_back(clocks_[i].step(path.clocks[i], t, on[i] != 0).next);
     longer.power.emplace_back(dispatch_.power()[i]);
     longer.deliverable.push_back(holds_reserve ? range_after(path, t, i)->high : 0);
@@ -135,9 +135,9 @@ std::optional<Path> Textbook::extend(const Path& path, std::size_t t, const Comb
 std::optional<Commitment> Textbook::run(Deadline& deadline) {
   std::vector<std::vector<Path>> layers = {{Path{.deliverable = std::vector<double>(problem_.units())}}};
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    layers[0][0].on.push_back(problem_.generators[i].initially_on ? 1 : 0);
+    layers[0][0].on.push_back(problem_.resources[i].initially_on ? 1 : 0);
     layers[0][0].clocks.push_back(clocks_[i].initial());
-    layers[0][0].power.push_back(problem_.generators[i].initial_power);
+    layers[0][0].power.push_back(problem_.resources[i].initial_power);
   }
   for (std::size_t t = 0; t < problem_.periods(); ++t) {
     dispatch_.set_period(t);
@@ -168,9 +168,9 @@ std::optional<Commitment> Textbook::run(Deadline& deadline) {
 
 }  // namespace
 
-std::optional<Commitment> textbook_commitment(const CommitProblem& open, const TextbookSettings& settings,
+std::optional<Commitment> textbook_commitment(const Problem& problem, const TextbookSettings& settings,
                                               Deadline& deadline) {
-  return Textbook(open, settings).run(deadline);
+  return Textbook(problem, settings).run(deadline);
 }
 
 }  // namespace ecodispatch

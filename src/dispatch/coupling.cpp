@@ -1,11 +1,7 @@
 #include "dispatch/coupling.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-
-#include "ecodispatch/model/error.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -14,7 +10,7 @@ namespace {
 bool exceeds_ramp(const Problem& problem, const Grid<double>& power, std::size_t t, std::size_t i,
                   double share) {
   if (!problem.is_ramped(t, i)) return false;
-  const Generator& unit = problem.generators[i];
+  const Resource& unit = problem.resources[i];
   const double change = power(t, i) - power(t - 1, i);
   return std::max(change - share * unit.ramp_up, -change - share * unit.ramp_down) > 5 * power_slack(0);
 }
@@ -23,35 +19,46 @@ double system_slack(const Problem& problem, std::size_t t) {
   return 5 * power_slack(100 * problem.demand[t]);
 }
 
-double reserve_shortfall(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  double missing = problem.reserve[t];
-  for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (!problem.generators[i].holds_reserve) continue;
-    double most = problem.deliverable(t, i);
-    if (problem.is_ramped(t, i)) most = std::min(most, power(t - 1, i) + problem.generators[i].ramp_up);
-    missing -= most - power(t, i);
-  }
-  return missing;
+bool misses_reserve(const Problem& problem, const Grid<double>& power, std::size_t t) {
+  return std::ranges::any_of(std::array{RowKind::reserve, RowKind::operating_reserve}, [&](RowKind kind) {
+    const CouplingRow* row = problem.row_in(kind, t);
+    return row != nullptr && !obeys(problem, *row, power);
+  });
 }
 
-bool misses_reserve(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  return problem.reserve[t] > 0 && reserve_shortfall(problem, power, t) > system_slack(problem, t);
+bool obeys_ramps_and_lines(const Problem& problem, const Grid<double>& power) {
+  const bool has_ramps = problem.has_ramps();
+  const bool has_lines = problem.has_line_limits();
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    if (has_lines && problem.network->is_overloaded(t, power.row(t))) return false;
+    for (std::size_t i = 0; has_ramps && i < problem.units(); ++i) {
+      if (exceeds_ramp(problem, power, t, i, 1)) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace
 
-void refuse_coupling(const Problem& problem, const char* method) {
-  if (problem.has_line_limits())
-    throw Error(fmt::format("{} cannot model the limits of lines.csv; the exact method can", method));
-  if (!problem.has_ramps()) return;
-  throw Error(
-      fmt::format("{} cannot model the ramp_up and ramp_down of {} between periods; the exact method can",
-                  method, std::ranges::find_if(problem.generators, &Generator::has_ramps)->name));
+bool has_separate_periods(const Problem& problem) {
+  return std::ranges::none_of(problem.resources, [](const Resource& unit) {
+    return unit.storage || unit.cycling || unit.has_choices() || !unit.trajectories.empty();
+  });
 }
 
 double shortfall_in(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  return problem.requirement(t) - problem.delivered(power.row(t)) +
-         std::max(reserve_shortfall(problem, power, t), 0.0);
+  double worst = 0;
+  for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
+    if (const CouplingRow* row = problem.row_in(kind, t); row != nullptr && row->is_hard())
+      worst = std::max(worst, row->bounds.low - problem.activity(*row, power));
+  }
+  return problem.requirement(t) - problem.delivered(power.row(t)) + worst;
+}
+
+bool obeys(const Problem& problem, const CouplingRow& row, const Grid<double>& power) {
+  const double excess = std::abs(row.bounds.excess(problem.activity(row, power)));
+  return excess == 0 ||
+         excess <= (is_limit(row.kind) ? 2e-9 * problem.scale_of(row) : system_slack(problem, row.period));
 }
 
 bool obeys_system_rules(const Problem& problem, const Grid<double>& power) {
@@ -59,23 +66,15 @@ bool obeys_system_rules(const Problem& problem, const Grid<double>& power) {
     if (std::abs(problem.requirement(t) - problem.delivered(power.row(t))) > system_slack(problem, t))
       return false;
   }
-  const auto holds = [&](const Limit& limit) {
-    return !limit.is_hard() || problem.emitted(limit, power) <= limit.cap + 2e-9 * problem.scale_of(limit);
-  };
-  return std::ranges::all_of(problem.limits, holds) && obeys_coupling(problem, power);
+  const auto holds = [&](const CouplingRow& row) { return !row.is_hard() || obeys(problem, row, power); };
+  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power);
 }
 
 bool obeys_coupling(const Problem& problem, const Grid<double>& power) {
-  const bool has_ramps = problem.has_ramps();
-  const bool has_lines = problem.has_line_limits();
-  for (std::size_t t = 0; t < problem.periods(); ++t) {
-    if (misses_reserve(problem, power, t)) return false;
-    if (has_lines && !problem.network->overloads(t, power.row(t)).empty()) return false;
-    for (std::size_t i = 0; has_ramps && i < problem.units(); ++i) {
-      if (exceeds_ramp(problem, power, t, i, 1)) return false;
-    }
-  }
-  return true;
+  const auto holds = [&](const CouplingRow& row) {
+    return row.kind == RowKind::cap || obeys(problem, row, power);
+  };
+  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power);
 }
 
 void watch_ramps(const Problem& problem, const Grid<double>& power, Commitment& watched) {

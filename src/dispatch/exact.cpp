@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "dispatch/coupling.hpp"
 #include "dispatch/methods.hpp"
 #include "dispatch/prices/price_search.hpp"
@@ -10,13 +12,13 @@ namespace {
 
 Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
   PriceSearch search(problem, settings);
-  if (problem.limits.empty()) {
+  if (search.limits.empty()) {
     const DualPoint point = search.dispatch.at({}, settings.trace);
     return point.solved ? search.finish(point) : Solution{};
   }
   Solution solution = newton_on_prices(search);
   if (solution.outcome == Outcome::failed && !problem.losses &&
-      problem.limits.size() <= most_limits_for_cuts) {
+      search.limits.size() <= most_limits_for_cuts) {
     solution = cuts_on_prices(search);
   }
   if (search.trace) settings.trace->push_back(std::move(*search.trace));
@@ -25,18 +27,20 @@ Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {
-    ProgramPoint point = solve_interior(stated.program(), settings.trace);
-    if (point.outcome != Outcome::solved || point.gap <= 1e-9 || !is_linear(stated.program())) return point;
+    ProgramPoint point = solve_interior(stated.program(), settings);
+    const bool is_done = point.outcome == Outcome::solved
+                             ? point.gap <= 1e-9
+                             : point.outcome == Outcome::impossible || !problem.has_storage();
+    if (is_done || !is_linear(stated.program())) return point;
     // It stalls where ramps leave a linear program no interior.
-    ProgramPoint vertex = solve_simplex(stated.program());
+    ProgramPoint vertex = solve_simplex(stated.program(), settings);
     return vertex.outcome == Outcome::solved ? vertex : point;
   });
 }
 
-}  // namespace
-
-Solution solve_exact(const Problem& problem, const Settings& settings) {
-  Solution solution = solve_periods_apart(problem, settings);
+/// Lets storage charge and discharge at once.
+Solution solve_relaxed(const Problem& problem, const Settings& settings, Scope& scope) {
+  Solution solution = has_separate_periods(problem) ? solve_periods_apart(problem, settings) : Solution{};
   if (solution.outcome == Outcome::impossible) return solution;
   if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
   if (!fits_one_program(problem)) return too_large_for_one_program();
@@ -47,7 +51,6 @@ Solution solve_exact(const Problem& problem, const Settings& settings) {
     if (together.solved()) together.bound = std::max(*together.bound, relaxed_bound);
     return together;
   };
-  Scope scope;
   if (solution.solved()) state_overloaded_lines(problem, solution.power, scope);
 
   // In a large problem few ramps bind, and each one stated makes the factorisation denser.
@@ -64,6 +67,23 @@ Solution solve_exact(const Problem& problem, const Settings& settings) {
     scope.ramps = nullptr;
   }
   return with_best_bound(solve_together(problem, settings, scope));
+}
+
+}  // namespace
+
+Solution solve_exact(const Problem& problem, const Settings& settings) {
+  Scope scope;
+  Solution relaxed = solve_relaxed(problem, settings, scope);
+  if (!relaxed.solved() || !hold_storage_directions(problem, relaxed.power, scope)) return relaxed;
+  Solution held = solve_together(problem, settings, scope);
+  if (!held.solved()) return {.bound = relaxed.bound};
+  // Where holding costs nothing, the relaxation's prices are the optimum's, and those held need not be.
+  if (*held.bound - *relaxed.bound > 1e-9 * std::abs(*held.bound)) {
+    held.bound = relaxed.bound;
+    return held;
+  }
+  relaxed.power = std::move(held.power);
+  return relaxed;
 }
 
 }  // namespace ecodispatch

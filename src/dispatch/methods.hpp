@@ -8,6 +8,7 @@ namespace ecodispatch {
 
 /// The optimum, with a dual bound. Prices the limits and dispatches each period alone; only if that breaks a
 /// ramp or the reserve, or does not converge, are the periods solved together by an interior-point method.
+/// All Decisions must be made. The bound is that of storage which may charge and discharge at once.
 [[nodiscard]] Solution solve_exact(const Problem& problem, const Settings& settings);
 
 /// Newton-Raphson on all the optimality conditions at once (Obessis 1992, eqs. 4.15 to 4.17).

@@ -64,7 +64,7 @@ NewtonRaphson::NewtonRaphson(const Problem& problem, const Transcription& transc
     double running = 0;
     for (std::size_t i = 0; i < problem.units(); ++i) {
       if (problem.on(t, i) == 0) continue;
-      slopes += problem.generators[i].slope_at(start_.x[transcription.output(t, i)]);
+      slopes += problem.resources[i].slope_at(start_.x[transcription.output(t, i)]);
       ++running;
     }
     start_.y[transcription.balance_row(t)] = slopes / std::max(running, 1.0);
@@ -149,9 +149,9 @@ TraceTable NewtonRaphson::trace_table() const {
   TraceTable table{
       "Newton-Raphson",
       {"iteration", "objective", "residual", problem_.periods() == 1 ? "lambda" : "lambda: period 1"}};
-  for (const Limit& limit : problem_.limits) table.columns.push_back("price: " + limit.name);
+  for (const CouplingRow& cap : problem_.limits()) table.columns.push_back("price: " + cap.subject);
   for (std::size_t i = 0; traces_outputs() && i < problem_.units(); ++i) {
-    if (problem_.on(0, i) != 0) table.columns.push_back(problem_.generators[i].name);
+    if (problem_.on(0, i) != 0) table.columns.push_back(problem_.resources[i].name);
   }
   return table;
 }
@@ -159,8 +159,7 @@ TraceTable NewtonRaphson::trace_table() const {
 std::vector<double> NewtonRaphson::trace_row(int iteration, const ProgramPoint& point, double error) const {
   std::vector<double> row = {static_cast<double>(iteration), at_.objective, std::sqrt(error),
                              point.y[transcription_.balance_row(0)]};
-  for (std::size_t k = 0; k < problem_.limits.size(); ++k)
-    row.push_back(0 - point.y[transcription_.limit_row(k)]);
+  for (const CouplingRow& cap : problem_.limits()) row.push_back(0 - point.y[transcription_.row_of(cap)]);
   for (std::size_t i = 0; traces_outputs() && i < problem_.units(); ++i) {
     if (problem_.on(0, i) != 0) row.push_back(point.x[transcription_.output(0, i)]);
   }
@@ -174,7 +173,7 @@ Solution solve_newton(const Problem& problem, const Settings& settings) {
   Scope scope;
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {
     const ProgramPoint point = NewtonRaphson(problem, stated).run(settings.trace);
-    return point.outcome == Outcome::solved ? point : solve_interior(stated.program(), settings.trace);
+    return point.outcome == Outcome::solved ? point : solve_interior(stated.program(), settings);
   });
 }
 

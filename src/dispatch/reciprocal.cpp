@@ -10,7 +10,7 @@ Solution solve_reciprocal(const Problem& problem) {
   PeriodSolver solver(pieces, problem.losses);
   solver.load(curves);
   std::vector<double> factors;
-  for (const Generator& unit : problem.generators) factors.push_back(unit.penalty_factor);
+  for (const Resource& unit : problem.resources) factors.push_back(unit.penalty_factor);
 
   // No lambda is given: the multiplier of eq. 4.48 is not what one more MW emits.
   Solution solution{.outcome = Outcome::solved,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@ struct Settings {
   int threads = 0;                           ///< 0: one per core.
   std::vector<TraceTable>* trace = nullptr;  ///< Where to add the iterations, if anywhere.
   bool reciprocal_factors = false;           ///< For minimum-emission dispatches: Obessis 1992, 4.10.3.2.
+  std::function<bool()> goes_on{};           ///< Asked between the steps of a long solve. False gives it up.
+
+  [[nodiscard]] bool is_stopped() const { return goes_on && !goes_on(); }
 };
 
 enum class Outcome {
@@ -24,22 +28,13 @@ enum class Outcome {
   failed,
 };
 
-/// What one more of each rule of the system would add to the objective.
-struct Multipliers {
-  std::vector<double> energy{};   ///< By period.
-  std::vector<double> reserve{};  ///< By period; 0 or more.
-  std::vector<double> limits{};   ///< 0 or more.
-  Grid<double> congestion{};      ///< By period and bus, added to `energy`; may be empty.
-  std::vector<double> tiers{};    ///< Of the boundaries of penalty tiers; 0 or more.
-};
-
 /// A solver's answer, before the checker has seen it.
 struct Solution {
   Outcome outcome = Outcome::failed;
   std::string failure{};  ///< Why, when it is not solved.
   Grid<double> power{};
   std::vector<std::optional<double>> lambda{};  ///< Per MW of a period's requirement.
-  std::vector<double> limit_prices{};           ///< Empty from a method that has none.
+  std::vector<double> limit_prices{};           ///< By cap. Empty from a method that has none.
   std::vector<double> thresholds{};             ///< Curtailment's, by limit; infinite where it does nothing.
   Grid<double> congestion{};      ///< By period and bus: its price less lambda. Empty if no line binds.
   std::optional<double> bound{};  ///< On the objective with switching cost and penalties.

@@ -24,6 +24,7 @@ void write_hull(JsonWriter& json, const ConvexHullPrices& hull, const std::vecto
   json.key("convex_hull").object([&] {
     json.key("lambda").value(hull.lambda);
     json.key("reserve").value(hull.reserve);
+    if (!hull.services.empty()) json.key("services").value(hull.services);
     if (!hull.bus_prices.empty()) json.key("bus_prices").value(hull.bus_prices);
     json.key("cap_prices").value(hull.cap_prices);
     json.key("uplift").object([&] {

@@ -1,14 +1,17 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "lp/linear_program.hpp"
+#include "model/deadline.hpp"
 
 // The one place that knows HiGHS. It uses the C API, since a packaged library may have another C++ ABI.
+//
+// HiGHS keeps a pool of threads for each thread that calls it, and refuses a run that asks for another size.
+// Every run here has a new thread, so a program that uses HiGHS itself neither disturbs us nor is disturbed.
 namespace ecodispatch {
 
 struct LpAnswer {
@@ -18,25 +21,37 @@ struct LpAnswer {
   std::vector<double> x{};              ///< The best point, if there is one.
   std::vector<double> duals{};          ///< By row, of a linear program.
   std::vector<double> reduced_costs{};  ///< By column, likewise.
-  double objective = std::numeric_limits<double>::infinity();
-  double bound = -std::numeric_limits<double>::infinity();
+  double objective = unlimited;
+  double bound = -unlimited;  ///< Proved.
+};
+
+/// What a mixed-integer search is run for. The presolve of HiGHS 1.15 cuts off the optimum of some of our
+/// models, so no bound and no verdict of infeasibility may rest on it.
+enum class MipGoal {
+  proof,   ///< Without the presolve.
+  points,  ///< With it. The answer is never `optimal` or `infeasible`, and no bound is given.
 };
 
 struct MipSettings {
+  MipGoal goal = MipGoal::proof;
   double gap = 0;
-  double seconds = std::numeric_limits<double>::infinity();
-  bool presolves = true;
+  Deadline* deadline = nullptr;
   Expression start{};  ///< Values of integer columns to begin from.
   /// Called with each better point and its objective.
   std::function<void(std::span<const double>, double)> on_solution{};
-  /// Called often, with the best objective and the bound. False stops the search.
+  /// Called whenever the best objective or the bound has changed. False stops the search.
   std::function<bool(double, double)> keep_going{};
 };
 
+/// Some of HiGHS's steps read no clock for minutes, so a large program is solved in a child process, which is
+/// killed at the deadline. The callbacks run on the calling thread.
 [[nodiscard]] LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings);
 
+/// Asked often while a linear program is solved. False stops it.
+using LpWatch = std::function<bool()>;
+
 /// For a program without integers, and with little for a presolve to find.
-[[nodiscard]] LpAnswer solve_lp(const LinearProgram& program);
+[[nodiscard]] LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on = {});
 
 /// The program without its integrality. Rows may be added between solves, which start from the last basis.
 class LpRelaxation {
@@ -44,8 +59,7 @@ class LpRelaxation {
   /// Rows may be missed by `tolerance`.
   explicit LpRelaxation(const LinearProgram& program, double tolerance = 1e-7);
 
-  [[nodiscard]] LpAnswer solve(double seconds);
-  void set_bounds(Column column, double low, double high);
+  [[nodiscard]] LpAnswer solve(const LpWatch& goes_on = {});
 
  private:
   const LinearProgram& program_;

@@ -29,7 +29,7 @@ struct Label {
   std::size_t unit = none;
   std::size_t period = none;
   std::size_t scenario = none;
-  std::size_t item = none;  ///< The line or limit. It is not in the name.
+  std::size_t item = none;  ///< The line, or the place among the coupling rows. It is not in the name.
 };
 
 /// A minimisation with some integer columns, stored by rows. Limits may be infinite.

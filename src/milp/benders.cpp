@@ -8,22 +8,21 @@
 
 namespace ecodispatch {
 
-SecurityCheck::SecurityCheck(const Extensions& extensions, const Problem& planned_problem,
-                             const PlannedColumns& planned, std::size_t t, std::span<const double> x)
-    : extensions_(extensions), planned_(planned), period_(t), x_(x) {
-  known_.push_back(
-      {&planned_problem, 0, column_of<double>(planned.total, [&](Column column) { return x[column]; })});
+SecurityCheck::SecurityCheck(const Problem& problem, const PlannedColumns& planned, std::size_t t,
+                             std::span<const double> x)
+    : problem_(problem), planned_(planned), period_(t), x_(x) {
+  known_.push_back({&problem, 0, column_of<double>(planned.total, [&](Column column) { return x[column]; })});
 }
 
-bool SecurityCheck::serves(const Known& known, const Alternative& scenario) const {
+bool SecurityCheck::serves(const Known& known, const ScenarioProblem& scenario) const {
   const Problem& problem = scenario.problem;
   if (known.periods_to_reach > scenario.periods_to_reach ||
       known.problem->demand[period_] != problem.demand[period_] ||
-      known.problem->reserve[period_] < problem.reserve[period_])
+      known.problem->reserve(period_) < problem.reserve(period_))
     return false;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (problem.generators[i].profile.empty()) continue;
-    const Interval range = problem.generators[i].profile[period_];
+    if (problem.resources[i].profile.empty()) continue;
+    const Interval range = problem.resources[i].profile[period_];
     const double on = x_[planned_.on[i]];
     if (known.outputs[i] < on * range.low - power_slack(0) ||
         known.outputs[i] > on * range.high + power_slack(0))
@@ -42,19 +41,21 @@ std::optional<SecurityCheck::Answer> SecurityCheck::solve_program(std::size_t sc
     originals.push_back(std::move(original));
     return program.add_column({"planned"}, value, value);
   };
-  PlannedColumns copies{.quick = {{copy(planned_.quick), 1}},
-                        .more_demand = copy({{planned_.more_demand, 1}})};
+  PlannedColumns copies{.more_demand = copy({{planned_.more_demand, 1}})};
   for (std::size_t i = 0; i < planned_.on.size(); ++i) {
     copies.on.push_back(copy({{planned_.on[i], 1}}));
+    copies.quick_start.push_back(
+        planned_.quick_start[i].empty() ? Expression{} : Expression{{copy(planned_.quick_start[i]), 1}});
     copies.power.push_back(copy({{planned_.power[i], 1}}));
     copies.total.push_back(planned_.total[i] == planned_.power[i] ? copies.power[i]
                                                                   : copy({{planned_.total[i], 1}}));
   }
-  Redispatch redispatch(program, extensions_, scenario, period_, copies, elastic);
-  const Problem& problem = extensions_.scenarios[scenario].problem;
-  for (std::size_t i = 0; !elastic && i < problem.units();
-       ++i) {  // Outputs that need few renewables serve most.
-    if (!problem.generators[i].profile.empty()) program.cost[redispatch.columns()[i]] = 1;
+  Redispatch redispatch(program, problem_, scenario, period_, std::move(copies),
+                        elastic ? Relaxation::of_all({0, SIZE_MAX}) : Relaxation{});
+  const Problem& problem = problem_.scenarios[scenario].problem;
+  // Outputs that need few renewables serve most.
+  for (std::size_t i = 0; !elastic && i < problem.units(); ++i) {
+    if (!problem.resources[i].profile.empty()) program.cost[redispatch.columns()[i]] = 1;
   }
   LpAnswer answer;
   do {
@@ -74,7 +75,7 @@ std::optional<SecurityCheck::Answer> SecurityCheck::solve_program(std::size_t sc
 }
 
 SecurityCheck::Answer SecurityCheck::solve(std::size_t scenario) {
-  const Alternative& test = extensions_.scenarios[scenario];
+  const ScenarioProblem& test = problem_.scenarios[scenario];
   for (const Known& known : known_) {
     if (serves(known, test)) return {known.outputs};
   }
@@ -86,13 +87,13 @@ SecurityCheck::Answer SecurityCheck::solve(std::size_t scenario) {
   return std::move(*answer);
 }
 
-std::vector<std::size_t> hardest_tests_first(const Extensions& extensions, std::size_t t) {
+std::vector<std::size_t> hardest_first(const Problem& problem, std::size_t t) {
   std::vector<std::size_t> tests;
   std::vector<double> surplus;
-  for (const Alternative& scenario : extensions.scenarios) {
-    if (scenario.probability == 0) tests.push_back(surplus.size());
+  for (const ScenarioProblem& scenario : problem.scenarios) {
+    if (scenario.is_security()) tests.push_back(surplus.size());
     double& sum = surplus.emplace_back(-scenario.problem.demand[t]);
-    for (const Generator& unit : scenario.problem.generators)
+    for (const Resource& unit : scenario.problem.resources)
       sum += unit.profile.empty() ? 0 : unit.profile[t].high;
   }
   std::ranges::stable_sort(tests, {}, [&](std::size_t k) { return surplus[k]; });

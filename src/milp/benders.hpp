@@ -8,8 +8,8 @@
 
 namespace ecodispatch {
 
-/// The subproblems of Eco-SCUC's section 4.3 in one period: whether each test of security can be reached from
-/// a point of the master problem.
+/// The subproblems of Eco-SCUC's section 4.3 in one period: whether each security scenario can be reached
+/// from a point of the master problem.
 class SecurityCheck {
  public:
   /// "terms is at most limit" holds for every secure schedule, and not at the point.
@@ -23,8 +23,8 @@ class SecurityCheck {
   };
 
   /// All must stay in place.
-  SecurityCheck(const Extensions& extensions, const Problem& planned_problem, const PlannedColumns& planned,
-                std::size_t t, std::span<const double> x);
+  SecurityCheck(const Problem& problem, const PlannedColumns& planned, std::size_t t,
+                std::span<const double> x);
 
   /// Renewables can be spilled, so the outputs that served one scenario often serve the next, with no LP.
   [[nodiscard]] Answer solve(std::size_t scenario);
@@ -36,17 +36,17 @@ class SecurityCheck {
     std::vector<double> outputs;
   };
 
-  [[nodiscard]] bool serves(const Known& known, const Alternative& scenario) const;
+  [[nodiscard]] bool serves(const Known& known, const ScenarioProblem& scenario) const;
   [[nodiscard]] std::optional<Answer> solve_program(std::size_t scenario, bool elastic) const;
 
-  const Extensions& extensions_;
+  const Problem& problem_;
   const PlannedColumns& planned_;
   std::size_t period_;
   std::span<const double> x_;
   std::vector<Known> known_;
 };
 
-/// The tests of security, those with the least renewables for their demand first.
-[[nodiscard]] std::vector<std::size_t> hardest_tests_first(const Extensions& extensions, std::size_t t);
+/// The security scenarios, those with the least renewables for their demand first.
+[[nodiscard]] std::vector<std::size_t> hardest_first(const Problem& problem, std::size_t t);
 
 }  // namespace ecodispatch

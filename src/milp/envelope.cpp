@@ -11,8 +11,8 @@ constexpr double least_on = 1e-5;
 
 }  // namespace
 
-Envelope::Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve,
-                   std::span<const Kink> kinks, Column on, Column power, double first_tolerance)
+Envelope::Envelope(LinearProgram& program, const Mode& unit, const Smooth& curve, std::span<const Kink> kinks,
+                   Column on, Column power, double first_tolerance)
     : label_{"cut", program.column_labels[on].unit, program.column_labels[on].period,
              program.column_labels[power].scenario},
       curve_(&curve),

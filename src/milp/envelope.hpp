@@ -15,7 +15,7 @@ class Envelope {
  public:
   /// `curve` and `kinks` must stay in place. Every linear piece is stated exactly, and a tangent at
   /// the top and the middle if the model is more than the share `first_tolerance` below there.
-  Envelope(LinearProgram& program, const Generator& unit, const Smooth& curve, std::span<const Kink> kinks,
+  Envelope(LinearProgram& program, const Mode& unit, const Smooth& curve, std::span<const Kink> kinks,
            Column on, Column power, double first_tolerance);
 
   /// The curve's value in the model.

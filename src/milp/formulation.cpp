@@ -7,94 +7,109 @@
 
 namespace ecodispatch {
 
-Formulation::Formulation(const CommitProblem& open, const std::vector<Group>& groups,
-                         const Relaxation& relaxation)
-    : open_(&open) {
-  state_rules(groups, {relaxation});
-  scale_objective();
-}
-
-Formulation::Formulation(const CommitProblem& open, Security security, double tolerance)
-    : open_(&open), security_(security) {
-  state_rules(open.single_units(), {.first_tolerance = tolerance});
-  scale_objective();
-}
-
-Formulation::Formulation(const CommitProblem& open, double tolerance) : open_(&open) {
-  state_rules(open.single_units(), {.finished_tolerance = tolerance});
-  for (Redispatch& redispatch : redispatches_) redispatch.add_all_lines(program_);
-}
-
-void Formulation::state_rules(const std::vector<Group>& groups, OutputModel::Options options) {
-  const Problem& problem = open_->problem;
-  const Extensions* extensions = open_->extensions ? &*open_->extensions : nullptr;
-  Column one = -1;
-  std::vector<std::size_t> tests;
-  if (extensions != nullptr) {
-    one = program_.add_column({"one"}, 1, 1);
-    for (std::size_t t = 0; t < problem.periods(); ++t)
-      more_demand_.push_back(program_.add_column({"moredemand", Label::none, t}, 0, 0));
-    options.probability = extensions->own_probability;
+Formulation::Formulation(const Problem& problem, const std::vector<Group>& groups,
+                         const OutputModel::Options& options, Security security)
+    : problem_(&problem), security_(security) {
+  const std::size_t priced_periods = problem.commitment_decides_all() ? 0 : problem.periods();
+  for (std::size_t t = 0; t < priced_periods; ++t)
+    more_demand_.push_back(program_.add_column({"moredemand", Label::none, t}, 0, 0));
+  // Where rows may be missed, a scenario takes the blame before the case's own series do.
+  OutputModel::Options own_options = options;
+  own_options.relaxation.miss_price *= 2;
+  outputs_.emplace_back(problem, own_options, Label::none);
+  for (std::size_t k = 0; k < problem.scenarios.size(); ++k) {
+    if (!problem.scenarios[k].is_security()) outputs_.emplace_back(problem.scenarios[k].problem, options, k);
   }
-  outcomes_.emplace_back(problem, extensions, options);
-  for (std::size_t k = 0; extensions != nullptr && k < extensions->scenarios.size(); ++k) {
-    options.probability = extensions->scenarios[k].probability;
-    options.scenario = k;
-    options.probability > 0
-        ? void(outcomes_.emplace_back(extensions->scenarios[k].problem, extensions, options))
-        : tests.push_back(k);
-  }
+  add_groups(groups);
+  for (OutputModel& outputs : outputs_) outputs.add_rows(program_, more_demand_);
+  if (outputs_.size() <= problem.scenarios.size()) add_security(options.relaxation);
+  if (!options.finished_tolerance) scale_objective();
+  for (std::size_t k = 0; options.finished_tolerance && k < redispatches_.size(); ++k)
+    redispatches_[k].add_all_lines(program_);
+}
 
+void Formulation::add_groups(const std::vector<Group>& groups) {
+  const bool has_constants = std::ranges::any_of(problem_->resources, [](const Resource& unit) {
+    return !unit.trajectories.left_over.empty() || unit.cycling || unit.quick_start.power > 0;
+  });
+  const Column one = has_constants ? program_.add_column({"one"}, 1, 1) : -1;
   for (const Group& units : groups) {
-    const std::size_t i = units.front();
-    GroupColumns group{units, &problem.generators[i], &open_->switching[i],
-                       extensions != nullptr ? &extensions->units[i] : nullptr, one};
-    add_switching(program_, group, problem.periods());
-    for (OutputModel& outcome : outcomes_) outcome.add_group(program_, group);
+    const Resource& unit = problem_->resources[units.front()];
+    GroupColumns group{units, &unit, &unit.switching, one};
+    add_switching(program_, group, problem_->periods());
+    for (OutputModel& outputs : outputs_) outputs.add_group(program_, group);
   }
-  for (OutputModel& outcome : outcomes_) outcome.add_system_rules(program_, more_demand_);
+}
 
-  for (std::size_t t = 0; !tests.empty() && t < problem.periods(); ++t) {
-    PlannedColumns& planned = planned_.emplace_back(
-        PlannedColumns{.quick = quick_starts(own().groups(), t), .more_demand = more_demand_[t]});
+void Formulation::add_security(const Relaxation& relaxation) {
+  for (std::size_t t = 0; t < problem_->periods(); ++t) {
+    PlannedColumns& planned = planned_.emplace_back(PlannedColumns{.more_demand = more_demand_[t]});
     for (const GroupColumns& unit : own().groups()) {
       planned.on.push_back(unit.on[t]);
       planned.power.push_back(unit.power[t]);
       planned.total.push_back(unit.total[t]);
+      planned.quick_start.push_back(quick_start_of(unit, t));
     }
-    if (security_ == Security::by_cuts) continue;
-    for (const std::size_t k : tests) redispatches_.emplace_back(program_, *extensions, k, t, planned, false);
+    for (std::size_t k = 0; security_ == Security::stated && k < problem_->scenarios.size(); ++k) {
+      if (problem_->scenarios[k].is_security())
+        redispatches_.emplace_back(program_, *problem_, k, t, planned, relaxation);
+    }
   }
 }
 
+// To a power of two near a sixteenth of the fleet's cost per MW.
 void Formulation::scale_objective() {
-  const Problem& problem = open_->problem;
-  const auto at_full_output = [&](const Generator& unit) {
-    double value = unit.objective_at(unit.pmax);
-    for (const Limit& limit : problem.limits)
-      value += limit.is_hard() ? 0 : limit.penalty * unit.emissions[limit.pollutant].value(unit.pmax);
-    return value;
-  };
-  objective_unit_ = typical_per_mw(problem, at_full_output) / 16;
-  for (double& cost : program_.cost) cost /= objective_unit_;
+  double cost = 0;
+  double capacity = 0;
+  for (const Resource& unit : problem_->resources) {
+    cost += std::abs(unit.objective_at_pmax());
+    capacity += unit.pmax;
+  }
+  double per_mw = capacity > 0 ? cost / capacity : 0;
+  for (const CouplingRow& limit : problem_->limits()) {
+    if (cost == 0 && !limit.is_hard())
+      per_mw = std::max(per_mw, limit.shortfall_price * problem_->rate_of(limit));
+  }
+  objective_unit_ = (per_mw > 0 ? std::ldexp(1.0, std::ilogb(per_mw)) : 1) / 16;
+  for (double& each : program_.cost) each /= objective_unit_;
+}
+
+bool Formulation::is_exact() const {
+  return std::ranges::all_of(outputs_, &OutputModel::is_exact) &&
+         (security_ == Security::stated || planned_.empty());
 }
 
 double Formulation::objective_error() const {
   double sum = 0;
-  for (const OutputModel& outcome : outcomes_) sum += outcome.objective_error();
+  for (const OutputModel& outputs : outputs_) sum += outputs.objective_error();
   return sum;
 }
 
+double Formulation::hidden_cost(std::span<const double> x) const {
+  double sum = 0;
+  for (const OutputModel& outputs : outputs_) sum += outputs.hidden_cost(x);
+  return sum;
+}
+
+std::vector<double> Formulation::missed(std::span<const double> x) const {
+  std::vector<double> amounts(1 + problem_->scenarios.size());
+  for (const OutputModel& outputs : outputs_)
+    amounts[outputs.scenario() == Label::none ? 0 : 1 + outputs.scenario()] = outputs.missed(x);
+  for (const Redispatch& redispatch : redispatches_)
+    amounts[1 + redispatch.scenario()] += redispatch.missed(x);
+  return amounts;
+}
+
 Commitment Formulation::commitment(std::span<const double> x) const {
-  Commitment on(open_->problem.periods(), open_->problem.units(), 0);
+  Commitment on(problem_->periods(), problem_->units(), 0);
   for (const GroupColumns& group : own().groups()) name_units(group, x, on);
   return on;
 }
 
 Grid<double> Formulation::shares_on(std::span<const double> x) const {
-  Grid<double> shares(open_->problem.periods(), open_->problem.units(), 0);
+  Grid<double> shares(problem_->periods(), problem_->units(), 0);
   for (const GroupColumns& group : own().groups()) {
-    for (std::size_t t = 0; t < open_->problem.periods(); ++t) {
+    for (std::size_t t = 0; t < problem_->periods(); ++t) {
       double left = x[group.on[t]];
       for (const std::size_t i : group.units) left -= shares(t, i) = std::clamp(left, 0.0, 1.0);
     }
@@ -103,18 +118,17 @@ Grid<double> Formulation::shares_on(std::span<const double> x) const {
 }
 
 Schedule Formulation::schedule(std::span<const double> x) const {
-  const Extensions& extensions = *open_->extensions;
-  const Grid<double> blank(open_->problem.periods(), open_->problem.units(), 0);
-  Schedule schedule{blank, commitment(x), std::vector(extensions.scenarios.size(), blank)};
+  const Grid<double> blank(problem_->periods(), problem_->units(), 0);
+  Schedule schedule{blank, commitment(x), std::vector(problem_->scenarios.size(), blank)};
   for (std::size_t t = 0; t < blank.periods(); ++t) {
-    for (const OutputModel& outcome : outcomes_) {
-      const std::size_t k = outcome.groups().front().scenario;
-      std::ranges::copy(outcome.outputs(x, t),
+    for (const OutputModel& outputs : outputs_) {
+      const std::size_t k = outputs.scenario();
+      std::ranges::copy(outputs.outputs(x, t),
                         (k == Label::none ? schedule.power : schedule.scenarios[k]).row(t).begin());
     }
     if (planned_.empty() || security_ == Security::stated) continue;
-    SecurityCheck check(extensions, open_->problem, planned_[t], t, x);
-    for (const std::size_t k : hardest_tests_first(extensions, t))
+    SecurityCheck check(*problem_, planned_[t], t, x);
+    for (const std::size_t k : hardest_first(*problem_, t))
       std::ranges::copy(check.solve(k).outputs, schedule.scenarios[k].row(t).begin());
   }
   for (const Redispatch& redispatch : redispatches_)
@@ -128,10 +142,10 @@ std::vector<double> Formulation::point_of(const Commitment& on, const Grid<doubl
   for (const auto& [column, value] : columns_of(on)) x[column] = value;
   for (const GroupColumns& group : own().groups()) {
     const std::size_t i = group.units.front();
-    x[group.one] = 1;
+    if (group.one >= 0) x[group.one] = 1;
     for (std::size_t t = 0; t < on.periods(); ++t) {
       x[group.power[t]] = on(t, i) != 0 ? std::clamp(power(t, i), group.unit->pmin, group.unit->pmax) : 0;
-      x[group.total[t]] = x[group.power[t]] + value_of(in_transit(group, t, &Transit::power), x);
+      x[group.total[t]] = x[group.power[t]] + value_of(in_trajectories(group, t, &TrajectoryPoint::power), x);
     }
   }
   return x;
@@ -158,9 +172,9 @@ Expression Formulation::columns_of(const Commitment& on) const {
 // A few cuts move the master enough to make the other subproblems' answers stale.
 bool Formulation::add_security_cuts(std::span<const double> x, std::size_t t) {
   constexpr int most_cuts = 3;
-  SecurityCheck check(*open_->extensions, open_->problem, planned_[t], t, x);
+  SecurityCheck check(*problem_, planned_[t], t, x);
   int cuts = 0;
-  for (const std::size_t k : hardest_tests_first(*open_->extensions, t)) {
+  for (const std::size_t k : hardest_first(*problem_, t)) {
     const std::optional<SecurityCheck::Cut> cut = check.solve(k).cut;
     if (!cut) continue;
     program_.add_row({"benders", Label::none, t, k}, -unlimited, cut->terms, cut->limit);
@@ -171,7 +185,7 @@ bool Formulation::add_security_cuts(std::span<const double> x, std::size_t t) {
 
 bool Formulation::refine(std::span<const double> x, double tolerance) {
   bool added = false;
-  for (OutputModel& outcome : outcomes_) added |= outcome.refine(program_, x, tolerance);
+  for (OutputModel& outputs : outputs_) added |= outputs.refine(program_, x, tolerance);
   for (Redispatch& redispatch : redispatches_) added |= redispatch.add_overloaded_lines(program_, x);
   for (std::size_t t = 0; security_ == Security::by_cuts && t < planned_.size(); ++t)
     added |= add_security_cuts(x, t);
@@ -179,7 +193,7 @@ bool Formulation::refine(std::span<const double> x, double tolerance) {
 }
 
 bool Formulation::refine(const Commitment& on, const Grid<double>& power, double tolerance) {
-  return outcomes_.front().refine(program_, on, power, tolerance);
+  return outputs_.front().refine(program_, on, power, tolerance);
 }
 
 double Formulation::hold_losses(std::span<const double> x) {
@@ -188,17 +202,17 @@ double Formulation::hold_losses(std::span<const double> x) {
     if (kind == "losscut" || kind == "mostlosses") program_.row_low[row] = -unlimited;
   }
   double change = 0;
-  for (OutputModel& outcome : outcomes_) change = std::max(change, outcome.hold_losses(program_, x));
+  for (OutputModel& outputs : outputs_) change = std::max(change, outputs.hold_losses(program_, x));
   return change;
 }
 
-void Formulation::fix(const Fixings& fixed) {
+void Formulation::fix(std::span<const Decisions> fixed) {
   if (fixed.empty()) return;
   for (const GroupColumns& group : own().groups()) {
-    const std::vector<Fixed>& states = fixed[group.units.front()];
+    const std::vector<Choice>& states = fixed[group.units.front()].on;
     for (std::size_t t = 0; t < states.size(); ++t) {
-      if (states[t] == Fixed::on) program_.column_low[group.on[t]] = group.count();
-      if (states[t] == Fixed::off) program_.column_low[group.on[t]] = program_.column_high[group.on[t]] = 0;
+      if (states[t] == 1) program_.column_low[group.on[t]] = group.count();
+      if (states[t] == 0) program_.column_low[group.on[t]] = program_.column_high[group.on[t]] = 0;
     }
   }
 }

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "lp/linear_program.hpp"
-#include "problem/commit_problem.hpp"
+#include "problem/identical_units.hpp"
+#include "problem/relaxation.hpp"
 
 namespace ecodispatch {
 
@@ -18,45 +19,44 @@ struct GroupColumns {
     Column count;
   };
 
-  struct Mode {
-    const Generator* unit;
+  struct InMode {
+    const Mode* mode;
     Column on;
     Column power;
   };
 
   Group units;
-  const Generator* unit;
+  const Resource* unit;
   const Switching* rules;
-  const UnitExtensions* more = nullptr;
-  Column one = -1;  ///< With `more`: a column fixed at 1.
+  Column one = -1;  ///< A column fixed at 1, if any unit needs one.
   std::size_t scenario = Label::none;
   std::vector<Column> on{}, start{}, stop{}, power{};
   std::vector<Column> total{};               ///< `power`, and that of starts and stops.
-  std::vector<std::vector<Mode>> modes{};    ///< Empty for a unit with one mode.
-  std::vector<std::vector<Column>> tiers{};  ///< By pollutant, not by period: the choices, if there are any.
+  std::vector<std::vector<InMode>> modes{};  ///< Empty for a unit with one mode.
   std::vector<Expression> deliverable{};     ///< Only in the periods that have a reserve.
+  std::optional<Column> missed{};            ///< Of the final state of charge, where it may be missed.
   std::vector<Spell> spells{};               ///< Those short enough to change the start's cost.
 
   [[nodiscard]] double count() const { return static_cast<double>(units.size()); }
   [[nodiscard]] Label label(const char* kind, std::size_t t) const {
     return {kind, units.front(), t, scenario};
   }
-  [[nodiscard]] std::vector<Mode> modes_in(std::size_t t) const {
-    return modes.empty() ? std::vector{Mode{unit, on[t], power[t]}} : modes[t];
+  [[nodiscard]] std::vector<InMode> modes_in(std::size_t t) const {
+    return modes.empty() ? std::vector{InMode{unit, on[t], power[t]}} : modes[t];
   }
 };
 
-/// What starts and stops give of `amount(transit)` in period `t`. Geng et al. 2017, eqs. 9 to 12.
+/// What starts and stops give of `amount(point)` in period `t`. Geng et al. 2017, eqs. 9 to 12.
 template <typename Amount>
-[[nodiscard]] Expression in_transit(const GroupColumns& group, std::size_t t, Amount amount) {
+[[nodiscard]] Expression in_trajectories(const GroupColumns& group, std::size_t t, Amount amount) {
   Expression sum;
-  if (group.more == nullptr) return sum;
-  const UnitExtensions& unit = *group.more;
+  const Trajectories& unit = group.unit->trajectories;
   for (std::size_t k = 0; k < unit.before_start.size() && t + 1 + k < group.on.size(); ++k)
     sum.push_back({group.start[t + 1 + k], std::invoke(amount, unit.before_start[k])});
   for (std::size_t k = 0; k < unit.after_stop.size() && k <= t; ++k)
     sum.push_back({group.stop[t - k], std::invoke(amount, unit.after_stop[k])});
-  if (t < unit.from_before.size()) sum.push_back({group.one, std::invoke(amount, unit.from_before[t])});
+  if (t < unit.left_over.size())
+    sum.push_back({group.one, group.count() * std::invoke(amount, unit.left_over[t])});
   return sum;
 }
 
@@ -66,9 +66,12 @@ void add_switching(LinearProgram& program, GroupColumns& group, std::size_t peri
 /// Output within limits, ramps, and start and stop limits, and what could be delivered as reserve.
 void add_output(LinearProgram& program, GroupColumns& group, std::span<const double> reserve);
 
-/// The same for a single unit with extensions. Its cycling costs count with `probability`.
-void add_extended_output(LinearProgram& program, GroupColumns& group, std::span<const double> reserve,
-                         double probability);
+/// The same with the unit's modes, trajectories, cycling or storage. Its costs count with `probability`.
+void add_unit(LinearProgram& program, GroupColumns& group, std::span<const double> reserve,
+              double probability, const Relaxation& relaxation);
+
+/// What the units that have been off for long enough could start in period `t`.
+[[nodiscard]] Expression quick_start_of(const GroupColumns& group, std::size_t t);
 
 /// Returns what the stairs charge for an amount that is at most `most`, and nothing for one below 0.
 [[nodiscard]] Expression add_staircase(LinearProgram& program, Label label, const Expression& amount,

@@ -15,26 +15,26 @@ LossCuts::LossCuts(LinearProgram& program, const Problem& problem, const std::ve
                -Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(b, Eigen::EigenvaluesOnly).eigenvalues()[0]) *
       (1 + 1e-9);
   double capacity = 0;
-  for (const Generator& unit : problem.generators) capacity += unit.pmax;
+  for (const Resource& unit : problem.resources) capacity += unit.pmax;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     columns_.push_back(program.add_column({"losses", Label::none, t}, -unlimited, unlimited));
     // P'BP is at most the sum of P_i^2 times its row's absolute sum, so losses cannot swallow any surplus.
-    Expression room = {{columns_[t], -1}};
+    Expression margin = {{columns_[t], -1}};
     std::vector<double> pro_rata;
     for (std::size_t i = 0; i < problem.units(); ++i) {
-      add_to(room, chord(t, i), b.col(static_cast<Eigen::Index>(i)).cwiseAbs().sum());
-      room.push_back({units[i].total[t], problem.losses->b0[i]});
-      pro_rata.push_back(capacity > 0 ? problem.generators[i].pmax * problem.demand[t] / capacity : 0);
+      add_to(margin, chord(t, i), b.col(static_cast<Eigen::Index>(i)).cwiseAbs().sum());
+      margin.push_back({units[i].total[t], problem.losses->b0[i]});
+      pro_rata.push_back(capacity > 0 ? problem.resources[i].pmax * problem.demand[t] / capacity : 0);
     }
-    program.add_row({"mostlosses", Label::none, t}, 0, room, unlimited);
+    program.add_row({"mostlosses", Label::none, t}, 0, margin, unlimited);
     refine(program, t, pro_rata, 0);
   }
 }
 
 Expression LossCuts::chord(std::size_t t, std::size_t i) const {
-  const Generator& unit = problem_.generators[i];
+  const Resource& unit = problem_.resources[i];
   Expression chord =
-      in_transit(units_[i], t, [](const Transit& transit) { return transit.power * transit.power; });
+      in_trajectories(units_[i], t, [](const TrajectoryPoint& point) { return point.power * point.power; });
   add_to(chord, {{units_[i].power[t], unit.pmin + unit.pmax}, {units_[i].on[t], -unit.pmin * unit.pmax}});
   return chord;
 }

@@ -9,8 +9,8 @@ namespace {
 /// Expressions that the output, or what is deliverable, stays below. `before_stop` is its limit before a
 /// stop.
 std::vector<Expression> ceilings(const GroupColumns& group, std::size_t t, double before_stop) {
-  const Generator& unit = *group.unit;
-  double most = unit.profile.empty() ? unit.pmax : unit.profile[t].high;
+  const Resource& unit = *group.unit;
+  double most = unit.range_in(t).high;
   if (t == 0 && unit.initial_power) most = std::min(most, *unit.initial_power + unit.ramp_up);
   const double start_loss = std::max(most - unit.start_limit, 0.0);
   const double stop_loss = t + 1 < group.on.size() ? std::max(most - before_stop, 0.0) : 0;
@@ -34,15 +34,15 @@ std::vector<Expression> ceilings(const GroupColumns& group, std::size_t t, doubl
 }
 
 void keep_below(LinearProgram& program, Label label, Column column, const std::vector<Expression>& limits) {
-  for (Expression room : limits) {
-    room.push_back({column, -1});
-    program.add_row(label, 0, room, unlimited);
+  for (Expression margin : limits) {
+    margin.push_back({column, -1});
+    program.add_row(label, 0, margin, unlimited);
   }
 }
 
 /// `top` is the output or what is deliverable.
 void add_ramp_up(LinearProgram& program, const GroupColumns& group, std::size_t t, Column top) {
-  const Generator& unit = *group.unit;
+  const Resource& unit = *group.unit;
   program.add_row(group.label("rampup", t), -unlimited,
                   {{top, 1},
                    {group.power[t - 1], -1},
@@ -53,7 +53,7 @@ void add_ramp_up(LinearProgram& program, const GroupColumns& group, std::size_t 
 }
 
 void add_ramp_down(LinearProgram& program, const GroupColumns& group, std::size_t t) {
-  const Generator& unit = *group.unit;
+  const Resource& unit = *group.unit;
   program.add_row(group.label("rampdown", t), -unlimited,
                   {{group.power[t - 1], 1},
                    {group.power[t], -1},
@@ -66,13 +66,13 @@ void add_ramp_down(LinearProgram& program, const GroupColumns& group, std::size_
 }  // namespace
 
 void add_output(LinearProgram& program, GroupColumns& group, std::span<const double> reserve) {
-  const Generator& unit = *group.unit;
+  const Resource& unit = *group.unit;
   const double span = unit.pmax - unit.pmin;
   group.deliverable.resize(reserve.size());
   for (std::size_t t = 0; t < reserve.size(); ++t) {
     const Column power =
         group.power.emplace_back(program.add_column(group.label("p", t), 0, unit.pmax * group.count()));
-    double least = unit.profile.empty() ? unit.pmin : unit.profile[t].low;
+    double least = unit.range_in(t).low;
     if (t == 0 && unit.initial_power) least = std::max(least, *unit.initial_power - unit.ramp_down);
     if (least > 0) program.add_row(group.label("pmin", t), 0, {{power, 1}, {group.on[t], -least}}, unlimited);
     if (t > 0 && unit.ramp_down < span) add_ramp_down(program, group, t);

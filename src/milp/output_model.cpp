@@ -3,43 +3,47 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/columns.hpp"
-
 namespace ecodispatch {
 
+OutputModel::OutputModel(const Problem& problem, const Options& options, std::size_t scenario)
+    : problem_(&problem),
+      options_(options),
+      scenario_(scenario),
+      rows_(problem, options.relaxation, scenario),
+      counts_spinning_(problem.periods()),
+      group_led_by_(problem.units(), no_group) {
+  for (const CouplingRow& row : problem.rows) {
+    if (row.counts(Quantity::spinning)) counts_spinning_[row.period] = 1;
+  }
+}
+
 void OutputModel::add_cost(LinearProgram& program, const Expression& cost, double factor) const {
-  for (const auto& [column, amount] : cost) program.cost[column] += options_.probability * factor * amount;
+  for (const auto& [column, amount] : cost) program.cost[column] += problem_->probability * factor * amount;
 }
 
 void OutputModel::add_group(LinearProgram& program, GroupColumns group) {
-  const std::size_t index = groups_.size();
-  group.unit = &problem_->generators[group.units.front()];
-  group.scenario = options_.scenario;
-  std::vector<double> reserve = problem_->reserve;
-  if (extensions_ != nullptr) {
-    std::ranges::transform(reserve, extensions_->services.operating_reserve, reserve.begin(), std::plus{});
-    add_extended_output(program, group, reserve, options_.probability);
-  } else {
-    add_output(program, group, reserve);
-  }
+  const std::size_t index = group_led_by_[group.units.front()] = groups_.size();
+  group.unit = &problem_->resources[group.units.front()];
+  group.scenario = scenario_;
+  add_unit(program, group, counts_spinning_, problem_->probability, options_.relaxation);
   groups_.push_back(std::move(group));
   for (std::size_t t = 0; t < problem_->periods(); ++t) {
     const Amount objective = add_curves(program, index, t, std::nullopt);
     add_cost(program, objective.value);
-    add_cost(program, in_transit(groups_[index], t, &Transit::objective));
-    objective_error_ += options_.probability * objective.error;
+    add_cost(program, in_trajectories(groups_[index], t, &TrajectoryPoint::objective));
+    objective_error_ += problem_->probability * objective.error;
   }
-  if (extensions_ != nullptr) add_penalties(program, index);
+  add_tiers(program, index);
 }
 
 OutputModel::Amount OutputModel::add_curves(LinearProgram& program, std::size_t group, std::size_t t,
                                             std::optional<std::size_t> pollutant) {
   Amount amount;
-  for (const auto& [unit, on, power] : groups_[group].modes_in(t)) {
-    const Smooth& curve = pollutant ? unit->emissions[*pollutant] : unit->objective;
-    const std::span<const Kink> kinks = pollutant ? std::span<const Kink>() : unit->kinks;
+  for (const auto& [mode, on, power] : groups_[group].modes_in(t)) {
+    const Smooth& curve = pollutant ? mode->emissions[*pollutant] : mode->objective;
+    const std::span<const Kink> kinks = pollutant ? std::span<const Kink>() : mode->kinks;
     curves_.push_back(
-        {group, t, !pollutant, Envelope(program, *unit, curve, kinks, on, power, options_.first_tolerance)});
+        {group, t, !pollutant, Envelope(program, *mode, curve, kinks, on, power, options_.first_tolerance)});
     Envelope& envelope = curves_.back().envelope;
     const double error =
         options_.finished_tolerance ? envelope.refine_everywhere(program, *options_.finished_tolerance) : 0;
@@ -50,68 +54,41 @@ OutputModel::Amount OutputModel::add_curves(LinearProgram& program, std::size_t 
   return amount;
 }
 
-void OutputModel::add_system_rules(LinearProgram& program, std::span<const Column> more_demand) {
+// Identical units have the same weight in every row, so the first stands for its group.
+RowWriter::Amount OutputModel::amounts_in(LinearProgram& program) const {
+  return [this, &program](Expression& sum, Quantity quantity, std::size_t t, std::size_t i, double weight) {
+    if (group_led_by_[i] == no_group) return;
+    const GroupColumns& group = groups_[group_led_by_[i]];
+    if (quantity == Quantity::power) {
+      sum.push_back({group.total[t], weight});
+    } else if (quantity == Quantity::spinning) {
+      add_to(sum, group.deliverable[t], weight);
+      sum.push_back({group.total[t], -weight});
+    } else if (quantity == Quantity::quick_start) {
+      add_to(sum, quick_start_of(group, t), weight);
+    } else if (group.unit->regulates(quantity)) {
+      sum.push_back({add_regulation(program, group.label("", t), *group.unit, quantity, group.count(),
+                                    group.on[t], {{group.power[t], 1}}),
+                     weight});
+    }
+  };
+}
+
+void OutputModel::add_rows(LinearProgram& program, std::span<const Column> more_demand) {
   if (problem_->losses) losses_.emplace(program, *problem_, groups_);
-  const Relaxation::Periods& lines = options_.relaxation.lines;
+  const RowWriter::Amount amounts = amounts_in(program);
   for (std::size_t t = 0; t < problem_->periods(); ++t) {
-    add_balance(program, t, more_demand);
-    if (!problem_->network || !lines.states(t) || !lines.may_miss(t)) continue;
-    for (std::size_t line = 0; line < problem_->network->limits.size(); ++line)
-      overloads_[t].push_back(program.add_column(label("overload", t), 0,
-                                                 problem_->network->is_limited(line) ? unlimited : 0, 1));
-  }
-  add_limits(program);
-  if (extensions_ != nullptr) add_air_limits(program);
-  for (std::size_t t = 0; options_.finished_tolerance && problem_->network && t < problem_->periods(); ++t) {
-    for (std::size_t line = 0; line < problem_->network->limits.size(); ++line) {
-      if (problem_->network->is_limited(line)) add_line(program, t, line);
+    Expression others;
+    if (losses_) others.push_back({losses_->column(t), -1});
+    if (!more_demand.empty()) others.push_back({more_demand[t], -1});
+    rows_.add_balance(program, t, std::move(others), amounts);
+    for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
+      if (const CouplingRow* row = problem_->row_in(kind, t)) rows_.add_row(program, *row, amounts);
     }
   }
-}
-
-// The reserve is stated as capacity against load, the knapsack that the solver's cuts work on best.
-void OutputModel::add_balance(LinearProgram& program, std::size_t t, std::span<const Column> more_demand) {
-  const Relaxation& relaxation = options_.relaxation;
-  if (!relaxation.balance.states(t)) return;
-  const double requirement = problem_->requirement(t);
-  Expression others;
-  if (losses_) others.push_back({losses_->column(t), -1});
-  if (!more_demand.empty()) others.push_back({more_demand[t], -1});
-  if (relaxation.balance.may_miss(t)) {
-    for (const double sign : {1, -1})
-      others.push_back({program.add_column(label("imbalance", t), 0, unlimited, 1), sign});
-  }
-  Expression supply = others;
-  for (const GroupColumns& group : groups_) supply.push_back({group.total[t], 1});
-  program.add_row(label("balance", t), requirement, supply, requirement);
-
-  for (const GroupColumns& group : groups_) add_to(others, group.deliverable[t]);
-  if (extensions_ != nullptr) {
-    PeriodColumns period{
-        .on = column_of<Column>(groups_, [&](const GroupColumns& group) { return group.on[t]; }),
-        .running = column_of<Expression>(groups_,
-                                         [&](const GroupColumns& group) {
-                                           return Expression{{group.power[t], 1}};
-                                         }),
-        .deliverable = others,
-        .quick = quick_starts(groups_, t)};
-    add_services(program, *problem_, *extensions_, period, label("", t), {});
-  }
-  if (problem_->reserve[t] == 0 || !relaxation.reserve.states(t)) return;
-  if (relaxation.reserve.may_miss(t))
-    others.push_back({program.add_column(label("noreserve", t), 0, unlimited, 1), 1});
-  program.add_row(label("reserve", t), requirement + problem_->reserve[t], others, unlimited);
-}
-
-void OutputModel::add_line(LinearProgram& program, std::size_t t, std::size_t line) {
-  const std::optional<Column> overload =
-      overloads_[t].empty() ? std::nullopt : std::optional(overloads_[t][line]);
-  const Network& network = *problem_->network;
-  const std::vector<double> by_bus = network.sensitivities(t, line);
-  Expression flow;
-  for (const GroupColumns& group : groups_)
-    flow.push_back({group.total[t], by_bus[network.unit_buses[group.units.front()]]});
-  add_flow_limit(program, label("line", t, line), std::move(flow), network.room(line), overload);
+  for (const CouplingRow& limit : problem_->limits()) add_limit(program, limit);
+  for (std::size_t t = 0; options_.finished_tolerance && t < problem_->periods(); ++t)
+    rows_.add_all_lines(program, t, amounts);
 }
 
 bool OutputModel::is_exact() const {
@@ -130,14 +107,18 @@ std::vector<double> OutputModel::outputs(std::span<const double> x, std::size_t 
 double OutputModel::hidden_cost(std::span<const double> x) const {
   double sum = 0;
   for (const Curved& curved : curves_) sum += curved.is_objective ? curved.envelope.error(x) : 0;
-  return options_.probability * sum;
+  return problem_->probability * sum;
+}
+
+double OutputModel::missed(std::span<const double> x) const {
+  double sum = rows_.missed(x);
+  for (const GroupColumns& group : groups_) sum += group.missed ? x[*group.missed] : 0;
+  return sum;
 }
 
 bool OutputModel::overloads_unstated_line(std::span<const double> x) const {
   for (std::size_t t = 0; problem_->has_line_limits() && t < problem_->periods(); ++t) {
-    for (const std::size_t line : problem_->network->overloads(t, outputs(x, t))) {
-      if (!stated_lines_.contains({t, line})) return true;
-    }
+    if (lines().misses_overload(*problem_, t, outputs(x, t))) return true;
   }
   return false;
 }
@@ -158,11 +139,7 @@ bool OutputModel::refine(LinearProgram& program, std::span<const double> x, doub
   for (Curved& curved : curves_) curved.envelope.refine(program, x, tolerance);
   for (std::size_t t = 0; t < problem_->periods(); ++t) {
     const std::vector<double> power = outputs(x, t);
-    if (problem_->has_line_limits() && options_.relaxation.lines.states(t)) {
-      for (const std::size_t line : problem_->network->overloads(t, power)) {
-        if (stated_lines_.emplace(t, line).second) add_line(program, t, line);
-      }
-    }
+    rows_.add_overloaded_lines(program, t, power, amounts_in(program));
     if (losses_ && !holds_losses_) losses_->refine(program, t, power, tolerance);
   }
   return program.rows() > before;

@@ -6,83 +6,66 @@
 
 namespace ecodispatch {
 
-Redispatch::Redispatch(LinearProgram& program, const Extensions& extensions, std::size_t scenario,
-                       std::size_t t, const PlannedColumns& planned, bool elastic)
-    : problem_(&extensions.scenarios[scenario].problem), scenario_(scenario), period_(t) {
-  const auto label = [&](const char* kind, std::size_t unit = Label::none) {
-    return Label{kind, unit, t, scenario};
-  };
-  const double time = extensions.scenarios[scenario].periods_to_reach;
-  PeriodColumns period{.on = planned.on, .deliverable = {{planned.more_demand, -1}}, .quick = planned.quick};
-  Expression supply = period.deliverable;
+Redispatch::Redispatch(LinearProgram& program, const Problem& problem, std::size_t scenario, std::size_t t,
+                       PlannedColumns planned, const Relaxation& relaxation)
+    : problem_(&problem.scenarios[scenario].problem),
+      scenario_(scenario),
+      period_(t),
+      planned_(std::move(planned)),
+      rows_(*problem_, relaxation, scenario) {
+  const double time = problem.scenarios[scenario].periods_to_reach;
   for (std::size_t i = 0; i < problem_->units(); ++i) {
-    const Generator& unit = problem_->generators[i];
+    const Resource& unit = problem_->resources[i];
     const Column output =
-        outputs_.emplace_back(program.add_column(label("p", i), std::min(unit.pmin, 0.0), unit.pmax));
-    const auto keep_within = [&](const char* kind, Expression amount, double low, double high) {
-      amount.push_back({planned.on[i], -low});
-      program.add_row(label(kind, i), 0, amount, unlimited);
-      amount.back().coefficient = -high;
-      program.add_row(label(kind, i), -unlimited, amount, 0);
+        outputs_.emplace_back(program.add_column({"p", i, t, scenario}, std::min(unit.pmin, 0.0), unit.pmax));
+    const auto keep_within = [&](const char* kind, Expression amount, Interval range) {
+      amount.push_back({planned_.on[i], -range.low});
+      program.add_row({kind, i, t, scenario}, 0, amount, unlimited);
+      amount.back().coefficient = -range.high;
+      program.add_row({kind, i, t, scenario}, -unlimited, amount, 0);
     };
-    const Expression& running =
-        period.running.emplace_back(Expression{{output, 1}, {planned.total[i], -1}, {planned.power[i], 1}});
-    const Interval range = unit.profile.empty() ? Interval{unit.pmin, unit.pmax} : unit.profile[t];
-    keep_within("range", running, range.low, range.high);
+    keep_within("range", running(i), unit.range_in(t));
     const double span = unit.pmax - unit.pmin;
     const auto reach = [&](double ramp) {
       return unit.holds_reserve && time > 0 ? std::min(ramp * time, span) : 0;
     };
     if (unit.profile.empty() && std::min(reach(unit.ramp_up), reach(unit.ramp_down)) < span)
-      keep_within("redispatch", {{output, 1}, {planned.total[i], -1}}, -reach(unit.ramp_down),
-                  reach(unit.ramp_up));
-    supply.push_back({output, 1});
-    add_to(period.deliverable,
-           unit.holds_reserve
-               ? Expression{{planned.on[i], unit.pmax}, {planned.total[i], 1}, {planned.power[i], -1}}
-               : Expression{{output, 1}});
+      keep_within("redispatch", {{output, 1}, {planned_.total[i], -1}},
+                  {-reach(unit.ramp_down), reach(unit.ramp_up)});
   }
-  Expression missing;
-  if (elastic) {
-    // A balance costs more to miss, so that a line or a reserve takes the blame that is its own.
-    for (const double sign : {1, -1})
-      supply.push_back({program.add_column(label("imbalance"), 0, unlimited, 10), sign});
-    missing = {{program.add_column(label("noreserve"), 0, unlimited, 1), 1}};
-    overload_ = program.add_column(label("overload"), 0, unlimited, 1);
+  const RowWriter::Amount amounts = amounts_in(program);
+  rows_.add_balance(program, t, {{planned_.more_demand, -1}}, amounts);
+  for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
+    if (const CouplingRow* row = problem_->row_in(kind, t)) rows_.add_row(program, *row, amounts);
   }
-  program.add_row(label("balance"), problem_->requirement(t), supply, problem_->requirement(t));
-  add_services(program, *problem_, extensions, period, label(""), missing);
-  add_to(missing, period.deliverable);
-  if (problem_->reserve[t] > 0)
-    program.add_row(label("reserve"), problem_->requirement(t) + problem_->reserve[t], missing, unlimited);
+}
+
+Expression Redispatch::running(std::size_t i) const {
+  return {{outputs_[i], 1}, {planned_.total[i], -1}, {planned_.power[i], 1}};
+}
+
+// After a redispatch, a unit that is on can deliver its pmax.
+RowWriter::Amount Redispatch::amounts_in(LinearProgram& program) const {
+  return [this, &program](Expression& sum, Quantity quantity, std::size_t t, std::size_t i, double weight) {
+    const Resource& unit = problem_->resources[i];
+    if (quantity == Quantity::power) {
+      sum.push_back({outputs_[i], weight});
+    } else if (quantity == Quantity::quick_start) {
+      add_to(sum, planned_.quick_start[i], weight);
+    } else if (quantity == Quantity::spinning) {
+      if (!unit.holds_reserve) return;
+      sum.push_back({planned_.on[i], weight * unit.pmax});
+      add_to(sum, running(i), -weight);
+    } else if (unit.regulates(quantity)) {
+      sum.push_back(
+          {add_regulation(program, {"", i, t, scenario_}, unit, quantity, 1, planned_.on[i], running(i)),
+           weight});
+    }
+  };
 }
 
 std::vector<double> Redispatch::outputs(std::span<const double> x) const {
   return column_of<double>(outputs_, [&](Column column) { return x[column]; });
-}
-
-void Redispatch::add_line(LinearProgram& program, std::size_t line) {
-  if (!stated_lines_.insert(line).second) return;
-  const Network& network = *problem_->network;
-  const std::vector<double> by_bus = network.sensitivities(period_, line);
-  Expression flow;
-  for (std::size_t i = 0; i < outputs_.size(); ++i)
-    flow.push_back({outputs_[i], by_bus[network.unit_buses[i]]});
-  add_flow_limit(program, {"line", Label::none, period_, scenario_, line}, std::move(flow),
-                 network.room(line), overload_);
-}
-
-void Redispatch::add_all_lines(LinearProgram& program) {
-  for (std::size_t line = 0; problem_->network && line < problem_->network->limits.size(); ++line) {
-    if (problem_->network->is_limited(line)) add_line(program, line);
-  }
-}
-
-bool Redispatch::add_overloaded_lines(LinearProgram& program, std::span<const double> x) {
-  if (!problem_->has_line_limits()) return false;
-  const std::size_t before = program.rows();
-  for (const std::size_t line : problem_->network->overloads(period_, outputs(x))) add_line(program, line);
-  return program.rows() > before;
 }
 
 }  // namespace ecodispatch

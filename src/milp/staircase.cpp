@@ -4,25 +4,15 @@
 #include "milp/group_columns.hpp"
 
 namespace ecodispatch {
-namespace {
-
-bool is_convex(std::span<const Stair> stairs) {
-  return std::ranges::adjacent_find(stairs, [](const Stair& lower, const Stair& upper) {
-           const double reached = lower.intercept + lower.slope * upper.from;
-           return upper.slope < lower.slope ||
-                  std::abs(upper.intercept + upper.slope * upper.from - reached) > 1e-12 * std::abs(reached);
-         }) == stairs.end();
-}
-
-}  // namespace
 
 // Each stair has a choice and a share of the amount, which is the convex hull that eq. 16's big M is not.
 Expression add_staircase(LinearProgram& program, Label label, const Expression& amount, double most,
                          std::span<const Stair> stairs) {
   if (!(most > 0)) return {};
-  while (stairs.size() > 1 && stairs.back().from >= most) stairs = stairs.first(stairs.size() - 1);
+  stairs = stairs_up_to(stairs, most);
   const double unit = std::ldexp(1.0, std::ilogb(most) - 9);
-  const bool chooses = !is_convex(stairs);
+  const bool chooses = stairs[0].intercept != 0 ||
+                       std::ranges::adjacent_find(stairs, std::not_fn(join_convexly)) != stairs.end();
   Expression cost;
   Expression choices;
 

@@ -7,14 +7,16 @@ namespace ecodispatch {
 namespace {
 
 void add_states(LinearProgram& program, GroupColumns& group, std::size_t periods) {
-  const Generator& unit = *group.unit;
+  const Resource& unit = *group.unit;
   const Switching& rules = *group.rules;
   const double all = group.count();
   const double initial = unit.initially_on ? all : 0;
   const auto most_if_allowed = [&](double limit) { return limit + power_slack(0) >= unit.pmin ? all : 0; };
   for (std::size_t t = 0; t < periods; ++t) {
     const bool held = t < rules.held;
-    group.on.push_back(program.add_column(group.label("on", t), rules.must_run ? all : 0, all, 0, true));
+    group.on.push_back(program.add_column(group.label("on", t),
+                                          rules.must_run || !allows(rules.forced, t, 0) ? all : 0,
+                                          allows(rules.forced, t, 1) ? all : 0, 0, true));
     group.start.push_back(program.add_column(group.label("start", t), 0,
                                              held ? 0 : most_if_allowed(unit.start_limit),
                                              rules.restart_costs.back(), true));
@@ -122,6 +124,15 @@ void promise_starts(const GroupColumns& group, std::span<const double> x, std::o
 void add_switching(LinearProgram& program, GroupColumns& group, std::size_t periods) {
   add_states(program, group, periods);
   if (!group.rules->must_run || !group.unit->initially_on) add_start_costs(program, group);
+}
+
+Expression quick_start_of(const GroupColumns& group, std::size_t t) {
+  const auto& [power, periods_off, first_period] = group.unit->quick_start;
+  if (power == 0 || t < first_period) return {};
+  Expression sum = {{group.one, power * group.count()}, {group.on[t], -power}};
+  for (std::size_t back = 0; back + 1 < periods_off && back <= t; ++back)
+    sum.push_back({group.stop[t - back], -power});
+  return sum;
 }
 
 void name_units(const GroupColumns& group, std::span<const double> x, Commitment& on) {

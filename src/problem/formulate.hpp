@@ -5,30 +5,46 @@
 #include "model/faults.hpp"
 #include "problem/problem.hpp"
 
+// From a Case to a Problem.
 namespace ecodispatch {
 
 enum class KeepCaps { finite, all };
 
-/// Folds a valid case and a goal into a Problem. Its limits are all_caps(), in order. It leaves
-/// the case's extensions out.
-/// Throws Error for an unknown pollutant, or a curve in use that is not convex.
-[[nodiscard]] Problem formulate(const Case& system, const Goal& goal, KeepCaps keep = KeepCaps::finite);
+/// Folds a valid case and a goal into the Problem of the case's own commitment. Its caps are all_caps(), in
+/// order. Throws Error for an unknown pollutant, or a curve in use that is not convex.
+[[nodiscard]] Problem formulate(const Case& system, const Goal& goal, int threads = 1,
+                                KeepCaps keep = KeepCaps::finite);
+
+/// Adds the rules for switching to such a problem, and leaves its commitment to be found.
+[[nodiscard]] Problem uncommitted(Problem problem, const Case& system, const Goal& goal);
+
+[[nodiscard]] inline Problem formulate_commitment(const Case& system, const Goal& goal, int threads = 1) {
+  return uncommitted(formulate(system, goal, threads), system, goal);
+}
 
 /// Throws Error for a pollutant or a fuel that the case does not have.
 void validate_goal(const Case& system, const Goal& goal);
 
-/// Throws Error unless the unit's curve of that pollutant is convex.
-void require_convex_emission(const Generator& generator, std::size_t pollutant, const std::string& name);
+/// Throws Error unless the unit's curves of that pollutant are convex.
+void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name);
 
-/// The weight of each pollutant in the objective.
-[[nodiscard]] std::vector<double> pollutant_weights(const Case& system, const Goal& goal, const Names& names);
+/// What the steps of formulate() share.
+struct Formulator {
+  Formulator(const Case& whole, const Goal& minimised);
 
-/// What the unit's area adds to the objective per unit of a pollutant, in the first tier.
-[[nodiscard]] double lowest_penalty_rate(const Case& system, const Unit& unit, const std::string& pollutant,
-                                         const Goal& goal);
+  [[nodiscard]] Resource resource_of(const Unit& unit) const;
+  /// The reserves of each period.
+  void add_reserves(Problem& problem) const;
+  void add_caps(Problem& problem, KeepCaps keep) const;
+  void add_air_limits(Problem& problem, int threads) const;
+  [[nodiscard]] bool limits_air() const;
 
-/// The unit within `range`, with the devices that work at its low end.
-[[nodiscard]] Generator generator_of(const Case& system, const Unit& unit, Interval range, const Goal& goal,
-                                     const Names& names, std::span<const double> weights);
+  const Case& system;
+  const Goal& goal;
+  Names names;
+  std::vector<double> weights;  ///< Of each pollutant in the objective.
+};
+
+[[nodiscard]] QuickStart quick_start_of(const Unit& unit, double period_hours);
 
 }  // namespace ecodispatch

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 
 namespace ecodispatch {
@@ -51,8 +52,7 @@ std::vector<double> Network::sensitivities(std::size_t t, std::size_t line) cons
   return by_bus;
 }
 
-std::vector<std::size_t> Network::overloads(std::size_t t, std::span<const double> power) const {
-  const std::vector<double> carried = flows(t, power);
+std::vector<std::size_t> Network::overloads(std::span<const double> carried) const {
   std::vector<std::size_t> lines;
   for (std::size_t line = 0; line < carried.size(); ++line) {
     if (overload(line, carried[line]) > 5 * power_slack(0)) lines.push_back(line);

@@ -3,21 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <numeric>
 
 namespace ecodispatch {
-
-double Generator::objective_at(double power) const {
-  double sum = objective.value(power);
-  for (const Kink& kink : kinks) sum += kink.rise * std::max(0.0, power - kink.at);
-  return sum;
-}
-
-double Generator::slope_at(double power) const {
-  double sum = objective.slope(power);
-  for (const Kink& kink : kinks) sum += power >= kink.at ? kink.rise : 0;
-  return sum;
-}
 
 double Losses::at(std::span<const double> power) const {
   double sum = 0;
@@ -37,14 +24,10 @@ double Problem::demand_for(double required) const {
   return load;
 }
 
-bool Problem::has_ramps() const {
-  return periods() > 1 && std::ranges::any_of(generators, &Generator::has_ramps);
-}
-
 bool Problem::delivery_rises() const {
   if (!losses) return true;
   std::vector<double> pmax(units());
-  std::ranges::transform(generators, pmax.begin(), &Generator::pmax);
+  std::ranges::transform(resources, pmax.begin(), &Resource::pmax);
   const auto most_added = [](double power, double b) { return (b + std::abs(b)) * power; };
   for (std::size_t i = 0; i < units(); ++i) {
     const double* row = &losses->b[i * units()];
@@ -54,43 +37,24 @@ bool Problem::delivery_rises() const {
   return true;
 }
 
-bool Problem::has_ranges_of_period_before(std::size_t t) const {
-  if (has_profiles || t < 2 || t + 1 == periods()) return false;
-  // Ranges depend on the commitment of a period and of its two neighbours, and rows are contiguous.
-  return std::memcmp(&on(t - 2, 0), &on(t - 1, 0), 3 * units()) == 0;
+std::span<const CouplingRow> Problem::rows_of(RowKind kind) const {
+  return std::ranges::equal_range(rows, kind, {}, &CouplingRow::kind);
 }
 
-double Problem::typical_price(std::size_t pollutant) const {
-  std::vector<double> spans(pollutants.size());
-  double objective_span = 0;
-  for (const Generator& unit : generators) {
-    objective_span += std::abs(unit.objective_at(unit.pmax) - unit.objective_at(unit.pmin));
-    for (std::size_t p = 0; p < spans.size(); ++p)
-      spans[p] += std::abs(unit.emissions[p].value(unit.pmax) - unit.emissions[p].value(unit.pmin));
-  }
-  double dearest_penalty = 0;
-  for (const Limit& limit : limits) {
-    if (!limit.is_hard()) dearest_penalty = std::max(dearest_penalty, limit.penalty * spans[limit.pollutant]);
-  }
-  objective_span += dearest_penalty;
-  return objective_span > 0 && spans[pollutant] > 0 ? objective_span / spans[pollutant] : 1;
+std::span<const CouplingRow> Problem::limits() const {
+  return {std::ranges::partition_point(rows, std::not_fn(is_limit), &CouplingRow::kind), rows.end()};
 }
 
-double Problem::ceiling(std::size_t t, std::size_t i, double before_stop) const {
-  if (on(t, i) == 0) return 0;
-  const Generator& unit = generators[i];
-  double most = unit.profile.empty() ? unit.pmax : unit.profile[t].high;
-  if (!was_on(t, i)) most = std::min(most, unit.start_limit);
-  if (t == 0 && unit.initial_power) most = std::min(most, *unit.initial_power + unit.ramp_up);
-  return stops_after(t, i) ? std::min(most, before_stop) : most;
+const CouplingRow* Problem::row_in(RowKind kind, std::size_t t) const {
+  if (t < rows.size() && rows[t].kind == kind && rows[t].period == t) return &rows[t];
+  const auto found = std::ranges::lower_bound(
+      rows, std::pair(kind, t), {}, [](const CouplingRow& row) { return std::pair(row.kind, row.period); });
+  return found != rows.end() && found->kind == kind && found->period == t ? &*found : nullptr;
 }
 
-Interval Problem::range(std::size_t t, std::size_t i) const {
-  if (on(t, i) == 0) return {};
-  const Generator& unit = generators[i];
-  double least = unit.profile.empty() ? unit.pmin : unit.profile[t].low;
-  if (t == 0 && unit.initial_power) least = std::max(least, *unit.initial_power - unit.ramp_down);
-  return {least, ceiling(t, i, unit.stop_limit)};
+double Problem::reserve(std::size_t t) const {
+  const CouplingRow* row = row_in(RowKind::reserve, t);
+  return row != nullptr ? row->bounds.low : 0;
 }
 
 bool Problem::has_line_limits() const {
@@ -99,57 +63,118 @@ bool Problem::has_line_limits() const {
          });
 }
 
-std::vector<std::vector<std::size_t>> Problem::limits_by_unit() const {
-  std::vector<std::vector<std::size_t>> by_unit(units());
-  for (std::size_t k = 0; k < limits.size(); ++k) {
-    for (const std::size_t i : limits[k].units) by_unit[i].push_back(k);
+std::pair<double, double> Problem::at_full_output(const CouplingRow& limit) const {
+  double emitted = 0;
+  double capacity = 0;
+  for (const Term& term : limit.terms) {
+    const auto length = static_cast<double>(term.end - term.begin);
+    term.for_each_member(units(), [&](std::size_t i, double weight) {
+      const Mode& top = resources[i].all_modes().back();
+      const double amount = std::abs(weight * top.emissions[pollutant_of(term.quantity)].value(top.pmax));
+      emitted += length * amount;
+      capacity += amount > 0 ? length * top.pmax : 0;
+    });
   }
-  return by_unit;
+  return {emitted, capacity};
 }
 
-double Problem::objective_at(const Grid<double>& power) const {
-  double total = switching_cost;
-  for (std::size_t t = 0; t < periods(); ++t) {
-    for (std::size_t i = 0; i < units(); ++i)
-      total += on(t, i) != 0 ? generators[i].objective_at(power(t, i)) : 0;
-  }
-  for (const Limit& limit : limits) {
-    if (!limit.is_hard()) total += limit.penalty * std::max(0.0, emitted(limit, power) - limit.cap);
-  }
-  return total;
+double Problem::rate_of(const CouplingRow& limit) const {
+  const auto [emitted, capacity] = at_full_output(limit);
+  const double size = std::max(emitted, -limit.bounds.high);
+  return size > 0 && capacity > 0 ? size / capacity : 1;
 }
 
-double Problem::scale_of(const Limit& limit) const {
-  double full = 0;
-  for (const std::size_t i : limit.units) {
-    full += std::abs(generators[i].emissions[limit.pollutant].value(generators[i].pmax));
-  }
-  const double scale =
-      std::max(std::abs(limit.cap), full * static_cast<double>(limit.end - limit.begin) / 100);
+double Problem::scale_of(const CouplingRow& limit) const {
+  const double scale = std::max(std::abs(limit.bounds.high + limit.base), at_full_output(limit).first / 100);
   return scale > 0 ? scale : 1;
 }
 
-double Problem::emitted(const Limit& limit, const Grid<double>& power) const {
-  double total = 0;
-  for (std::size_t t = limit.begin; t < limit.end; ++t) {
-    double sum = 0;
-    for (const std::size_t i : limit.units) {
-      if (on(t, i) != 0) sum += generators[i].emissions[limit.pollutant].value(power(t, i));
-    }
-    total += sum;
+Interval Problem::reach_of(const CouplingRow& limit) const {
+  Interval reach;
+  for (const Term& term : limit.terms) {
+    term.for_each_member(units(), [&](std::size_t i, double weight) {
+      const Interval own = resources[i].emission_range(pollutant_of(term.quantity));
+      const double times = weight * static_cast<double>(term.end - term.begin);
+      reach = {reach.low + times * own.low, reach.high + times * own.high};
+    });
   }
-  return total;
+  return reach;
 }
 
-Problem rules_only(const Problem& problem) {
-  Problem bare = problem;
-  bare.limits.clear();
-  bare.switching_cost = 0;
-  for (Generator& unit : bare.generators) {
-    unit.objective = {};
-    unit.kinks.clear();
+double Problem::typical_price(std::size_t pollutant) const {
+  std::vector<double> spans(pollutants.size());
+  double objective_span = 0;
+  for (const Resource& unit : resources) {
+    objective_span += std::abs(unit.objective_at(unit.pmax) - unit.objective_at(unit.pmin));
+    for (std::size_t p = 0; p < spans.size(); ++p)
+      spans[p] += std::abs(unit.emissions[p].value(unit.pmax) - unit.emissions[p].value(unit.pmin));
   }
-  return bare;
+  double dearest_excess = 0;
+  for (const CouplingRow& cap : rows_of(RowKind::cap)) {
+    if (!cap.is_hard())
+      dearest_excess =
+          std::max(dearest_excess, cap.shortfall_price * spans[pollutant_of(cap.terms[0].quantity)]);
+  }
+  objective_span += dearest_excess;
+  return objective_span > 0 && spans[pollutant] > 0 ? objective_span / spans[pollutant] : 1;
+}
+
+Interval Problem::objective_range() const {
+  Interval range;
+  for (const Resource& unit : resources) {
+    const Interval own = unit.objective_range();
+    range = {range.low + own.low * static_cast<double>(periods()),
+             range.high + own.high * static_cast<double>(periods())};
+  }
+  for (const CouplingRow& row : rows) {
+    if (row.is_hard()) continue;
+    range.high += row.shortfall_price *
+                  (is_limit(row.kind) ? std::max(reach_of(row).high - row.bounds.high, 0.0) : row.bounds.low);
+  }
+  return range;
+}
+
+bool Problem::has_ramps() const {
+  return periods() > 1 && std::ranges::any_of(resources, &Resource::has_ramps);
+}
+
+bool Problem::has_storage() const {
+  return std::ranges::any_of(resources, [](const Resource& unit) { return unit.storage.has_value(); });
+}
+
+bool Problem::has_trajectories() const {
+  return std::ranges::any_of(resources, [](const Resource& unit) { return !unit.trajectories.empty(); });
+}
+
+bool Problem::has_choices() const { return std::ranges::any_of(resources, &Resource::has_choices); }
+
+bool Problem::commitment_decides_all() const {
+  return scenarios.empty() && std::ranges::none_of(resources, [](const Resource& unit) {
+           return unit.has_choices() || (unit.storage && unit.storage->has_losses());
+         });
+}
+
+bool Problem::has_ranges_of_period_before(std::size_t t) const {
+  if (has_profiles || t < 2 || t + 1 == periods()) return false;
+  // Ranges depend on the commitment of a period and of its two neighbours, and rows are contiguous.
+  return std::memcmp(&on(t - 2, 0), &on(t - 1, 0), 3 * units()) == 0;
+}
+
+double Problem::ceiling(std::size_t t, std::size_t i, double before_stop) const {
+  if (on(t, i) == 0) return 0;
+  const Resource& unit = resources[i];
+  double most = unit.range_in(t).high;
+  if (!was_on(t, i)) most = std::min(most, unit.start_limit);
+  if (t == 0 && unit.initial_power) most = std::min(most, *unit.initial_power + unit.ramp_up);
+  return stops_after(t, i) ? std::min(most, before_stop) : most;
+}
+
+Interval Problem::range(std::size_t t, std::size_t i) const {
+  if (on(t, i) == 0) return {};
+  const Resource& unit = resources[i];
+  Interval allowed{unit.range_in(t).low, ceiling(t, i, unit.stop_limit)};
+  if (t == 0 && unit.initial_power) allowed.low = std::max(allowed.low, *unit.initial_power - unit.ramp_down);
+  return modes.empty() || unit.modes.empty() ? allowed : allowed.within({mode(t, i).pmin, mode(t, i).pmax});
 }
 
 }  // namespace ecodispatch

@@ -16,6 +16,26 @@ Totals& group_named(const std::string& name, std::vector<Totals>& groups) {
   return found != groups.end() ? *found : groups.emplace_back(Totals{name});
 }
 
+ConvexHullPrices hull_of(const Case& system, const HullPrices& hull, const std::vector<CapResult>& caps) {
+  Result priced{.caps = caps};
+  adopt_prices(system,
+               {.lambda = {hull.energy.begin(), hull.energy.end()},
+                .limit_prices = hull.caps,
+                .congestion = hull.congestion},
+               priced);
+  const auto per_hour = [&](const std::vector<double>& prices) {
+    return column_of<double>(prices, [&](double price) { return price / system.period_hours; });
+  };
+  ConvexHullPrices prices{.lambda = std::move(priced.lambda),
+                          .reserve = per_hour(hull.reserve),
+                          .bus_prices = std::move(priced.bus_prices),
+                          .cap_prices = numbers_of(priced.caps, &CapResult::price),
+                          .uplift = hull.uplift,
+                          .dual = hull.dual};
+  for (const auto& [kind, series] : hull.services) prices.services[names_of(kind).rule] = per_hour(series);
+  return prices;
+}
+
 }  // namespace
 
 /// A penalty factor weighs what the unit does while it runs, not its starts.
@@ -100,17 +120,22 @@ void adopt_totals(const Case& system, Audit audit, Result& result) {
   result.air = std::move(audit.air);
 }
 
+bool is_internal_error(double bound, double objective, std::vector<std::string>& warnings) {
+  if (!(bound > objective + 1e-5 * std::abs(objective) + 1e-9)) return false;
+  warnings.push_back(
+      fmt::format("internal error: the bound {} lies above {}, the objective of a checked schedule, so "
+                  "nothing is proved; "
+                  "please report this case",
+                  bound, objective));
+  return true;
+}
+
 void adopt_bound(std::optional<double> bound, double allowed, Result& result) {
-  if (!bound || !std::isfinite(*bound) || !has_schedule(result.status)) return;
+  if (!(bound.value_or(-unlimited) > -unlimited) || !has_schedule(result.status) ||
+      is_internal_error(*bound, result.objective, result.warnings))
+    return;
   constexpr double nothing = 1e-9;
   const double size = std::abs(result.objective);
-  // A schedule that uses the checker's tolerances can lie a little under a true bound. Further under, the
-  // solver and the checker disagree on the objective, and the bound proves nothing.
-  if (*bound > result.objective + 1e-5 * size + nothing) {
-    result.warnings.push_back(
-        fmt::format("the bound {} lies above the checked objective and was dropped", *bound));
-    return;
-  }
   result.bound = std::min(*bound, result.objective);
   const double difference = result.objective - *result.bound;
   if (size > nothing) result.gap = difference / size;
@@ -141,21 +166,22 @@ void adopt_prices(const Case& system, const Solution& solution, Result& result) 
   }
 }
 
-void adopt_hull_prices(const Case& system, const HullPrices& hull, Result& result) {
-  const Multipliers& prices = hull.prices;
-  Result priced{.caps = result.caps};
-  adopt_prices(system,
-               {.lambda = {prices.energy.begin(), prices.energy.end()},
-                .limit_prices = prices.limits,
-                .congestion = prices.congestion},
-               priced);
-  result.convex_hull = {
-      .lambda = std::move(priced.lambda),
-      .reserve = column_of<double>(prices.reserve, [&](double price) { return price / system.period_hours; }),
-      .bus_prices = std::move(priced.bus_prices),
-      .cap_prices = numbers_of(priced.caps, &CapResult::price),
-      .uplift = hull.uplift,
-      .dual = hull.dual};
+void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result) {
+  result.method = joined_names(step.run.methods);
+  if (!step.has_schedule()) return;
+  Solution& dispatch = step.best.dispatch;
+  adopt_schedule(system, {options.minimize, options.prices},
+                 {std::move(dispatch.power), std::move(step.best.on), std::move(dispatch.scenarios)},
+                 options.threads, result);
+  if (!has_schedule(result.status)) return;
+  adopt_bound(step.bound, gap_of(options), result);
+  adopt_prices(system, dispatch, result);
+  if (step.run.hull && result.bound) result.convex_hull = hull_of(system, *step.run.hull, result.caps);
+}
+
+void adopt_failure(const Failure& failure, Result& result) {
+  if (failure.is_proved) adopt_findings(failure.findings, true, result);
+  result.reason += failure.remark;
 }
 
 void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result) {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "commit/methods.hpp"
+#include "commit/solve.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/goal.hpp"
 #include "ecodispatch/model/result.hpp"
@@ -32,8 +32,15 @@ void adopt_bound(std::optional<double> bound, double allowed, Result& result);
 /// Sets lambda and the prices of buses and caps.
 void adopt_prices(const Case& system, const Solution& solution, Result& result);
 
-/// Sets Result::convex_hull.
-void adopt_hull_prices(const Case& system, const HullPrices& hull, Result& result);
+/// Sets the method and, if the step has a schedule, all that follows from it.
+void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result);
+
+/// Sets the status and reason of a search without a schedule.
+void adopt_failure(const Failure& failure, Result& result);
+
+/// Whether a bound lies further above a checked objective than the checker's tolerances can explain. That can
+/// only be a fault of ours, so the bound must not be used. Adds a warning if so.
+bool is_internal_error(double bound, double objective, std::vector<std::string>& warnings);
 
 /// Sets the first few findings as the reason. The status is `infeasible` if they or the solver prove it.
 void adopt_findings(const Findings& findings, bool proved_by_solver, Result& result);

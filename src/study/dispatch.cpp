@@ -1,14 +1,15 @@
 #include "ecodispatch/study/dispatch.hpp"
 
 #include <algorithm>
+#include <cmath>
 
-#include "dispatch/coupling.hpp"
 #include "dispatch/methods.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "model/stopwatch.hpp"
+#include "problem/derive.hpp"
+#include "problem/features.hpp"
 #include "problem/formulate.hpp"
-#include "study/commit_step.hpp"
 #include "study/companies.hpp"
 #include "study/conclude.hpp"
 #include "study/prepare.hpp"
@@ -25,12 +26,17 @@ bool uses_reciprocal_dispatch(const DispatchOptions& options) {
 }
 
 void refuse_what_the_method_cannot_model(const Problem& problem, const DispatchOptions& options) {
-  if (options.method == DispatchMethod::curtail) refuse_coupling(problem, "the curtail method");
+  const auto refuse = [&](Method method, const std::string& way, const char* instead) {
+    if (const auto feature = beyond(method, problem))
+      throw Error(way + " cannot model " + *feature + "; " + instead);
+  };
+  if (options.method != DispatchMethod::exact) {
+    refuse(options.method == DispatchMethod::newton ? Method::newton : Method::curtail,
+           "the " + std::string(to_string(options.method)) + " method", "the exact method can");
+  }
   if (uses_reciprocal_dispatch(options)) {
-    refuse_coupling(problem, "a dispatch with reciprocal penalty factors");
-    if (!problem.limits.empty())
-      throw Error(
-          "a dispatch with reciprocal penalty factors cannot model caps; the exact method without them can");
+    refuse(Method::reciprocal, "a dispatch with reciprocal penalty factors",
+           "the exact method without them can");
   } else if (options.reciprocal_factors && options.method != DispatchMethod::curtail) {
     throw Error(
         "reciprocal penalty factors apply to minimum-emission dispatch: minimise a pollutant, or use the "
@@ -60,71 +66,75 @@ Findings commitment_findings(const Case& system, const Commitment& on) {
   return findings;
 }
 
-void adopt_failure(const Problem& problem, const Solution& solution, int threads, Result& result) {
-  const Findings findings = explain_infeasibility(problem, threads);
-  if (!findings.empty() || solution.outcome == Outcome::impossible) {
-    adopt_findings(findings, solution.outcome == Outcome::impossible, result);
-  } else {
-    result.reason = solution.failure.empty() ? "the solver did not converge" : solution.failure;
-  }
-}
-
-/// The choices that a commitment leaves open are searched by the MILP.
-void dispatch_extended(const Case& system, const DispatchOptions& options, const Commitment& on,
-                       Result& result) {
-  const CommitOptions search_options{.minimize = options.minimize,
-                                     .prices = options.prices,
-                                     .gap = dispatch_gap,
-                                     .time_limit = options.time_limit,
-                                     .threads = options.threads};
-  validate_search(search_options);
-  const CommitProblem open =
-      formulate_commitment(system, {options.minimize, options.prices}, options.threads);
+/// Searches the choices that the commitment leaves, from the best dispatch that is `known`.
+void dispatch_by_search(const Case& system, const DispatchOptions& options, const Problem& given,
+                        Solution known, Deadline& deadline, Result& result) {
+  const CommitOptions searching{.minimize = options.minimize,
+                                .prices = options.prices,
+                                .gap = dispatch_gap,
+                                .threads = options.threads};
+  const Problem problem =
+      with_forced_commitment(uncommitted(given, system, {options.minimize, options.prices}), given.on);
   const Stopwatch stopwatch;
-  Deadline deadline(options.time_limit);
-  Search search(open, deadline, dispatch_gap, options.threads);
-  run_extended(search, CommitMethod::automatic, fixings_of(on));
-  if (search.bound() == unlimited) {
-    Deadline for_cause(20);
-    adopt_findings(explain_extended(open, fixings_of(on), for_cause), true, result);
-  } else if (!search.has_schedule()) {
-    result.reason = deadline.left() > 0 ? "no dispatch was found, and no proof that there is none"
-                                        : "the time limit came before any dispatch";
+  Search search(problem, deadline, dispatch_gap, options.threads, options.trace ? &result.trace : nullptr);
+  search.raise_bound(known.bound.value_or(-unlimited));
+  if (known.solved()) {
+    const double objective = given.objective_at(known.power);
+    search.offer({given.on, std::move(known), objective});
   }
-  result.solve_seconds = stopwatch.seconds();
-  adopt_step(system, search_options, {{}, search.take_best(), search.bound()}, result);
+  CommitStep step{run_methods(search, searching), {}, search.bound()};
+  step.best = search.take_best();
+  step.run.hull.reset();
+  if (!step.has_schedule()) adopt_failure(failure_of(problem, step, deadline, options.threads), result);
+  result.solve_seconds += stopwatch.seconds();
+  adopt_step(system, searching, std::move(step), result);
   result.method = to_string(options.method);
 }
 
 Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
+  validate_search({.time_limit = options.time_limit});
   const Goal goal{options.minimize, options.prices};
   Result result{.method = std::string(to_string(options.method)),
                 .note = system.note,
                 .warnings = warnings_for(system, {.status = true})};
-  Problem problem = formulate(system, goal);
-  const std::optional<std::string> extension = first_extension(system, goal);
-  if (extension && (options.method != DispatchMethod::exact || options.reciprocal_factors)) {
-    const std::string way = options.reciprocal_factors ? "a dispatch with reciprocal penalty factors"
-                                                       : "the " + result.method + " method";
-    throw Error(way + " cannot model " + *extension + "; the exact method can");
-  }
+  Problem problem = formulate(system, goal, options.threads);
   refuse_what_the_method_cannot_model(problem, options);
   if (const Findings findings = commitment_findings(system, problem.on); !findings.empty()) {
     adopt_findings(findings, true, result);
     return result;
   }
-  if (extension) {
-    dispatch_extended(system, options, problem.on, result);
-    return result;
-  }
 
   const Stopwatch stopwatch;
+  Deadline deadline(options.time_limit, listener_for(options.progress, stopwatch));
+  // The time limit is for searches. Only the user can end a convex solve.
   const Settings settings{options.threads, options.trace ? &result.trace : nullptr,
-                          options.reciprocal_factors};
-  Solution solution = passes_screen(problem) ? solve(problem, options, settings) : Solution{};
-  if (!solution.solved()) adopt_failure(problem, solution, options.threads, result);
+                          options.reciprocal_factors,
+                          [&] { return deadline.goes_on() || !deadline.interrupted(); }};
+  const bool is_convex = !problem.has_choices() && problem.scenarios.empty();
+  const bool may_be_feasible = passes_screen(problem);
+  Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
+  const bool explains = !solution.solved() && (is_convex || !may_be_feasible) && !deadline.interrupted();
+  const Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
   result.solve_seconds = stopwatch.seconds();
-  if (!solution.solved()) return result;
+  if (!findings.empty() || solution.outcome == Outcome::impossible) {
+    adopt_findings(findings, solution.outcome == Outcome::impossible, result);
+    return result;
+  }
+  // Storage that would burn energy leaves a gap, and its rules can leave the convex solver no interior.
+  const auto is_proved = [&] {
+    const double objective = problem.objective_at(solution.power);
+    return objective - *solution.bound <= dispatch_gap / 2 * std::abs(objective);
+  };
+  if (beyond(Method::newton, problem) && !deadline.interrupted() && !(solution.solved() && is_proved())) {
+    dispatch_by_search(system, options, problem, std::move(solution), deadline, result);
+    return result;
+  }
+  if (!solution.solved()) {
+    result.reason = deadline.interrupted()     ? "the dispatch was interrupted"
+                    : solution.failure.empty() ? "the solver did not converge"
+                                               : solution.failure;
+    return result;
+  }
 
   // A heuristic has no bound of its own. The optimum's shows what it gives away.
   if (!solution.bound) solution.bound = solve_exact(problem, {.threads = options.threads}).bound;

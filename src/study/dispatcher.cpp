@@ -57,7 +57,7 @@ class Dispatcher::Engine {
   Engine(const Case& whole, const std::string& minimize)
       : system(one_period(whole)),
         names(system),
-        problem(formulate(system, {minimize}, KeepCaps::all)),
+        problem(formulate(system, {minimize}, 1, KeepCaps::all)),
         pieces(problem),
         ranges(problem, pieces),
         solver(problem, pieces),
@@ -81,7 +81,7 @@ class Dispatcher::Engine {
 
   void require_convex(std::size_t index) {
     for (std::size_t i = 0; !known_convex[index] && i < problem.units(); ++i)
-      require_convex_emission(problem.generators[i], index, problem.pollutants[index]);
+      require_convex_emission(problem.resources[i], index, problem.pollutants[index]);
     known_convex[index] = true;
   }
 

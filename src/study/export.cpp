@@ -10,6 +10,7 @@
 #include "lp/mps.hpp"
 #include "milp/formulation.hpp"
 #include "model/column_names.hpp"
+#include "problem/formulate.hpp"
 #include "study/prepare.hpp"
 
 namespace ecodispatch {
@@ -27,18 +28,17 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
         "commit --method milp can");
   }
 
-  const CommitProblem open =
-      formulate_commitment(whole, {with_goal(system, options).minimize, options.prices});
-  const Formulation model(open, options.tolerance);
+  const Problem problem = formulate_commitment(whole, {with_goal(system, options).minimize, options.prices});
+  const Formulation model(problem, single_units(problem), {.finished_tolerance = options.tolerance});
   const LinearProgram& program = model.program();
   ExportedModel written{.integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
                         .rows = program.rows(),
                         .objective_error = model.objective_error(),
                         .note = whole.note,
                         .warnings = warnings_for(whole)};
-  for (std::size_t k = 0; k < open.problem.limits.size(); ++k) {
-    if (model.own().limit_errors()[k] > 0)
-      written.caps.push_back({open.problem.limits[k].name, model.own().limit_errors()[k]});
+  const std::vector<double>& cap_errors = model.own().cap_errors();
+  for (std::size_t k = 0; k < cap_errors.size(); ++k) {
+    if (cap_errors[k] > 0) written.caps.push_back({problem.limits()[k].subject, cap_errors[k]});
   }
   if (written.objective_error > 0 || !written.caps.empty() || model.own().other_errors() > 0)
     written.tolerance = options.tolerance;
@@ -52,8 +52,7 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
       "commitment. The objective is at most {:.3g} below its value on the true curves.\n{}",
       written.objective_error, whole.note);
   const std::string shape = shape_column(whole);
-  const double cap_error = std::reduce(model.own().limit_errors().begin(), model.own().limit_errors().end(),
-                                       model.own().other_errors());
+  const double cap_error = std::reduce(cap_errors.begin(), cap_errors.end(), model.own().other_errors());
   const MpsNames in_file{
       names,
       {{cut_error_column, written.objective_error}, {cap_error_column, cap_error}, {shape, 1}},

@@ -7,6 +7,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "model/faults.hpp"
+#include "model/stopwatch.hpp"
 #include "study/prepare.hpp"
 
 namespace ecodispatch {
@@ -32,8 +33,15 @@ FrontierPoint point_of(const Result& result, const std::string& pollutant) {
 Frontier frontier(const Case& system, const FrontierOptions& options) {
   if (options.points < 2) throw Error("a frontier needs at least 2 points");
   const std::string pollutant = chosen_pollutant(system, options.pollutant);
-  const DispatchOptions base{
+  bool is_stopped = false;
+  DispatchOptions base{
       .method = options.method, .minimize = "cost", .caps = options.caps, .threads = options.threads};
+  const Stopwatch stopwatch;
+  const auto goes_on = [&](Progress progress) {
+    progress.seconds = stopwatch.seconds();
+    return !(is_stopped = is_stopped || (options.progress && !options.progress(progress)));
+  };
+  base.progress = goes_on;
   Frontier curve{.pollutant = pollutant,
                  .method = std::string(to_string(options.method)),
                  .note = system.note,
@@ -43,8 +51,9 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
   Case unweighted = system;
   for (Unit& unit : unweighted.units) unit.penalty_factor = 1;
   const Result economic = dispatch(system, base);
-  const Result cleanest =
-      dispatch(unweighted, {.minimize = pollutant, .caps = options.caps, .threads = options.threads});
+  const Result cleanest = dispatch(
+      unweighted,
+      {.minimize = pollutant, .caps = options.caps, .threads = options.threads, .progress = goes_on});
   for (const Result* end : {&economic, &cleanest}) {
     if (has_schedule(end->status)) continue;
     curve.status = end->status;
@@ -57,6 +66,11 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
   const bool has_range = most - least > 1e-9 * std::abs(most);
   curve.status = Status::optimal;
   for (std::size_t k = 0; k < (has_range ? options.points : 1); ++k) {
+    if (k > 0 && !goes_on({})) {
+      curve.warnings.emplace_back("the frontier was interrupted, and its later points are left out");
+      curve.status = Status::feasible;
+      break;
+    }
     const bool is_last = k + 1 == options.points;
     DispatchOptions capped = base;
     capped.caps.push_back(

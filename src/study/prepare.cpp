@@ -18,6 +18,12 @@ void validate_study(const Case& system, int threads) {
   if (threads < 0) throw Error("the number of threads must be 0 or more");
 }
 
+void validate_search(const CommitOptions& options) {
+  if (!(options.gap >= 0 && options.gap < 1))
+    throw Error("the gap is a fraction from 0 to below 1, such as 0.001");
+  if (!(options.time_limit >= 0)) throw Error("the time limit must be 0 seconds or more");
+}
+
 std::vector<std::string> warnings_for(const Case& system, TablesUsed used) {
   std::vector<std::string> warnings = system.warnings;
   if (!used.status && !system.status.empty())
@@ -26,24 +32,6 @@ std::vector<std::string> warnings_for(const Case& system, TablesUsed used) {
   if (!used.expansion && (!system.candidates.empty() || !system.samples.empty() || prices_reserve))
     warnings.emplace_back("candidates, samples and the price of reserve are not used: they are for expand");
   return warnings;
-}
-
-Case periods_of(const Case& system, std::size_t begin, std::size_t end) {
-  const auto part_of = [&]<typename T>(const std::vector<T>& series) {
-    return series.empty() ? series : std::vector<T>(series.data() + begin, series.data() + end);
-  };
-  Case part{.units = system.units,
-            .load = {part_of(system.load.demand), part_of(system.load.reserve)},
-            .lines = system.lines,
-            .loss_matrix = system.loss_matrix,
-            .demand_losses = system.demand_losses,
-            .reserve_rule = system.reserve_rule,
-            .period_hours = system.period_hours};
-  part.penalty_tiers = system.penalty_tiers;
-  for (const auto& [name, area] : system.areas) part.areas[name].base_prices = area.base_prices;
-  for (Unit& unit : part.units) unit.availability = part_of(unit.availability);
-  for (const auto& [bus, load] : system.bus_loads) part.bus_loads[bus] = part_of(load);
-  return part;
 }
 
 }  // namespace ecodispatch

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/commit_options.hpp"
 
 namespace ecodispatch {
 
@@ -20,6 +21,9 @@ template <typename Options>
 /// Throws Error unless the case is well formed and has a demand.
 void validate_study(const Case& system, int threads);
 
+/// Throws Error for a gap or a time limit that makes no sense.
+void validate_search(const CommitOptions& options);
+
 /// The tables that only some studies use.
 struct TablesUsed {
   bool status = false;
@@ -28,8 +32,5 @@ struct TablesUsed {
 
 /// The case's warnings, and one for each table that the study leaves aside.
 [[nodiscard]] std::vector<std::string> warnings_for(const Case& system, TablesUsed used = {});
-
-/// The periods [begin, end) of a case's units, loads, losses, lines, reserve rule and penalties.
-[[nodiscard]] Case periods_of(const Case& system, std::size_t begin, std::size_t end);
 
 }  // namespace ecodispatch

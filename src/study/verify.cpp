@@ -10,8 +10,8 @@
 #include "ecodispatch/study/dispatch.hpp"
 #include "io/csv.hpp"
 #include "model/faults.hpp"
+#include "problem/derive.hpp"
 #include "problem/formulate.hpp"
-#include "study/commit_step.hpp"
 #include "study/conclude.hpp"
 #include "study/prepare.hpp"
 #include "study/submission.hpp"
@@ -51,7 +51,7 @@ void complete_scenarios(const Case& system, Schedule& schedule, Verdict& verdict
   }
   find_redispatches(formulate_commitment(rules, {}), schedule);
   verdict.warnings.emplace_back(
-      "the solution gives no outputs for the tests of security, so those that miss their rules least were "
+      "the solution gives no outputs for the security scenarios, so those that miss their rules least were "
       "found and checked");
 }
 
@@ -117,22 +117,27 @@ MethodRun search_past(Search& search, const CommitOptions& options, std::span<co
   return all;
 }
 
+/// The best dispatch of a commitment that can be found before the deadline.
+Candidate best_dispatch_of(const Problem& problem, const Commitment& on, const CommitOptions& options,
+                           Deadline deadline) {
+  const Problem forced = with_forced_commitment(problem, on);
+  Search search(forced, deadline, gap_of(options) / 100, options.threads);
+  if (!problem.has_choices() && problem.scenarios.empty()) search.raise_bound(search.consider(on).bound);
+  if (!problem.commitment_decides_all() && !search.is_settled()) run_methods(search, options);
+  return search.take_best();
+}
+
 /// Steps 3 and 4: the best dispatch of the same commitment, then a bound and a cheaper schedule.
-void judge_optimality(const Case& system, Commitment on, std::optional<double> claimed_bound,
+void judge_optimality(const Case& system, const Commitment& on, std::optional<double> claimed_bound,
                       const CommitOptions& options, Verdict& verdict) {
-  const CommitProblem open =
-      formulate_commitment(system, {options.minimize, options.prices}, options.threads);
+  const Problem problem = formulate_commitment(system, {options.minimize, options.prices}, options.threads);
   const Stopwatch stopwatch;
+  const Deadline::Listener listener = listener_for(options.progress, stopwatch);
   Deadline deadline;
-  Search search(open, deadline, gap_of(options), options.threads);
-  if (open.extensions) {
-    Deadline half(options.time_limit / 2);
-    Search same(open, half, gap_of(options) / 100, options.threads);
-    run_extended(same, CommitMethod::automatic, fixings_of(on));
-    search.offer(same.best());
-  } else {
-    search.consider(std::move(on));
-  }
+  Search search(problem, deadline, gap_of(options), options.threads);
+  search.offer(
+      best_dispatch_of(problem, on, options,
+                       Deadline(options.time_limit / (problem.commitment_decides_all() ? 1 : 2), listener)));
   if (search.has_schedule()) verdict.best_dispatch = search.best().objective;
 
   const double objective = verdict.objective;
@@ -140,16 +145,21 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
                                     std::max(options.gap * std::abs(objective), rounding_of(objective) / 10)};
   if (claimed_bound) thresholds.push_back(*claimed_bound - rounding_of(*claimed_bound));
   // Once all is decided, only the evidence can get better, which is worth a second.
-  const Deadline::Listener listener = listener_for(options, stopwatch);
-  deadline = Deadline(
-      std::max(options.time_limit - (open.extensions ? stopwatch.seconds() : 0), 0.0),
-      [&](double best, double bound) {
+  deadline =
+      Deadline(std::max(options.time_limit - stopwatch.seconds(), 0.0), [&](double best, double bound) {
         const bool is_decided = lowest_open(thresholds, search.best().objective, search.bound()) == unlimited;
         return (!listener || listener(best, bound)) && !(is_decided && stopwatch.seconds() > 1);
       });
   const MethodRun run = search_past(search, options, thresholds);
   verdict.solve_seconds = stopwatch.seconds();
 
+  // Only tolerances that are wider than our own can put a feasible schedule under a true bound.
+  const Tolerances& rules = verdict.tolerances.rules;
+  const bool is_strict = rules.power <= Tolerances{}.power && rules.relative <= Tolerances{}.relative &&
+                         rules.cap <= Tolerances{}.cap;
+  const double least_known =
+      std::min(search.best().objective, is_strict && search.bound() < unlimited ? objective : unlimited);
+  if (is_internal_error(search.bound(), least_known, verdict.warnings)) return;
   if (search.bound() == unlimited) {
     verdict.warnings.emplace_back(
         "no schedule obeys the rules exactly; this one passes only by the tolerances");
@@ -161,7 +171,8 @@ void judge_optimality(const Case& system, Commitment on, std::optional<double> c
   }
   if (!(search.best().objective < std::max(thresholds.front(), objective - rounding_of(objective)))) return;
   Result cheaper{.note = system.note, .solve_seconds = verdict.solve_seconds};
-  adopt_step(system, options, {run, search.take_best(), search.bound()}, cheaper);
+  const double bound = search.bound();
+  adopt_step(system, options, {run, search.take_best(), bound}, cheaper);
   if (!has_schedule(cheaper.status)) return;
   if (cheaper.objective < thresholds.front()) verdict.optimality = Optimality::not_optimal;
   verdict.cheaper = std::move(cheaper);
@@ -237,12 +248,12 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
                   .note = whole.note,
                   .warnings = warnings_for(whole)};
   allow_for_rounding(whole, submission.rounding, verdict);
-  Commitment on = audit_submission(whole, submission, chosen, verdict);
+  const Commitment on = audit_submission(whole, submission, chosen, verdict);
   if (!verdict.feasible()) {
     verdict.optimality = Optimality::not_optimal;
   } else if (chosen.time_limit > 0) {
     try {
-      judge_optimality(whole, std::move(on), submission.bound, search, verdict);
+      judge_optimality(whole, on, submission.bound, search, verdict);
     } catch (const Error& refusal) {  // The checker takes cases that no solver does, such as falling slopes.
       verdict.warnings.push_back("optimality is not tested: " + refusal.cause());
     }

@@ -57,12 +57,12 @@ TEST_CASE("the lowered ceiling is eq. 4.27, and the pseudo price eq. 4.25") {
   const auto& fuel = day.units[0].fuel.polynomial;
   const auto& nox = day.units[0].emissions.at("nox").curve.polynomial;
   const double k = 1.4e-4;
-  const Curtailable by_ceiling(problem.generators[0], 0);
+  const Curtailable by_ceiling(problem.resources[0], 0);
   CHECK(by_ceiling.ceiling(k, 1) ==
         near(std::sqrt((nox[1] - fuel[1] * 1.4 * k) / (3 * (fuel[3] * 1.4 * k - nox[3])))));
   CHECK(by_ceiling.ceiling(1e-6, 1) == 50);
   CHECK(by_ceiling.ceiling(1, 1) == 240);
-  const Curtailable by_price(problem.generators[0], 1);
+  const Curtailable by_price(problem.resources[0], 1);
   CHECK(1.4 * by_price.price_factor(k) == near(0.0006 / k));
   CHECK(by_price.price_factor(1) == 1);
 }

@@ -60,7 +60,7 @@ Unit draw_switching_unit(Random& random, const CommitFeatures& features) {
   return unit;
 }
 
-void draw_system_rules(Random& random, const CommitFeatures& features, Case& system) {
+void draw_rows(Random& random, const CommitFeatures& features, Case& system) {
   const std::size_t n = system.units.size();
   const std::vector<double>& demand = system.load.demand;
   if (features.losses) {
@@ -96,8 +96,9 @@ bool could_carry_the_load(const Case& system) {
     double most = 0;
     for (std::size_t i = 0; i < system.units.size(); ++i) {
       least += system.status(t, i) * system.units[i].pmin;
-      most += system.status(t, i) * system.units[i].pmax;
-      if (system.status(t, i) == 0 && !system.units[i].availability.empty()) return false;
+      const Unit& unit = system.units[i];
+      const bool has_trajectory = !unit.start_trajectory.empty() || !unit.stop_trajectory.empty();
+      most += system.status(t, i) != 0 ? unit.pmax : has_trajectory ? unit.pmin : 0;
     }
     if (most < system.load.demand[t] || 0.8 * least > system.load.demand[t] + 1) return false;
   }
@@ -128,20 +129,21 @@ Case random_commitment(std::uint64_t seed, const CommitFeatures& features) {
     system.load.demand.push_back(std::round(capacity * random.between(0.15, 0.8)));
     if (has_reserve) system.load.reserve.push_back(std::round(capacity * random.between(0, 0.2)));
   }
-  draw_system_rules(random, features, system);
+  draw_rows(random, features, system);
   return system;
 }
 
 double enumerated_cost(Case system) {
-  const std::size_t units = system.units.size();
-  system.status = Commitment(system.periods(), units, 0);
+  system.status = Commitment(system.periods(), system.units.size(), 1);
+  // Renewables and storage come last, and are always on.
+  const auto units = static_cast<std::size_t>(std::ranges::count_if(system.units, &Unit::is_thermal));
   double least = unlimited;
   for (std::size_t bits = 0; bits < std::size_t{1} << (units * system.periods()); ++bits) {
     for (std::size_t k = 0; k < units * system.periods(); ++k)
       system.status(k / units, k % units) = bits >> k & 1;
     if (!could_carry_the_load(system) || !check_commitment(system, system.status).empty()) continue;
     const Result result = dispatch(system);
-    if (has_schedule(result.status)) least = std::min(least, result.cost);
+    if (has_schedule(result.status)) least = std::min(least, result.objective);
   }
   return least;
 }

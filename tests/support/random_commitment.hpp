@@ -21,7 +21,7 @@ struct CommitFeatures {
 /// periods.
 Case random_commitment(std::uint64_t seed, const CommitFeatures& features);
 
-/// The least cost over every commitment, each dispatched on its own; infinite if there is none.
+/// The least objective over every commitment, each dispatched on its own; infinite if there is none.
 double enumerated_cost(Case system);
 
 }  // namespace ecodispatch::test

@@ -67,4 +67,7 @@ struct Expansion {
   double solve_seconds = 0;
 };
 
+/// The case with the units of a mix added, and no candidates left: for `commit`, `export` or `verify`.
+[[nodiscard]] Case expanded_case(const Case& system, const Mix& added);
+
 }  // namespace ecodispatch

@@ -25,6 +25,9 @@ enum class Status {
   return status == Status::optimal || status == Status::feasible;
 }
 
+/// A dispatch counts as optimal when its gap to a proved bound is at most this.
+inline constexpr double dispatch_gap = 1e-8;
+
 /// A pollutant by Oh's model, which knows how the output changes.
 struct DynamicTotals {
   double static_part = 0;
@@ -76,6 +79,9 @@ struct ConvexHullPrices {
   /// By unit: the most profit that it could make at these prices, less what it makes on the schedule.
   std::vector<double> uplift{};
   double dual = 0;  ///< The bound that these prices prove.
+  /// Per MW and hour, by period, for those of regulation_up, regulation_down and operating_reserve that the
+  /// case has. Spinning reserve earns the last too, which `reserve` includes.
+  std::map<std::string, std::vector<double>> services{};
 };
 
 struct ScenarioResult {

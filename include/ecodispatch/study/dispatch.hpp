@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "ecodispatch/model/case.hpp"
+#include "ecodispatch/model/commit_options.hpp"
 #include "ecodispatch/model/result.hpp"
 
 namespace ecodispatch {
@@ -30,12 +32,10 @@ struct DispatchOptions {
   bool reciprocal_factors = false;
   bool trace = false;  ///< Keep the iterations in Result::trace.
   int threads = 0;     ///< 0: one per core. The result does not depend on it.
-  /// Seconds, for a case whose dispatch has choices to search: thresholds, tiers, steps or stores.
+  /// Seconds, for a case whose dispatch has choices to search: thresholds, tiers, steps or storage.
   double time_limit = 30;
+  std::function<bool(const Progress&)> progress{};  ///< As in CommitOptions.
 };
-
-/// A dispatch counts as optimal when its gap to a proved bound is at most this.
-inline constexpr double dispatch_gap = 1e-8;
 
 /// Sets the output of every unit in every period, with the commitment as the case gives it.
 /// Throws Error for bad input, or for a case that the method cannot model.

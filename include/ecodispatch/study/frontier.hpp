@@ -13,6 +13,7 @@ struct FrontierOptions {
   DispatchMethod method = DispatchMethod::exact;
   std::vector<Cap> caps{};  ///< Held at every point, beside the case's own.
   int threads = 0;
+  std::function<bool(const Progress&)> progress{};  ///< As in CommitOptions. Later points are then left out.
 };
 
 /// The least cost under a falling cap on one pollutant, from economic to minimum-emission dispatch.

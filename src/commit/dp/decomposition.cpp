@@ -5,14 +5,15 @@
 
 namespace ecodispatch {
 
-Decomposition::Decomposition(const CommitProblem& open, Stages& stages)
+Decomposition::Decomposition(const Problem& problem, Stages& stages)
     : stages_(stages),
       tolls_(stages.periods.size(), stages.groups.size(), 0),
       disagreement_(tolls_),
       direction_(tolls_),
       period_floors_(stages.periods.size() + 1) {
   for (const Group& group : stages.groups) {
-    clocks_.emplace_back(open.switching[group.front()], open.problem.generators[group.front()].initially_on);
+    clocks_.emplace_back(problem.resources[group.front()].switching,
+                         problem.resources[group.front()].initially_on);
     unit_floors_.emplace_back(stages.periods.size() + 1, clocks_.back().states(), 0);
   }
   evaluate();

@@ -12,7 +12,7 @@ namespace ecodispatch {
 /// agree. Any tolls give a bound on what is left from any state, and subgradient steps improve them.
 class Decomposition {
  public:
-  Decomposition(const CommitProblem& open, Stages& stages);
+  Decomposition(const Problem& problem, Stages& stages);
 
   /// Takes so many steps toward `objective`, the best known or infinite, and ends on the best tolls so far.
   /// Drops the combinations that no path below `objective` can use.

@@ -5,6 +5,7 @@
 
 #include "commit/dp/forward_pass.hpp"
 #include "commit/methods.hpp"
+#include "problem/features.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -13,36 +14,24 @@ constexpr double most_effort = 1.3e7;  // 19 different units, or 11 pairs, over 
 
 }  // namespace
 
-double dp_effort(const CommitProblem& open) {
-  const Problem& problem = open.problem;
+double dp_effort(const Problem& problem) {
   double per_dispatch = std::max(1.0, static_cast<double>(problem.units()) / 20) * (problem.losses ? 10 : 1);
-  if (!problem.limits.empty() || problem.has_line_limits()) per_dispatch *= 100;
-  return per_dispatch * combinations_per_period(open) * static_cast<double>(problem.periods());
+  if (!problem.limits().empty() || problem.has_line_limits()) per_dispatch *= 100;
+  return per_dispatch * combinations_per_period(problem) * static_cast<double>(problem.periods());
 }
 
-std::optional<std::string> stagewise_refusal(const CommitProblem& open) {
-  for (const Limit& limit : open.problem.limits) {
-    if (limit.end - limit.begin > 1)
-      return fmt::format("cannot model the cap on {}, which spans several periods", limit.name);
-  }
-  if (open.problem.periods() > Clock::most_periods)
-    return fmt::format("cannot take more than {} periods at once", Clock::most_periods);
-  return std::nullopt;
+std::optional<std::string> too_long_for_stages(const Problem& problem) {
+  if (problem.periods() <= Clock::most_periods) return std::nullopt;
+  return fmt::format("cannot take more than {} periods at once", Clock::most_periods);
 }
 
-std::optional<std::string> dp_refusal(const CommitProblem& open) {
-  for (std::size_t i = 0; i < open.problem.units(); ++i) {
-    if (!open.output_ties_periods(i)) continue;
-    const Generator& unit = open.problem.generators[i];
-    const bool by_limits = !unit.has_ramps() && std::min(unit.start_limit, unit.stop_limit) < unit.pmax;
-    return fmt::format("cannot model the {} of {}, which tie its outputs from one period to the next",
-                       by_limits ? "start_limit and stop_limit" : "ramp_up and ramp_down", unit.name);
-  }
-  if (auto refusal = stagewise_refusal(open)) return refusal;
-  if (dp_effort(open) <= most_effort) return std::nullopt;
+std::optional<std::string> dp_refusal(const Problem& problem) {
+  if (const auto feature = beyond(Method::dp, problem)) return "cannot model " + *feature;
+  if (auto refusal = too_long_for_stages(problem)) return refusal;
+  if (dp_effort(problem) <= most_effort) return std::nullopt;
   return fmt::format(
       "cannot take a case of this size: it would dispatch {:.3g} combinations of units in each of {} periods",
-      combinations_per_period(open), open.problem.periods());
+      combinations_per_period(problem), problem.periods());
 }
 
 // Narrow beams find good paths, whose cost steers the tolls and prunes the next, wider pass. A pass that
@@ -53,7 +42,7 @@ void commit_by_dp(Search& search, std::size_t most_states) {
   const auto raise_bound = [&](double bound) {
     if (stages->doubt < unlimited) search.raise_bound(bound - stages->doubt);
   };
-  Decomposition bounds(search.open(), *stages);
+  Decomposition bounds(search.problem(), *stages);
   double best = unlimited;
   for (const std::size_t beam :
        {std::size_t{8}, std::size_t{32}, std::size_t{256}, std::size_t{4096}, SIZE_MAX}) {
@@ -67,6 +56,9 @@ void commit_by_dp(Search& search, std::size_t most_states) {
       search.consider(std::move(*pass.path));
     }
     raise_bound(std::min(pass.bound, best));
+    search.log("Forward passes", {{"beam", beam < SIZE_MAX ? static_cast<double>(beam) : unlimited},
+                                  {"best", search.best().objective},
+                                  {"bound", search.bound()}});
     if (pass.bound >= std::min(below, best)) return;
   }
 }

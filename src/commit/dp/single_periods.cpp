@@ -4,10 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "commit/lagrange/unit_model.hpp"
+#include "commit/lagrange/subproblem/unit_model.hpp"
 #include "commit/methods.hpp"
 #include "commit/period_cost.hpp"
 #include "model/machine.hpp"
+#include "problem/features.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -38,7 +39,7 @@ VECTORISED double add_and_bound(const ByPrice& base, double count, const ByPrice
 /// Identical thermal units.
 struct Kind {
   Group units;
-  const Generator* unit;
+  const Resource* unit;
   std::size_t least;         ///< On.
   ByPrice value{};           ///< Of one that is on: cost less revenue.
   ByPrice best_from_here{};  ///< Of this kind and those after it, each at its best count.
@@ -50,7 +51,7 @@ struct Kind {
 
 class PeriodSearch {
  public:
-  explicit PeriodSearch(const CommitProblem& open);
+  explicit PeriodSearch(const Problem& problem);
 
   /// False if the period has no commitment.
   bool solve(std::size_t t, Schedule& schedule);
@@ -73,6 +74,7 @@ class PeriodSearch {
   ByPrice net_{}, reserve_{};  ///< Energy earns their sum.
 
   std::size_t period_ = 0;
+  double required_reserve_ = 0;
   Interval thermal_output_;  ///< That the renewables leave.
   double best_ = unlimited;  ///< Minus infinity once it is clear that nothing will do.
   int failures_ = 0;
@@ -81,10 +83,10 @@ class PeriodSearch {
   bool has_doubt_ = false;
 };
 
-PeriodSearch::PeriodSearch(const CommitProblem& open) : problem_(open.problem), period_cost_(open.problem) {
-  for (Group& units : open.twins()) {
-    const Generator& unit = problem_.generators[units.front()];
-    const std::size_t least = open.switching[units.front()].must_run ? units.size() : 0;
+PeriodSearch::PeriodSearch(const Problem& problem) : problem_(problem), period_cost_(problem) {
+  for (Group& units : identical_units(problem)) {
+    const Resource& unit = problem_.resources[units.front()];
+    const std::size_t least = problem.resources[units.front()].switching.must_run ? units.size() : 0;
     if (!unit.profile.empty()) renewables_.push_back(units.front());
     if (unit.profile.empty()) kinds_.push_back({std::move(units), &unit, least});
   }
@@ -94,7 +96,7 @@ PeriodSearch::PeriodSearch(const CommitProblem& open) : problem_(open.problem), 
   kinds_.emplace_back();
   for (std::size_t k = kinds_.size() - 1; k-- > 0;) {
     Kind& kind = kinds_[k];
-    const UnitModel model = model_of(*kind.unit, open.switching[kind.units.front()], 1, {}, 1e-4);
+    const UnitModel model = model_of(*kind.unit, 1, {}, 1e-4);
     const auto all = static_cast<double>(kind.units.size());
     kind.value.fill(unlimited);
     for (std::size_t corner = 0; corner < model.corners.size(); ++corner) {
@@ -115,7 +117,7 @@ void PeriodSearch::choose_prices() {
   Interval slopes{unlimited, 0};
   double idling = 0;
   for (const Kind& kind : kinds_) {
-    const Generator& unit = *kind.unit;
+    const Resource& unit = *kind.unit;
     slopes = {std::min(slopes.low, unit.slope_at(unit.pmin)),
               std::max(slopes.high, unit.slope_at(unit.pmax))};
     if (unit.pmax > 0)
@@ -158,7 +160,7 @@ void PeriodSearch::branch(std::size_t depth, const ByPrice& value, Interval runn
   if (gave_up()) return;
   Kind& kind = kinds_[depth];
   const double slack = power_slack(thermal_output_.high);
-  const double needed = std::max(thermal_output_.low, running.low) + problem_.reserve[period_];
+  const double needed = std::max(thermal_output_.low, running.low) + required_reserve_;
   if (running.low > thermal_output_.high + slack || running.high + kind.capacity_from_here < needed - slack)
     return;
   if (kind.units.empty()) return dispatch_counts();
@@ -189,6 +191,7 @@ bool PeriodSearch::lines_allow_any() {
 
 bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
   period_ = t;
+  required_reserve_ = problem_.reserve(t);
   schedule_ = &schedule;
   best_ = unlimited;
   failures_ = 0;
@@ -198,9 +201,9 @@ bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
   thermal_output_ = {demand, demand};
   ByPrice value;
   for (std::size_t p = 0; p < price_count; ++p)
-    value[p] = (net_[p] + reserve_[p]) * demand + reserve_[p] * problem_.reserve[t];
+    value[p] = (net_[p] + reserve_[p]) * demand + reserve_[p] * required_reserve_;
   for (const std::size_t i : renewables_) {
-    const Generator& unit = problem_.generators[i];
+    const Resource& unit = problem_.resources[i];
     const auto [low, high] = unit.profile[t];
     period_cost_.set_unit(i, unit.profile[t]);
     thermal_output_ = {thermal_output_.low - high, thermal_output_.high - low};
@@ -219,23 +222,20 @@ bool PeriodSearch::solve(std::size_t t, Schedule& schedule) {
 
 }  // namespace
 
-bool periods_are_independent(const CommitProblem& open) {
+bool periods_are_independent(const Problem& problem) {
   const auto is_free = [](double cost) { return cost == 0; };
-  for (std::size_t i = 0; i < open.problem.units(); ++i) {
-    const Switching& rules = open.switching[i];
-    if (open.output_ties_periods(i) || rules.min_up > 1 || rules.min_down > 1 || rules.held > 0 ||
-        rules.stop_cost != 0 || !std::ranges::all_of(rules.restart_costs, is_free) ||
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    const Switching& rules = problem.resources[i].switching;
+    if (problem.resources[i].limits_tie_periods() || rules.min_up > 1 || rules.min_down > 1 ||
+        rules.held > 0 || rules.stop_cost != 0 || !std::ranges::all_of(rules.restart_costs, is_free) ||
         !std::ranges::all_of(rules.first_start_costs, is_free))
       return false;
   }
-  return !open.problem.losses && std::ranges::all_of(open.problem.limits, [](const Limit& limit) {
-    return limit.end - limit.begin == 1;
-  });
+  return !problem.losses && !beyond(Method::dp, problem);
 }
 
-std::optional<SinglePeriods> commit_single_periods(const CommitProblem& open) {
-  const Problem& problem = open.problem;
-  PeriodSearch search(open);
+std::optional<SinglePeriods> commit_single_periods(const Problem& problem) {
+  PeriodSearch search(problem);
   Schedule schedule{Grid<double>(problem.periods(), problem.units(), 0),
                     Commitment(problem.periods(), problem.units(), 1)};
   for (std::size_t t = 0; t < problem.periods(); ++t) {

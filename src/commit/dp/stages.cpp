@@ -14,8 +14,8 @@ namespace {
 /// Lists period t's combinations by going through the groups in turn. Returns its doubt.
 class Tabulator {
  public:
-  Tabulator(const CommitProblem& open, const Stages& stages)
-      : open_(open), stages_(stages), dispatch_(open.problem) {}
+  Tabulator(const Problem& problem, const Stages& stages)
+      : problem_(problem), stages_(stages), dispatch_(problem) {}
 
   double run(std::size_t t, std::vector<Stages::Combination>& list) {
     t_ = t;
@@ -23,9 +23,9 @@ class Tabulator {
     doubt_ = 0;
     dispatch_.set_period(t);
     double capacity = 0;
-    for (std::size_t i = 0; i < open_.problem.units(); ++i) capacity += dispatch_.full_range(i).high;
-    const double needed = open_.problem.requirement(t) + open_.problem.reserve[t];
-    visit(0, 0, open_.problem.losses ? unlimited : capacity - needed + power_slack(needed));
+    for (std::size_t i = 0; i < problem_.units(); ++i) capacity += dispatch_.full_range(i).high;
+    const double needed = problem_.requirement(t) + problem_.reserve(t);
+    visit(0, 0, problem_.losses ? unlimited : capacity - needed + power_slack(needed));
     return doubt_;
   }
 
@@ -41,9 +41,9 @@ class Tabulator {
       return;
     }
     const Group& group = stages_.groups[g];
-    const Switching& rules = open_.switching[group.front()];
+    const Switching& rules = problem_.resources[group.front()].switching;
     const bool held = t_ < rules.held;
-    const bool initially_on = open_.problem.generators[group.front()].initially_on;
+    const bool initially_on = problem_.resources[group.front()].initially_on;
     const Interval range = dispatch_.full_range(group.front());
     for (const std::size_t unit : group) dispatch_.set_unit(unit, range);
     for (std::size_t on = group.size(); spare >= 0; spare -= range.high) {
@@ -54,7 +54,7 @@ class Tabulator {
     }
   }
 
-  const CommitProblem& open_;
+  const Problem& problem_;
   const Stages& stages_;
   PeriodCost dispatch_;
   std::size_t t_ = 0;
@@ -64,20 +64,20 @@ class Tabulator {
 
 }  // namespace
 
-double combinations_per_period(const CommitProblem& open) {
+double combinations_per_period(const Problem& problem) {
   double count = 1;
-  for (const Group& group : open.groups())
-    count *= open.switching[group.front()].must_run ? 1 : static_cast<double>(group.size() + 1);
+  for (const Group& group : countable_groups(problem))
+    count *= problem.resources[group.front()].switching.must_run ? 1 : static_cast<double>(group.size() + 1);
   return count;
 }
 
 std::optional<Stages> tabulate_stages(Search& search) {
-  const CommitProblem& open = search.open();
-  const std::size_t periods = open.problem.periods();
-  const double combinations = combinations_per_period(open);
-  Stages stages{open.groups()};
+  const Problem& problem = search.problem();
+  const std::size_t periods = problem.periods();
+  const double combinations = combinations_per_period(problem);
+  Stages stages{countable_groups(problem)};
   for (const Group& group : stages.groups)
-    stages.bases.push_back(open.switching[group.front()].must_run ? 1 : group.size() + 1);
+    stages.bases.push_back(problem.resources[group.front()].switching.must_run ? 1 : group.size() + 1);
   for (stages.split = stages.groups.size(); static_cast<double>(stages.backs) < std::sqrt(combinations);)
     stages.backs *= stages.bases[--stages.split];
   stages.periods.resize(periods);
@@ -88,7 +88,7 @@ std::optional<Stages> tabulate_stages(Search& search) {
     num_threads(threads_for(static_cast <std::size_t>(combinations) * periods, search.threads()))
   for (std::size_t t = 0; t < periods; ++t) {
     // A fresh solver for each period keeps the costs' last bits the same on any number of threads.
-    if (in_time) doubts[t] = Tabulator(open, stages).run(t, stages.periods[t]);
+    if (in_time) doubts[t] = Tabulator(problem, stages).run(t, stages.periods[t]);
     if (omp_get_thread_num() == 0 && !search.report()) in_time = false;
   }
   for (const double doubt : doubts) stages.doubt += doubt;

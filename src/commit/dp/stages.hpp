@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "commit/search.hpp"
+#include "problem/identical_units.hpp"
 
 namespace ecodispatch {
 
@@ -30,7 +31,7 @@ struct Stages {
   }
 };
 
-[[nodiscard]] double combinations_per_period(const CommitProblem& open);
+[[nodiscard]] double combinations_per_period(const Problem& problem);
 
 /// Dispatches every combination in every period, on threads. Empty if the time runs out.
 [[nodiscard]] std::optional<Stages> tabulate_stages(Search& search);

@@ -3,24 +3,25 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dispatch/solution.hpp"
+
 namespace ecodispatch {
 namespace {
 
-constexpr double longest_step = 1e6;  // In first steps.
-
 /// By period, the full-load average cost of the last unit that the demand needs.
 std::vector<double> merit_order_prices(const Problem& problem) {
-  std::vector<std::pair<double, const Generator*>> order;
-  for (const Generator& unit : problem.generators) {
-    if (unit.pmax > 0) order.emplace_back(unit.objective_at(unit.pmax) / unit.pmax, &unit);
+  std::vector<std::pair<double, const Resource*>> order;
+  for (const Resource& unit : problem.resources) {
+    if (unit.pmax > 0 && !unit.storage) order.emplace_back(unit.objective_at_pmax() / unit.pmax, &unit);
   }
   std::ranges::sort(order);
   std::vector<double> prices(problem.periods());
   for (std::size_t t = 0; t < prices.size(); ++t) {
     double missing = problem.requirement(t);
     for (auto next = order.begin(); next != order.end() && missing > 0; ++next) {
+      if (!allows(next->second->switching.forced, t, 1)) continue;
       prices[t] = next->first;
-      missing -= next->second->profile.empty() ? next->second->pmax : next->second->profile[t].high;
+      missing -= next->second->range_in(t).high;
     }
   }
   return prices;
@@ -30,19 +31,16 @@ std::vector<double> merit_order_prices(const Problem& problem) {
 double usual_price_of(const Problem& problem, std::span<const double> prices) {
   double cost = 0;
   double capacity = 0;
-  for (const Generator& unit : problem.generators) {
-    cost += std::abs(unit.objective_at(unit.pmax));
+  for (const Resource& unit : problem.resources) {
+    cost += std::abs(unit.objective_at_pmax());
     capacity += unit.pmax;
   }
-  const double usual = std::max(mean_size(prices), capacity > 0 ? 0.1 * cost / capacity : 0);
-  return usual > 0 ? usual : 1;
-}
-
-bool obeys(const PlanColumn& column, std::span<const Fixed> fixed) {
-  for (std::size_t t = 0; t < fixed.size(); ++t) {
-    if (fixed[t] == (column.on[t] != 0 ? Fixed::off : Fixed::on)) return false;
+  double usual = std::max(mean_size(prices), capacity > 0 ? 0.1 * cost / capacity : 0);
+  for (const CouplingRow& limit : problem.limits()) {
+    if (cost == 0 && !limit.is_hard())
+      usual = std::max(usual, limit.shortfall_price * problem.rate_of(limit));
   }
-  return true;
+  return usual > 0 ? usual : 1;
 }
 
 /// Scales the weights to the pool's count. If there are none, the last plan takes all.
@@ -53,38 +51,51 @@ void fill_weights(Pool& pool) {
   for (PlanColumn& column : pool.columns) column.weight *= pool.count() / sum;
 }
 
+double best_known(const Pool& pool, const Vector& prices) {
+  double least = unlimited;
+  for (const PlanColumn& column : pool.columns)
+    least = std::min(least, reduced_cost(column, prices, pool.tier_prices));
+  return least;
+}
+
 }  // namespace
 
-Bundle::Bundle(Fleet& fleet) : fleet_(&fleet), rows_(fleet), centre_(rows_.size()) {
-  for (const Group& units : fleet.twins()) {
-    if (fleet.problem().generators[units.front()].profile.empty()) pools_.push_back({units});
+Bundle::Bundle(Fleet& fleet, const BundleOptions& options)
+    : fleet_(&fleet), options_(options), rows_(fleet), centre_(rows_.size()) {
+  for (const Group& units : fleet.identical()) {
+    if (fleet.is_separable(units.front())) continue;
+    Pool& pool = pools_.emplace_back(Pool{units});
+    pool.tier_prices.resize(fleet.model(units.front()).tier_rows);
   }
   const std::vector<double> prices = merit_order_prices(fleet.problem());
   std::ranges::copy(prices, centre_.begin());
   usual_price_ = usual_price_of(fleet.problem(), prices);
   first_step_ = usual_price_ / std::max(mean_size(fleet.problem().demand), 1.0);
   step_ = first_step_;
-  move_centre(centre_, evaluate(centre_, true));
+  try_prices(centre_, true);
   for (Pool& pool : pools_) fill_weights(pool);
-  promised_ = 0.01 * std::abs(centre_value_);
+  predicted_increase_ = 0.01 * std::abs(centre_value_);
 }
 
-void Bundle::ask(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const {
+DualPrices Bundle::prices() const {
+  DualPrices all{rows_.multipliers(centre_)};
+  for (const Pool& pool : pools_) {
+    if (pool.tier_centre.empty()) continue;
+    all.tiers.resize(fleet_->problem().units());
+    for (const std::size_t i : pool.units) all.tiers[i] = pool.tier_centre;
+  }
+  return all;
+}
+
+void Bundle::solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const {
   const std::size_t unit = pool.units.front();
-  double known = unlimited;
+  const double known = best_known(pool, prices);
   double size = 0;
-  for (const PlanColumn& column : pool.columns) {
-    known = std::min(known, reduced_cost(column, prices));
-    size = std::max(size, std::abs(column.cost));
-  }
+  for (const PlanColumn& column : pool.columns) size = std::max(size, std::abs(column.cost));
   const double cutoff = known < unlimited ? known - 1e-11 * (size + std::abs(known)) : unlimited;
-  UnitSolver::Answer answer{};
-  if (const ModalUnit* modal = fleet_->modal(unit)) {
-    answer.bound = std::min(modal->solve(fleet_->prices_for(unit), pool.fixed, plan), known);
-    answer.has_plan = answer.bound < cutoff;
-  } else {
-    answer = solver.solve(fleet_->model(unit), fleet_->prices_for(unit), pool.fixed, cutoff, plan);
-  }
+  Subproblem subproblem = fleet_->subproblem(unit);
+  subproblem.tier_prices = pool.tier_prices;
+  const SubproblemAnswer answer = solver.solve(subproblem, pool.fixed, cutoff, plan);
   pool.value = answer.bound;
   pool.quiet = answer.has_plan ? 0 : pool.quiet + 1;
   if (answer.has_plan) pool.columns.push_back(rows_.column_of(unit, plan));
@@ -99,49 +110,53 @@ double Bundle::dual_at(const Vector& prices, double Pool::*value) const {
   };
   for (std::size_t r = 0; r < prices.size(); ++r) add(prices[r] * rows_.target[r]);
   for (const Pool& pool : pools_) add(pool.count() * pool.*value);
-  for (const Slab& slab : rows_.slabs) {
-    const double cost = reduced_cost(slab, prices);
-    add(cost * (cost > 0 ? slab.range.low : slab.range.high));
+  for (const BoundedColumn& column : rows_.bounded) {
+    const double cost = reduced_cost(column, prices);
+    add(cost * (cost > 0 ? column.range.low : column.range.high));
   }
   return sum < unlimited ? sum - 100 * rounding_error * size : unlimited;
 }
 
-double Bundle::evaluate(const Vector& prices, bool is_thorough) {
-  constexpr int long_quiet = 3;
-  constexpr double far = 0.3;  // A price that has moved by this share wakes every pool.
-  asked_at_.resize(prices.size());
+double Bundle::try_prices(const Vector& prices, bool is_thorough) {
+  solved_at_.resize(prices.size());
   for (std::size_t r = 0; r < prices.size(); ++r)
-    is_thorough |= std::abs(prices[r] - asked_at_[r]) > far * std::max(std::abs(asked_at_[r]), usual_price_);
-  if (is_thorough) asked_at_ = prices;
-  fleet_->set_prices(rows_.multipliers(prices));
+    is_thorough |= std::abs(prices[r] - solved_at_[r]) >
+                   options_.far_move * std::max(std::abs(solved_at_[r]), usual_price_);
+  if (is_thorough) solved_at_ = prices;
+  fleet_->set_prices({rows_.multipliers(prices)});
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
-    if (is_thorough || pool.quiet < long_quiet) return ask(pool, prices, solver, plan);
-    pool.value = unlimited;
-    for (const PlanColumn& column : pool.columns)
-      pool.value = std::min(pool.value, reduced_cost(column, prices));
+    if (is_thorough || pool.quiet < options_.long_quiet) return solve_subproblem(pool, prices, solver, plan);
+    pool.value = best_known(pool, prices);
   });
-  return dual_at(prices, &Pool::value);
-}
-
-void Bundle::move_centre(const Vector& prices, double value) {
+  const double value = dual_at(prices, &Pool::value);
+  const double increase = value - centre_value_;
+  if (!(increase > 0)) return increase;
   centre_ = prices;
   centre_value_ = value;
-  for (Pool& pool : pools_) pool.centre_value = pool.value;
+  centre_is_exact_ = is_thorough;
+  for (Pool& pool : pools_) {
+    pool.centre_value = pool.value;
+    pool.tier_centre = pool.tier_prices;
+  }
+  return increase;
 }
 
-bool Bundle::add_overloaded_lines() {
+Grid<double> Bundle::mixed_power() const {
   const Problem& problem = fleet_->problem();
-  if (!problem.has_line_limits()) return false;
-  Grid<double> power(problem.periods(), problem.units(), 0);  // A pool's units share a bus.
+  Grid<double> power(problem.periods(), problem.units(), 0);
   for (const Pool& pool : pools_) {
     for (const PlanColumn& column : pool.columns) {
       for (std::size_t t = 0; column.weight > 0 && t < problem.periods(); ++t)
         power(t, pool.units.front()) += column.weight * column.activity[t];
     }
   }
-  for (const Slab& slab : rows_.slabs) power(slab.period, slab.unit) += slab.level;
-  if (!rows_.add_overloaded_lines(power)) return false;
+  for (const BoundedColumn& column : rows_.bounded) power(column.period, column.unit) += column.level;
+  return power;
+}
+
+bool Bundle::add_overloaded_lines() {
+  if (!rows_.add_overloaded_lines(mixed_power())) return false;
   centre_.resize(rows_.size());
   for (Pool& pool : pools_) {
     for (PlanColumn& column : pool.columns) rows_.extend(pool.units.front(), column);
@@ -150,11 +165,10 @@ bool Bundle::add_overloaded_lines() {
 }
 
 void Bundle::drop_idle_plans() {
-  constexpr int most_idle = 5;
   for (Pool& pool : pools_) {
     if (pool.columns.size() == 1) continue;
     for (PlanColumn& column : pool.columns) column.idle = column.weight > 0 ? 0 : column.idle + 1;
-    std::erase_if(pool.columns, [&](const PlanColumn& column) { return column.idle >= most_idle; });
+    std::erase_if(pool.columns, [&](const PlanColumn& column) { return column.idle >= options_.most_idle; });
   }
 }
 
@@ -167,45 +181,43 @@ double Bundle::largest_miss() const {
 
 bool Bundle::iterate(double tolerance, bool is_thorough) {
   if (centre_value_ == unlimited) return false;
-  const double least_gain = tolerance * std::abs(centre_value_);
+  const Problem& problem = fleet_->problem();
+  const double least_increase = tolerance * std::abs(centre_value_);
   const auto solve_master = [&] {
-    master_.solve(pools_, rows_, centre_, step_, 0.05 * std::max(promised_, least_gain), random_);
+    master_.solve(pools_, rows_, centre_, step_,
+                  options_.master_accuracy * std::max(predicted_increase_, least_increase), random_);
   };
   solve_master();
-  const bool has_new_rows = add_overloaded_lines();
+  const bool has_new_rows = problem.has_line_limits() && add_overloaded_lines();
   if (has_new_rows) solve_master();
-  promised_ = master_.value() - centre_value_;
-  // A short step promises little even where a rule is still missed, and its price has far to go.
-  while (is_thorough && !(promised_ > least_gain) && step_ < longest_step * first_step_ &&
-         largest_miss() > 10 * tolerance * mean_size(fleet_->problem().demand)) {
+  predicted_increase_ = master_.value() - centre_value_;
+  // A short step predicts little even where a row is still missed, and its price has far to go.
+  while (is_thorough && !(predicted_increase_ > least_increase) && step() < options_.longest_step &&
+         largest_miss() > 10 * tolerance * mean_size(problem.demand)) {
     step_ *= 10;
     solve_master();
-    promised_ = master_.value() - centre_value_;
+    predicted_increase_ = master_.value() - centre_value_;
   }
-  if (!(promised_ > least_gain)) return has_new_rows;
+  if (!(predicted_increase_ > least_increase)) return has_new_rows;
   drop_idle_plans();
-
-  const double value = evaluate(master_.prices(), is_thorough);
-  const double gain = value - centre_value_;
-  if (gain > 0) move_centre(master_.prices(), value);
-  adapt_step(gain);
+  adapt_step(try_prices(master_.prices(), is_thorough));
   return true;
 }
 
-void Bundle::adapt_step(double gain) {
-  null_steps_ = gain > 0 ? 0 : null_steps_ + 1;
-  if (gain > promised_ / 2) step_ *= 2;
-  if (null_steps_ == 3 || gain < -3 * promised_) {
-    step_ *= gain < -10 * promised_ ? 0.3 : 0.6;
+void Bundle::adapt_step(double increase) {
+  null_steps_ = increase > 0 ? 0 : null_steps_ + 1;
+  if (increase > predicted_increase_ / 2) step_ *= 2;
+  if (null_steps_ == options_.null_steps_before_shrinking || increase < -3 * predicted_increase_) {
+    step_ *= increase < -10 * predicted_increase_ ? options_.sharp_shrink_factor : options_.shrink_factor;
     null_steps_ = 0;
   }
-  step_ = std::clamp(step_, 0.05 * first_step_, longest_step * first_step_);
+  step_ = std::clamp(step_, options_.shortest_step * first_step_, options_.longest_step * first_step_);
 }
 
-void Bundle::refix(std::size_t pool, std::size_t count, std::vector<Fixed> fixed) {
+void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
   Pool moved = pools_[pool];
   moved.fixed = std::move(fixed);
-  std::erase_if(moved.columns, [&](const PlanColumn& column) { return !obeys(column, moved.fixed); });
+  std::erase_if(moved.columns, [&](const PlanColumn& column) { return !column.decisions.obey(moved.fixed); });
   Pool& left = pools_[pool];
   if (count == left.units.size()) {
     left = std::move(moved);
@@ -216,7 +228,7 @@ void Bundle::refix(std::size_t pool, std::size_t count, std::vector<Fixed> fixed
   double allowed = 0;
   for (const PlanColumn& column : moved.columns) allowed += column.weight;
   const double kept = allowed > static_cast<double>(count) ? 1 - static_cast<double>(count) / allowed : 0;
-  for (PlanColumn& column : left.columns) column.weight *= obeys(column, moved.fixed) ? kept : 1;
+  for (PlanColumn& column : left.columns) column.weight *= column.decisions.obey(moved.fixed) ? kept : 1;
   left.units.resize(left.units.size() - count);
   moved.units.erase(moved.units.begin(), moved.units.end() - static_cast<std::ptrdiff_t>(count));
   fill_weights(left);
@@ -224,25 +236,18 @@ void Bundle::refix(std::size_t pool, std::size_t count, std::vector<Fixed> fixed
   pools_.push_back(std::move(moved));
 }
 
-void Bundle::drop_plans() {
-  for (std::size_t k = 0; k < pools_.size(); ++k) {
-    pools_[k].columns.clear();
-    refixed_.push_back(k);
-  }
-  promised_ = 0.001 * std::abs(centre_value_);
-}
-
 void Bundle::resume() {
-  fleet_->set_prices(rows_.multipliers(centre_));
+  fleet_->set_prices({rows_.multipliers(centre_)});
   fleet_->for_each(refixed_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[refixed_[k]];
-    ask(pool, centre_, solver, plan);
+    pool.tier_prices = pool.tier_centre;
+    solve_subproblem(pool, centre_, solver, plan);
     pool.centre_value = pool.value;
     fill_weights(pool);
   });
   refixed_.clear();
   centre_value_ = dual_at(centre_, &Pool::centre_value);
-  step_ = std::max(step_, 10 * first_step_);
+  step_ = std::max(step_, options_.step_after_fixing * first_step_);
   null_steps_ = 0;
 }
 

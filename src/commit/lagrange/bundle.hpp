@@ -1,62 +1,91 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "commit/lagrange/master.hpp"
 
 namespace ecodispatch {
 
-/// A proximal bundle method on the prices, with a pool of plans for each kind of unit. A copy can be given
-/// further fixings and go its own way.
+/// Steps are in units of the first, at which missing all the demand would double the prices.
+struct BundleOptions {
+  double shortest_step = 0.05;
+  double longest_step = 1e6;
+  double step_after_fixing = 10;  ///< The least: new fixings can move the prices far.
+  int null_steps_before_shrinking = 3;
+  double shrink_factor = 0.6;        ///< Of the step, once the model has predicted too much that often.
+  double sharp_shrink_factor = 0.3;  ///< After a fall of ten times the predicted increase.
+  double master_accuracy = 0.05;     ///< As a share of the last predicted increase.
+  int most_idle = 5;                 ///< The iterations without weight after which a plan is dropped.
+  int long_quiet = 3;                ///< The iterations without a new plan after which a pool may rest.
+  double far_move = 0.3;             ///< A price that has moved by this share wakes every pool.
+};
+
+/// Maximises the Lagrangian dual
+///
+///   L(y) = y . target + sum_i min over the plans x of resource i of (cost(x) - y . activity(x))
+///
+/// by a proximal bundle method (Lemarechal, Pellegrino, Renaud and Sagastizabal 1996). Each iteration solves
+/// the Master for trial prices, solves the subproblems there, and moves the centre if the dual has risen. A
+/// copy can be given further fixings and go its own way.
 class Bundle {
  public:
   /// Begins at merit-order prices.
-  explicit Bundle(Fleet& fleet);
+  explicit Bundle(Fleet& fleet, const BundleOptions& options = {});
 
-  /// Tries new prices. False, without that, if they promise less than the share `tolerance` of the dual.
-  /// Unless `is_thorough`, pools that have long been quiet are not asked, and value() is then only an
-  /// estimate.
+  /// Tries new prices. False, without that, if they predict less than the share `tolerance` of the dual.
+  /// Unless `is_thorough`, pools that have long been quiet rest, and their known plans stand in for their
+  /// best.
   bool iterate(double tolerance, bool is_thorough = true);
-  /// The dual at the centre: no schedule within the fixings has a lower objective. Infinite if there is none.
-  [[nodiscard]] double value() const { return centre_value_; }
-  /// What further iterations are likely to raise it to.
-  [[nodiscard]] double outlook() const { return centre_value_ + std::max(promised_, 0.0); }
-  [[nodiscard]] Multipliers prices() const { return rows_.multipliers(centre_); }
+  /// No schedule within the fixings has a lower objective; infinite if there is none. Empty if a pool rested
+  /// at the centre.
+  [[nodiscard]] std::optional<double> bound() const {
+    return centre_is_exact_ ? std::optional(centre_value_) : std::nullopt;
+  }
+  /// The dual at the centre as far as it is known. It proves nothing.
+  [[nodiscard]] double estimate() const { return centre_value_; }
+  [[nodiscard]] double predicted_increase() const { return std::max(predicted_increase_, 0.0); }
+  /// What further iterations are likely to raise the estimate to.
+  [[nodiscard]] double predicted_value() const { return centre_value_ + predicted_increase(); }
+  [[nodiscard]] double step() const { return step_ / first_step_; }
+  [[nodiscard]] DualPrices prices() const;
   [[nodiscard]] const std::vector<Pool>& pools() const { return pools_; }
+  [[nodiscard]] const PricedRows& rows() const { return rows_; }
+  /// The outputs of the mixed plans. A pool's first unit has those of all.
+  [[nodiscard]] Grid<double> mixed_power() const;
 
   /// Moves `count` units of a pool, which may be all, to one with other fixings. Plans that break those are
   /// dropped.
-  void refix(std::size_t pool, std::size_t count, std::vector<Fixed> fixed);
+  void refix(std::size_t pool, std::size_t count, Decisions fixed);
   /// Call after a round of refix().
   void resume();
-  /// These two need resume() too. The second makes the reserve and the limits stricter by so many MW.
-  void drop_plans();
-  void leave_room(double room) { rows_.leave_room(room); }
 
  private:
   /// Gives the pool its best plan at the fleet's prices, which are `prices`.
-  void ask(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const;
-  double evaluate(const Vector& prices, bool is_thorough);
+  void solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const;
+  /// Moves the centre to `prices` if the dual is higher there. Returns by how much.
+  double try_prices(const Vector& prices, bool is_thorough);
   [[nodiscard]] double dual_at(const Vector& prices, double Pool::*value) const;
-  void move_centre(const Vector& prices, double value);
-  /// The MW by which the mixed plans miss a rule, or leave one unused that has a price.
+  /// The MW by which the mixed plans miss a row, or leave one unused that has a price.
   [[nodiscard]] double largest_miss() const;
-  void adapt_step(double gain);
+  void adapt_step(double increase);
   bool add_overloaded_lines();
   void drop_idle_plans();
 
   Fleet* fleet_;
+  BundleOptions options_;
   PricedRows rows_;
   std::vector<Pool> pools_;
   Master master_;
   Random random_{1};
   Vector centre_;
-  double centre_value_ = 0;
-  Vector asked_at_;  ///< The last prices that every pool saw.
+  double centre_value_ = -unlimited;
+  bool centre_is_exact_ = false;
+  Vector solved_at_;  ///< The last prices that every pool saw.
   double usual_price_ = 0;
-  double first_step_ = 0;  ///< At which missing all the demand would double the prices.
+  double first_step_ = 0;
   double step_ = 0;
-  double promised_ = 0;
+  double predicted_increase_ = 0;
   int null_steps_ = 0;
   std::vector<std::size_t> refixed_;
 };

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "commit/lagrange/fleet.hpp"
+#include "commit/lagrange/bundle.hpp"
 #include "commit/search.hpp"
 
 namespace ecodispatch {
@@ -12,7 +12,7 @@ namespace ecodispatch {
 /// demand and reserve of each period. Prices see only the margin; this sees that units come whole.
 class Cover {
  public:
-  Cover(Fleet& fleet, Search& search, Multipliers prices, const Commitment& on);
+  Cover(Fleet& fleet, Search& search, const Bundle& bundle, const Commitment& on);
 
   /// Turns on what covers the shortages most cheaply. False if that cannot be done.
   bool fill();
@@ -23,22 +23,23 @@ class Cover {
   [[nodiscard]] Commitment commitment() const;
 
  private:
-  struct Choice {
+  struct Option {
     std::size_t unit;
-    std::vector<std::uint8_t> on;
+    std::vector<Choice> on;
     std::optional<double> value{};  ///< Worked out when first needed.
   };
 
   void prepare();
-  /// The most that the unit can deliver by period, with its ramps from each start.
-  void find_ceilings(const Choice& choice, std::vector<double>& ceilings) const;
+  /// The most that the unit can deliver by period, with its ramps from each start, and what it gives while
+  /// off.
+  void find_ceilings(const Option& option, std::vector<double>& ceilings) const;
   [[nodiscard]] double value_of(std::size_t unit);
   /// The unit's best plan under fixed_, if its value is under `cutoff`.
-  [[nodiscard]] std::optional<Choice> best_choice(std::size_t unit, double cutoff);
+  [[nodiscard]] std::optional<Option> best_option(std::size_t unit, double cutoff);
   /// Returns the one that it replaces.
-  Choice exchange(Choice choice);
-  void adopt(Choice choice);
-  [[nodiscard]] bool repeats_twin(std::size_t unit) const;
+  Option exchange(Option option);
+  void adopt(Option option);
+  [[nodiscard]] bool repeats_identical(std::size_t unit) const;
   [[nodiscard]] std::vector<std::size_t> likely_helpers(std::size_t t, std::size_t barred) const;
   bool help_period(std::size_t t, std::size_t barred);
   bool fill_without(std::size_t barred);
@@ -48,18 +49,19 @@ class Cover {
 
   Fleet& fleet_;
   Search& search_;  ///< Only for its deadline.
-  Multipliers prices_;
+  DualPrices prices_;
   std::size_t periods_;
-  std::vector<Choice> choices_;       ///< By unit.
+  std::vector<Option> options_;       ///< By unit.
   std::vector<double> spare_;         ///< MW of capacity beyond the need, by period.
   Grid<double> period_values_;        ///< Of running at the best output.
   std::vector<std::size_t> burdens_;  ///< The units that are on in some period at a loss.
-  std::vector<Choice> replaced_;      ///< Since the last move began, to undo it.
+  std::vector<Option> replaced_;      ///< Since the last move began, to undo it.
   double saving_ = 0;                 ///< Likewise.
   int swaps_left_ = 150;              ///< Each looks at every unit.
+  bool relies_on_storage_ = false;
   UnitSolver solver_;
   Plan plan_;
-  std::vector<Fixed> fixed_;
+  Decisions fixed_;
   std::vector<double> old_ceilings_, new_ceilings_;
 };
 

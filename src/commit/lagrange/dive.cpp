@@ -2,154 +2,196 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "commit/lagrange/cover.hpp"
-#include "commit/lagrange/dispatch.hpp"
+#include "commit/lagrange/near_dispatch.hpp"
 #include "commit/lagrange/patterns.hpp"
+#include "dispatch/coupling.hpp"
 #include "model/columns.hpp"
 
 namespace ecodispatch {
 namespace {
 
-class Dive {
- public:
-  Dive(Bundle bundle, Fleet& fleet, Search& search, const DiveSettings& settings)
-      : bundle_(std::move(bundle)),
-        fleet_(fleet),
-        search_(search),
-        settings_(settings),
-        random_(settings.seed) {}
+constexpr int most_refills = 6;
+constexpr double highest_bias = 0.5;
+// As shares of the gap that is asked for:
+constexpr double price_accuracy = 0.01;
+constexpr double loss_worth_another_try = 0.1;
+constexpr double least_gain = 0.01;
 
-  void run();
-
- private:
-  [[nodiscard]] double noise() { return settings_.seed == 0 ? 0 : random_.between(-0.5, 0.5); }
-  void keep_best_outside_window();
-  /// The largest of those that are undecided.
-  std::vector<std::size_t> next_pools();
-  void decide_all(std::span<const std::size_t> pools);
-  /// Lets the prices follow new fixings.
-  void follow(Bundle& bundle, int iterations) const;
-  /// False if no better schedule lies ahead, or the time is up.
-  bool is_promising();
-  /// Dispatches the cover, and fills it further where ramps leave it short. False if that fails.
-  bool dispatch(Cover& cover);
-
-  Bundle bundle_;
-  Fleet& fleet_;
-  Search& search_;
-  DiveSettings settings_;
-  Random random_;
-};
-
-void Dive::keep_best_outside_window() {
-  const std::size_t pools = bundle_.pools().size();
-  for (std::size_t index = 0; index < pools; ++index) {
-    std::vector<std::vector<Fixed>> kept;
-    for (const std::size_t i : bundle_.pools()[index].units) {
-      std::vector<Fixed>& fixed = kept.emplace_back(all_fixed(series_of(search_.best().on, i)));
-      std::fill(fixed.data() + settings_.begin, fixed.data() + settings_.end, Fixed::open);
-    }
-    while (!kept.empty()) {
-      const std::vector<Fixed> fixed = kept.back();
-      bundle_.refix(index, std::erase(kept, fixed), fixed);
-    }
-  }
-}
-
-/// Rounds a pool, and fixes the periods in which it was undecided.
-void decide(Bundle& bundle, std::size_t index, double lean) {
+/// Rounds a pool, and fixes the places in which it was undecided, or all.
+void decide(Bundle& bundle, std::size_t index, Aspect aspect, double bias, bool fixes_all) {
   const Pool pool = bundle.pools()[index];
-  Patterns patterns(pool);
-  std::vector<bool> is_whole = patterns.whole_periods();
-  if (std::ranges::all_of(is_whole, std::identity{}))
-    is_whole.flip();  // The patterns cancel out, so choose among them.
-  patterns.round(lean);
+  Patterns patterns(pool, aspect);
+  std::vector<bool> stays_free = patterns.whole_places();
+  // If all are whole, the patterns cancel out, and the choice is among them.
+  if (fixes_all || std::ranges::all_of(stays_free, std::identity{}))
+    stays_free.assign(stays_free.size(), false);
+  patterns.round(bias);
   for (const Patterns::Pattern& pattern : patterns.all()) {
-    std::vector<Fixed> fixed = all_fixed(pool.columns[pattern.column].on);
-    for (std::size_t t = 0; t < fixed.size(); ++t) {
-      if (is_whole[t]) fixed[t] = pool.fixed.empty() ? Fixed::open : pool.fixed[t];
+    Decisions fixed = pool.fixed;
+    (fixed.*aspect).resize(stays_free.size(), unfixed);
+    for (std::size_t k = 0; k < stays_free.size(); ++k) {
+      if (!stays_free[k]) (fixed.*aspect)[k] = (*pattern.choices)[k];
     }
     bundle.refix(index, pattern.units, std::move(fixed));
   }
 }
 
-std::vector<std::size_t> Dive::next_pools() {
-  std::vector<std::pair<double, std::size_t>> undecided;
-  for (std::size_t k = 0; k < bundle_.pools().size(); ++k) {
-    const Pool& pool = bundle_.pools()[k];
-    if (pool.columns.size() > 1 && Patterns(pool).left() > 0)
-      undecided.emplace_back(-fleet_.model(pool.units.front()).unit->pmax * (1 + noise()), k);
+/// Fixes the commitment outside the periods [begin, end).
+void fix_commitment(Bundle& bundle, const Commitment& on, std::size_t begin = 0, std::size_t end = 0) {
+  const std::size_t pools = bundle.pools().size();
+  for (std::size_t index = 0; index < pools; ++index) {
+    std::vector<std::vector<Choice>> kept;
+    for (const std::size_t i : bundle.pools()[index].units) {
+      std::vector<Choice>& fixed = kept.emplace_back(series_of(on, i));
+      std::fill(fixed.data() + begin, fixed.data() + end, unfixed);
+    }
+    while (!kept.empty()) {
+      const std::vector<Choice> fixed = kept.back();
+      bundle.refix(index, std::erase(kept, fixed), {fixed});
+    }
   }
-  std::ranges::sort(undecided);
-  undecided.resize(
-      static_cast<std::size_t>(std::ceil(settings_.share * static_cast<double>(undecided.size()))));
-  return column_of<std::size_t>(undecided, [](const auto& entry) { return entry.second; });
 }
 
-void Dive::follow(Bundle& bundle, int iterations) const {
+class Dive {
+ public:
+  Dive(Fleet& fleet, Search& search, const DiveSettings& settings)
+      : fleet_(fleet),
+        problem_(fleet.problem()),
+        search_(search),
+        settings_(settings),
+        random_(settings.seed) {}
+
+  void run(Bundle& bundle);
+
+ private:
+  [[nodiscard]] double noise() { return settings_.seed == 0 ? 0 : random_.between(-0.5, 0.5); }
+  /// The largest of those that are undecided.
+  std::vector<std::size_t> next_pools(const Bundle& bundle, Aspect aspect);
+  void decide_all(Bundle& bundle, std::span<const std::size_t> pools, Aspect aspect);
+  /// Lets the prices follow new fixings.
+  void follow(Bundle& bundle, int iterations);
+  /// False if no better schedule lies ahead, or the time is up.
+  bool is_promising(const Bundle& bundle);
+  /// Decides one aspect round by round. False once that is not promising.
+  bool descend(Bundle& bundle, Aspect aspect);
+  /// Makes the choices that a commitment leaves, and dispatches them.
+  DispatchAttempt dispatch(const Bundle& bundle, const Commitment& on);
+  /// Dispatches the cover, and fills it further where it proves short. False if that fails.
+  bool dispatch(const Bundle& bundle, Cover& cover);
+
+  Fleet& fleet_;
+  const Problem& problem_;
+  Search& search_;
+  DiveSettings settings_;
+  Random random_;
+};
+
+std::vector<std::size_t> Dive::next_pools(const Bundle& bundle, Aspect aspect) {
+  std::vector<std::pair<double, std::size_t>> mixed;
+  for (std::size_t k = 0; k < bundle.pools().size(); ++k) {
+    const Pool& pool = bundle.pools()[k];
+    if (pool.columns.size() > 1 && Patterns(pool, aspect).left() > 0)
+      mixed.emplace_back(-problem_.resources[pool.units.front()].pmax * (1 + noise()), k);
+  }
+  std::ranges::sort(mixed);
+  mixed.resize(static_cast<std::size_t>(std::ceil(settings_.share * static_cast<double>(mixed.size()))));
+  return column_of<std::size_t>(mixed, [](const auto& entry) { return entry.second; });
+}
+
+void Dive::follow(Bundle& bundle, int iterations) {
   bundle.resume();
-  while (iterations-- > 0 &&
-         bundle.iterate(settings_.tolerance.value_or(search_.gap() / 100), settings_.tolerance.has_value())) {
+  while (iterations-- > 0 && search_.report() && bundle.iterate(price_accuracy * search_.gap(), false)) {
   }
 }
 
 // What is rounded down may have no cheap stand-in, which only the prices then show.
-void Dive::decide_all(std::span<const std::size_t> pools) {
-  Bundle other = bundle_;
-  for (const std::size_t index : pools) decide(bundle_, index, settings_.lean + noise() / 2);
-  follow(bundle_, settings_.iterations);
-  if (bundle_.outlook() - other.value() <= search_.gap() / 10 * std::abs(other.value())) return;
-  for (const std::size_t index : pools) decide(other, index, 0.5);
+void Dive::decide_all(Bundle& bundle, std::span<const std::size_t> pools, Aspect aspect) {
+  Bundle other = bundle;
+  for (const std::size_t index : pools) decide(bundle, index, aspect, settings_.bias + noise() / 2, false);
+  follow(bundle, settings_.iterations);
+  if (bundle.predicted_value() - other.estimate() <=
+      loss_worth_another_try * search_.gap() * std::abs(other.estimate()))
+    return;
+  for (const std::size_t index : pools) decide(other, index, aspect, highest_bias, false);
   follow(other, settings_.iterations);
-  if (other.outlook() < bundle_.outlook()) bundle_ = std::move(other);
+  if (other.predicted_value() < bundle.predicted_value()) bundle = std::move(other);
 }
 
-bool Dive::is_promising() {
-  const double best = search_.best().objective;
-  return search_.report() &&
-         bundle_.value() < best - (best < unlimited ? search_.gap() / 100 * std::abs(best) : 0);
+bool Dive::is_promising(const Bundle& bundle) {
+  const double best = search_.has_schedule() ? search_.best().objective : 2 * fleet_.ceiling();
+  return search_.report() && bundle.estimate() < best - least_gain * search_.gap() * std::abs(best);
 }
 
-bool Dive::dispatch(Cover& cover) {
-  const Problem& problem = fleet_.problem();
-  const bool dispatch_is_quick = !problem.has_ramps() && problem.limits.empty() && !problem.has_line_limits();
-  for (int round = 0; round < 6 && cover.fill(); ++round) {
+bool Dive::descend(Bundle& bundle, Aspect aspect) {
+  for (int round = 0; round < settings_.rounds; ++round) {
+    const std::vector<std::size_t> pools = next_pools(bundle, aspect);
+    if (pools.empty()) break;
+    decide_all(bundle, pools, aspect);
+    if (!is_promising(bundle)) return false;
+  }
+  return true;
+}
+
+DispatchAttempt Dive::dispatch(const Bundle& bundle, const Commitment& on) {
+  std::vector<Decisions> decisions;
+  decisions.reserve(on.units());
+  for (std::size_t i = 0; i < on.units(); ++i) decisions.push_back({series_of(on, i)});
+  if (!problem_.has_choices()) return dispatch_near(fleet_, decisions, bundle, search_);
+
+  Bundle held = bundle;
+  fix_commitment(held, on);
+  follow(held, 2 * settings_.iterations);
+  for (const Aspect aspect : std::span(aspects).subspan(1)) {
+    if (!is_promising(held) || !descend(held, aspect)) return {};
+    for (std::size_t k = held.pools().size(); k-- > 0;) {
+      if (!(held.pools()[k].columns.front().decisions.*aspect).empty())
+        decide(held, k, aspect, settings_.bias, true);
+    }
+    follow(held, settings_.iterations);
+  }
+  if (!is_promising(held)) return {};
+  for (const Pool& pool : held.pools()) {
+    for (const std::size_t i : pool.units) decisions[i] = pool.fixed;
+  }
+  return dispatch_near(fleet_, decisions, held, search_);
+}
+
+bool Dive::dispatch(const Bundle& bundle, Cover& cover) {
+  const bool dispatch_is_quick = !problem_.has_ramps() && !problem_.has_line_limits() &&
+                                 has_separate_periods(problem_) &&
+                                 problem_.rows.size() == problem_.rows_of(RowKind::reserve).size();
+  double shortfall_before = unlimited;
+  for (int round = 0; round < most_refills && cover.fill(); ++round) {
     if (dispatch_is_quick) return search_.consider(cover.commitment()).dispatch.solved();
-    const DispatchAttempt found =
-        dispatch_near(fleet_, cover.commitment(), bundle_, search_.best().objective);
+    const DispatchAttempt found = dispatch(bundle, cover.commitment());
     search_.offer(found.candidate);
     if (found.candidate.dispatch.solved()) return true;
-    bool is_short = false;
+    const double shortfall = std::reduce(found.shortfalls.begin(), found.shortfalls.end());
+    // Behind a full line, more capacity may be no help at all.
+    const bool is_short = shortfall > 0 && shortfall < std::exchange(shortfall_before, shortfall);
     for (std::size_t t = 0; t < found.shortfalls.size(); ++t) {
-      if (found.shortfalls[t] < 1e-6) continue;
-      cover.require_more(t, found.shortfalls[t]);
-      is_short = true;
+      if (found.shortfalls[t] > 0) cover.require_more(t, found.shortfalls[t]);
     }
     if (!is_short || !search_.report()) break;
   }
   return false;
 }
 
-void Dive::run() {
+void Dive::run(Bundle& bundle) {
   if (settings_.begin < settings_.end) {
-    keep_best_outside_window();
-    follow(bundle_, 4 * settings_.iterations);
-    if (!is_promising()) return;
+    fix_commitment(bundle, search_.best().on, settings_.begin, settings_.end);
+    follow(bundle, 4 * settings_.iterations);
+    if (!is_promising(bundle)) return;
   }
-  for (int round = 0; round < settings_.rounds; ++round) {
-    const std::vector<std::size_t> pools = next_pools();
-    if (pools.empty()) break;
-    decide_all(pools);
-    if (!is_promising()) return;
-  }
-  const Commitment on = rounded_commitment(bundle_, fleet_.problem(), settings_.lean);
-  if (settings_.dispatch) return settings_.dispatch(bundle_, on);
-  Cover cover(fleet_, search_, bundle_.prices(), on);
-
-  // With ramps, a unit's worth is more than its capacity, and the cover would shed what is needed.
-  if (!dispatch(cover) || fleet_.problem().has_ramps()) return;
-  if (!search_.is_settled() && cover.improve()) dispatch(cover);
+  if (!descend(bundle, &Decisions::on)) return;
+  Cover cover(fleet_, search_, bundle, rounded_commitment(bundle, problem_, settings_.bias));
+  if (!dispatch(bundle, cover)) return;
+  // With ramps or choices, a unit's worth is more than its capacity, and the cover would shed what is needed.
+  if (!problem_.has_ramps() && !problem_.has_choices() && !search_.is_settled() && cover.improve())
+    dispatch(bundle, cover);
 }
 
 }  // namespace
@@ -164,7 +206,7 @@ DiveSettings further_dive(std::size_t attempt, std::size_t periods, Random& rand
 }
 
 void dive(Bundle bundle, Fleet& fleet, Search& search, const DiveSettings& settings) {
-  Dive(std::move(bundle), fleet, search, settings).run();
+  Dive(fleet, search, settings).run(bundle);
 }
 
 }  // namespace ecodispatch

@@ -6,25 +6,29 @@
 namespace ecodispatch {
 
 struct DiveSettings {
-  std::uint64_t seed = 0;  ///< 0 takes the largest units first, each to its nearest plan. Others draw lots.
-  double lean = 0;         ///< From 0 for the nearest plan to 0.5 for the one that is on the most.
-  double share = 0.3;      ///< Of the undecided pools, that each round decides.
-  int rounds = 1000;       ///< Then the rest are rounded at once.
-  int iterations = 4;      ///< Of the prices, after each round.
-  std::optional<double> tolerance{};  ///< Makes those iterations thorough.
-  /// Outside the periods [begin, end) the best schedule is kept, if the two differ.
+  std::uint64_t seed = 0;  ///< 0 takes the largest units first, each to its nearest plan. Others randomise.
+  double bias = 0;  ///< Of the rounding: from 0 for the nearest plan to 0.5 for the one that is on the most.
+  double share = 0.3;  ///< Of the undecided pools, that each round decides.
+  int rounds = 1000;   ///< Then the rest are rounded at once.
+  int iterations = 4;  ///< Of the prices, after each round.
+  /// Outside the periods [begin, end) the best schedule's commitment is kept, if the two differ.
   std::size_t begin = 0;
   std::size_t end = 0;
-  /// Takes the rounded commitment, in place of the dispatch of a problem without extensions.
-  std::function<void(const Bundle&, const Commitment&)> dispatch{};
 };
 
-/// Draws lots. Two attempts of three keep the best schedule but for one stretch, since a dive's losses are
-/// spread over the horizon.
+/// A randomised dive. Two attempts of three keep the best schedule but for one stretch, since a dive's losses
+/// are spread over the horizon.
 [[nodiscard]] DiveSettings further_dive(std::size_t attempt, std::size_t periods, Random& random);
 
-/// Fixes undecided unit-periods, a few at a time, and lets the prices and the other units make up for each.
-/// Offers the schedule that it ends with to the search.
+/// Rounds the master's mixed plans to a schedule, as a diving heuristic does in column generation (Sadykov,
+/// Vanderbeck, Pessoa, Tahiri and Uchoa 2019). It fixes undecided choices, a few units at a time, and lets
+/// the prices and the other units make up for each: first the commitment, then the tiers, modes and steps. It
+/// offers the schedule that it ends with to the search.
 void dive(Bundle bundle, Fleet& fleet, Search& search, const DiveSettings& settings);
+
+/// For rows so tight that dives end without a schedule. It fixes one choice at a time, solves the dual of
+/// each option, and goes back to another node where the one that it is at proves a dead end. It stops at the
+/// first schedule, and proves nothing.
+void dive_with_backtracking(const Bundle& root, Fleet& fleet, Search& search);
 
 }  // namespace ecodispatch

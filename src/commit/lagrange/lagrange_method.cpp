@@ -1,130 +1,192 @@
+// Lagrangian relaxation (Muckstadt and Koenig 1977). Prices take the place of the coupling rows, so that each
+// resource is solved alone. The best prices give a bound, and dives round their mixed plans to schedules.
 #include <algorithm>
 #include <cmath>
 
 #include "commit/lagrange/dive.hpp"
-#include "commit/methods.hpp"
+#include "commit/lagrange/hull_prices.hpp"
+#include "commit/lagrange/tight_limits.hpp"
+#include "problem/features.hpp"
 
 namespace ecodispatch {
 namespace {
 
+constexpr int most_iterations = 500;
+/// A dual that is still rising after so many iterations pauses for a first schedule.
+constexpr int iterations_before_a_schedule = 80;
+constexpr std::size_t most_idle_dives = 60;
+constexpr std::size_t most_idle_dives_with_choices = 6;
+constexpr double progress_worth_going_on = 0.02;  // As a share of the gap that is asked for.
+
+// In unit-periods:
+constexpr std::size_t largest_to_redispatch = 1000;
+constexpr std::size_t largest_with_choices_for_milp = 2000;  // Beyond, its first bound alone takes minutes.
+
+std::size_t size_of(const Problem& problem) { return problem.units() * problem.periods(); }
+
 /// The share by which the dual and the curves may be off. A small case is cheap to price finely.
 double tolerance_for(const Search& search) {
-  const Problem& problem = search.open().problem;
-  return std::min(search.gap() / 30, 1e-8 * static_cast<double>(problem.units() * problem.periods()));
+  const Problem& problem = search.problem();
+  const double tolerance = std::min(search.gap() / 30, 1e-8 * static_cast<double>(size_of(problem)));
+  return problem.has_choices() ? std::max(tolerance, std::clamp(search.gap(), 1e-4, 5e-3) / 30) : tolerance;
 }
 
-/// False unless it converges.
-bool raise_dual(Bundle& root, Search& search) {
-  const double ceiling = objective_ceiling(search.open());
-  for (int iteration = 0; iteration < 500; ++iteration) {
-    search.raise_bound(root.value() > ceiling * (1 + 1e-6) + 1e-9 ? unlimited : root.value());
+class LagrangeMethod {
+ public:
+  LagrangeMethod(Search& search, const LagrangeOptions& options)
+      : search_(search),
+        options_(options),
+        problem_(search.problem()),
+        tolerance_(tolerance_for(search)),
+        fleet_(problem_, tolerance_, search.threads()),
+        root_(fleet_) {}
+
+  LagrangeRun run();
+  /// Rough prices and a short dive, for a search that must have some schedule soon.
+  void find_any_schedule(Search& search);
+
+ private:
+  [[nodiscard]] bool goes_on() { return !search_.is_settled() && search_.report(); }
+  /// Until the iteration `until`. False unless it converges.
+  bool raise_dual(Search& search, int until, double tolerance);
+  void try_dive(Search& search, const DiveSettings& settings);
+  void find_schedules();
+  [[nodiscard]] Restriction reduced_cost_fixing();
+
+  Search& search_;
+  LagrangeOptions options_;
+  const Problem& problem_;
+  double tolerance_;
+  Fleet fleet_;
+  Bundle root_;
+  int iterations_ = 0;
+  int dives_ = 0;
+};
+
+bool LagrangeMethod::raise_dual(Search& search, int until, double tolerance) {
+  for (; iterations_ < until; ++iterations_) {
+    const double bound = root_.bound().value();
+    search.raise_bound(bound > fleet_.ceiling() ? unlimited : bound);
+    search.log("Lagrangian dual", {{"iteration", iterations_},
+                                   {"bound", bound},
+                                   {"predicted increase", root_.predicted_increase()},
+                                   {"step", root_.step()},
+                                   {"lines", root_.rows().lines().size()}});
     if (search.bound() == unlimited || !search.report()) break;
-    if (!root.iterate(tolerance_for(search))) return true;
+    if (!root_.iterate(tolerance)) return true;
   }
   return false;
 }
 
-/// A search that has no schedule when the time is up gets a second for the prices, and one for a short dive.
-void dive_late(Bundle& root, Fleet& fleet, Search& search) {
-  Deadline grace(1);
-  Search late(search.open(), grace, std::max(search.gap(), 0.01), search.threads());
-  raise_dual(root, late);
-  search.raise_bound(late.bound());
-  grace = Deadline(1);
-  for (const int rounds : {0, 5}) {
-    if (!late.has_schedule() && !late.is_settled()) dive(root, fleet, late, {.lean = 0.3, .rounds = rounds});
-  }
-  search.offer(late.best());
+void LagrangeMethod::try_dive(Search& search, const DiveSettings& settings) {
+  if (search.is_settled() || !search.report()) return;
+  dive(root_, fleet_, search, settings);
+  search.log("Dives", {{"dive", ++dives_}, {"best", search.best().objective}, {"bound", search.bound()}});
 }
 
-void find_schedules(const Bundle& root, Fleet& fleet, Search& search) {
-  const auto goes_on = [&] { return !search.is_settled() && search.report(); };
-  const auto try_dive = [&](const DiveSettings& settings) {
-    if (goes_on()) dive(root, fleet, search, settings);
-  };
-  // In a large fleet, rounding at once is often enough.
-  try_dive({.share = 0.5, .rounds = fleet.problem().has_ramps() ? 1 : 0});
-  try_dive({});
-  for (std::uint64_t seed = 1; seed < 6 && !search.has_schedule(); ++seed)
-    try_dive({.seed = seed, .lean = 0.1 * static_cast<double>(seed)});
+void LagrangeMethod::find_any_schedule(Search& search) {
+  raise_dual(search, iterations_before_a_schedule, 1e-4);
+  for (const int rounds : {0, 5}) {
+    if (!search.has_schedule()) try_dive(search, {.bias = 0.3, .rounds = rounds});
+  }
+}
 
-  const std::size_t periods = fleet.problem().periods();
+void LagrangeMethod::find_schedules() {
+  // In a large fleet, rounding at once is often enough.
+  try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
+  try_dive(search_, {});
+  for (std::uint64_t seed = 1; seed <= 3 && !search_.has_schedule(); ++seed)
+    try_dive(search_, {.seed = seed, .bias = 0.15 * static_cast<double>(seed)});
+  if (!search_.has_schedule() && goes_on()) find_schedule_within_limits(search_, root_.prices(), options_);
+  if (!search_.has_schedule() && goes_on()) dive_with_backtracking(root_, fleet_, search_);
+
   Random random(1);
-  const auto patience = std::min<std::size_t>({periods, fleet.problem().units(), 60});
-  for (std::size_t idle = 0; idle < patience && search.has_schedule() && goes_on(); ++idle) {
-    const double before = search.best().objective;
-    try_dive(further_dive(idle, periods, random));
-    if (before - search.best().objective > search.gap() * std::abs(before) / 50) idle = 0;
+  const std::size_t patience =
+      std::min({problem_.periods(), problem_.units(),
+                problem_.has_choices() ? most_idle_dives_with_choices : most_idle_dives});
+  for (std::size_t idle = 0; idle < patience && search_.has_schedule() && goes_on(); ++idle) {
+    const double before = search_.best().objective;
+    try_dive(search_, further_dive(idle, problem_.periods(), random));
+    if (before - search_.best().objective > progress_worth_going_on * search_.gap() * std::abs(before))
+      idle = 0;
   }
 }
 
 /// Fixes each unit-period whose other state would lift the dual to within the gap of the best schedule.
-Restriction restriction_by_prices(const Bundle& root, Fleet& fleet, const Search& search) {
-  const Problem& problem = fleet.problem();
-  Restriction restriction{Fixings(problem.units())};
+Restriction LagrangeMethod::reduced_cost_fixing() {
+  Restriction restriction{std::vector<Decisions>(problem_.units())};
   constexpr std::size_t most_periods = 336;  // The work grows with their square.
-  if (!search.has_schedule() || problem.periods() > most_periods) return restriction;
-  const double best = search.best().objective;
-  const double room = best - 0.9 * search.gap() * std::abs(best) - root.value();
-  restriction.bound_outside = root.value() + room;
-  fleet.set_prices(root.prices());
-  fleet.for_each(root.pools().size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
-    const Pool& pool = root.pools()[k];
+  if (!search_.has_schedule() || problem_.periods() > most_periods) return restriction;
+  const Commitment& on = search_.best().on;
+  const double best = search_.best().objective;
+  restriction.bound_outside = best - 0.9 * search_.gap() * std::abs(best);
+  const double margin = restriction.bound_outside - root_.bound().value();
+  fleet_.set_prices(root_.prices());
+  fleet_.for_each(root_.pools().size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
+    const Pool& pool = root_.pools()[k];
     const std::size_t unit = pool.units.front();
-    std::vector<Fixed> fixed = all_fixed(series_of(search.best().on, unit));
-    std::vector<Fixed> other(fixed.size(), Fixed::open);
-    for (std::size_t t = 0; t < fixed.size(); ++t) {
-      const auto differs = [&](std::size_t twin) {
-        return search.best().on(t, twin) != search.best().on(t, unit);
+    if (problem_.resources[unit].storage) return;
+    const double cutoff = pool.centre_value + margin;
+    Decisions fixed{series_of(on, unit)};
+    Decisions other{std::vector<Choice>(on.periods(), unfixed)};
+    for (std::size_t t = 0; t < on.periods(); ++t) {
+      other.on[t] = on(t, unit) != 0 ? 0 : 1;
+      const auto is_worth_trying = [&] {
+        const SubproblemAnswer answer = solver.solve(fleet_.subproblem(unit), other, cutoff, plan);
+        return answer.has_plan || answer.bound < cutoff - 1e-12 * std::abs(cutoff);
       };
-      other[t] = fixed[t] == Fixed::on ? Fixed::off : Fixed::on;
-      if (std::ranges::any_of(pool.units, differs) ||
-          solver.solve(fleet.model(unit), fleet.prices_for(unit), other, pool.centre_value + room, plan)
-              .has_plan)
-        fixed[t] = Fixed::open;
-      other[t] = Fixed::open;
+      if (std::ranges::any_of(pool.units, [&](std::size_t i) { return on(t, i) != on(t, unit); }) ||
+          is_worth_trying())
+        fixed.on[t] = unfixed;
+      other.on[t] = unfixed;
     }
     for (const std::size_t i : pool.units) restriction.fixed[i] = fixed;
   });
   return restriction;
 }
 
-/// What each unit gives up by following the best schedule and not its own best answer to the prices.
-HullPrices hull_prices(const Bundle& root, Fleet& fleet, const Candidate& best) {
-  HullPrices hull{root.prices(), root.value(), std::vector<double>(fleet.problem().units())};
-  fleet.set_prices(hull.prices);
-  fleet.for_each(hull.uplift.size(), [&](std::size_t i, UnitSolver& solver, Plan& plan) {
-    const double followed = fleet.true_value(i, {series_of(best.on, i), series_of(best.dispatch.power, i)});
-    if (solver.solve(fleet.model(i), fleet.prices_for(i), {}, followed - 1e-9 * std::abs(followed), plan)
-            .has_plan)
-      hull.uplift[i] = std::max(followed - fleet.true_value(i, plan), 0.0);
-  });
-  return hull;
+LagrangeRun LagrangeMethod::run() {
+  bool has_prices = raise_dual(search_, iterations_before_a_schedule, tolerance_);
+  if (!has_prices) {
+    if (!search_.has_schedule()) try_dive(search_, {.bias = 0.3, .share = 0.5, .rounds = 1});
+    has_prices = raise_dual(search_, most_iterations, tolerance_);
+  }
+  find_schedules();
+  if (!search_.has_schedule() && !search_.is_settled() && !search_.report()) {
+    Deadline late(search_.deadline().grace_left() / 2);
+    Search rough = search_.rough(late);
+    find_any_schedule(rough);
+    search_.raise_bound(rough.bound());
+    search_.offer(rough.best());
+  }
+  // Where ramps or caps bind exactly, prices are not unique. A small case can afford those of `dispatch`.
+  if (size_of(problem_) <= largest_to_redispatch && !problem_.has_choices()) search_.redispatch_best();
+
+  const bool is_beyond_milp =
+      problem_.has_choices() && size_of(problem_) > largest_with_choices_for_milp && search_.has_schedule();
+  LagrangeRun run{.needed_milp = options_.falls_back && !is_beyond_milp && goes_on()};
+  if (run.needed_milp) commit_by_milp(search_, Security::stated, reduced_cost_fixing());
+  if (has_prices && search_.has_schedule()) run.hull = hull_prices(root_, fleet_, search_.best());
+  return run;
 }
 
 }  // namespace
 
-std::optional<std::string> lagrange_refusal(const CommitProblem& open) {
-  if (open.extensions && !open.extensions->unpriced.empty())
-    return "cannot model " + open.extensions->unpriced;
-  if (open.problem.losses)
-    return "cannot model the B matrix of losses.csv, which ties the units' outputs together";
+std::optional<std::string> lagrange_refusal(const Problem& problem) {
+  if (const auto feature = beyond(Method::lagrange, problem)) return "cannot model " + *feature;
+  for (const Resource& unit : problem.resources) {
+    std::size_t options = unit.cycling ? unit.cycling->rises.size() + unit.cycling->falls.size() : 0;
+    for (const Staircase& tiers : unit.tiers) options = std::max(options, tiers.size());
+    if (std::max(options, unit.modes.size()) >= unfixed)
+      return "cannot take more than 250 steps, tiers or thresholds of " + unit.name;
+  }
   return std::nullopt;
 }
 
-LagrangeRun commit_by_lagrange(Search& search) {
-  Fleet fleet(search.open(), tolerance_for(search), search.threads());
-  Bundle root(fleet);
-  const bool has_prices = raise_dual(root, search);
-  LagrangeRun run;
-  find_schedules(root, fleet, search);
-  if (!search.has_schedule() && !search.is_settled() && !search.report()) dive_late(root, fleet, search);
-  // Where ramps or caps bind exactly, prices are not unique. A small case can afford those of `dispatch`.
-  if (search.open().problem.units() * search.open().problem.periods() <= 1000) search.redispatch_best();
-  run.needed_milp = !search.is_settled() && search.report();
-  if (run.needed_milp) commit_by_milp(search, restriction_by_prices(root, fleet, search));
-  if (has_prices && search.has_schedule()) run.hull = hull_prices(root, fleet, search.best());
-  return run;
+LagrangeRun commit_by_lagrange(Search& search, const LagrangeOptions& options) {
+  return LagrangeMethod(search, options).run();
 }
+
+void commit_roughly_by_lagrange(Search& search) { LagrangeMethod(search, {}).find_any_schedule(search); }
 
 }  // namespace ecodispatch

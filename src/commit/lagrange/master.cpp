@@ -1,6 +1,7 @@
 #include "commit/lagrange/master.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ecodispatch {
 namespace {
@@ -51,15 +52,36 @@ VECTORISED void move_prices(const double* __restrict from, const double* __restr
   }
 }
 
-}  // namespace
-
-double reduced_cost(const PlanColumn& column, const Vector& prices) {
-  return column.cost - inner(column.activity.data(), prices.data(), prices.size());
+/// As moving_distance(), over the pool's own rows.
+double tier_distance(const Pool& pool, const PlanColumn& from, const PlanColumn& to, double reach) {
+  double sum = 0;
+  for (std::size_t r = 0; r < pool.tier_raw.size(); ++r) {
+    const double change = from.tier_activity[r] - to.tier_activity[r];
+    sum += std::max(pool.tier_raw[r], pool.tier_raw[r] + reach * change) > 0 ? change * change : 0;
+  }
+  return sum;
 }
 
-double reduced_cost(const Slab& slab, const Vector& prices) {
-  double cost = slab.cost;
-  for (const auto& [row, coefficient] : slab.entries) cost -= prices[row] * coefficient;
+/// Moves the prices of the pool's own rows as if a plan had gained the weight `reach` / step.
+void move_tier_prices(Pool& pool, const PlanColumn& column, double reach) {
+  for (std::size_t r = 0; r < pool.tier_raw.size(); ++r)
+    pool.tier_prices[r] = std::max(pool.tier_raw[r] -= reach * column.tier_activity[r], 0.0);
+}
+
+double tier_revenue(const PlanColumn& column, std::span<const double> tier_prices) {
+  return std::inner_product(tier_prices.begin(), tier_prices.end(), column.tier_activity.begin(), 0.0);
+}
+
+}  // namespace
+
+double reduced_cost(const PlanColumn& column, const Vector& prices, std::span<const double> tier_prices) {
+  return column.cost - inner(column.activity.data(), prices.data(), prices.size()) -
+         tier_revenue(column, tier_prices);
+}
+
+double reduced_cost(const BoundedColumn& column, const Vector& prices) {
+  double cost = column.cost;
+  for (const auto& [row, coefficient] : column.entries) cost -= prices[row] * coefficient;
   return cost;
 }
 
@@ -70,7 +92,7 @@ double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
   double mixed = 0;
   for (PlanColumn& column : pool.columns) {
     if (!is_thorough && column.weight == 0 && column.idle > 0) continue;
-    const double cost = reduced_cost(column, prices_);
+    const double cost = reduced_cost(column, prices_, pool.tier_prices);
     mixed += column.weight * cost;
     if (cost < costs.low) std::tie(best, costs.low) = std::pair(&column, cost);
     if (column.weight > 0 && cost > costs.high) std::tie(worst, costs.high) = std::pair(&column, cost);
@@ -82,8 +104,10 @@ double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
   double weight = worst->weight;
   // The second round also counts the prices that the first round's move would free, so no move goes too far.
   for (const bool looks_ahead : {false, true}) {
-    const double distance = moving_distance(from, to, raw_.data(), rows.lowest.data(), rows.highest.data(),
-                                            looks_ahead ? step_ * weight : 0, raw_.size());
+    const double reach = looks_ahead ? step_ * weight : 0;
+    const double distance =
+        moving_distance(from, to, raw_.data(), rows.lowest.data(), rows.highest.data(), reach, raw_.size()) +
+        tier_distance(pool, *worst, *best, reach);
     weight = std::min(weight, (costs.high - costs.low) / (step_ * distance));
   }
   worst->weight -= weight;
@@ -91,21 +115,24 @@ double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
   best->idle = 0;
   move_prices(from, to, rows.lowest.data(), rows.highest.data(), step_ * weight, raw_.size(), raw_.data(),
               prices_.data());
+  move_tier_prices(pool, *worst, -step_ * weight);
+  move_tier_prices(pool, *best, step_ * weight);
   return mixed - pool.count() * costs.low;
 }
 
-double Master::improve(Slab& slab, const PricedRows& rows) {
-  const double cost = reduced_cost(slab, prices_);
-  const double lacking = cost * (slab.level - (cost > 0 ? slab.range.low : slab.range.high));
+double Master::improve(BoundedColumn& column, const PricedRows& rows) {
+  const double cost = reduced_cost(column, prices_);
+  const double lacking = cost * (column.level - (cost > 0 ? column.range.low : column.range.high));
   if (lacking == 0) return 0;
   double length = 0;
-  for (const Slab::Entry& entry : slab.entries) length += entry.coefficient * entry.coefficient;
-  const double level = std::clamp(slab.level - cost / (step_ * length), slab.range.low, slab.range.high);
-  for (const auto& [row, coefficient] : slab.entries) {
-    raw_[row] -= step_ * coefficient * (level - slab.level);
+  for (const BoundedColumn::Entry& entry : column.entries) length += entry.coefficient * entry.coefficient;
+  const double level =
+      std::clamp(column.level - cost / (step_ * length), column.range.low, column.range.high);
+  for (const auto& [row, coefficient] : column.entries) {
+    raw_[row] -= step_ * coefficient * (level - column.level);
     prices_[row] = std::clamp(raw_[row], rows.lowest[row], rows.highest[row]);
   }
-  slab.level = level;
+  column.level = level;
   return lacking;
 }
 
@@ -119,9 +146,9 @@ double Master::add_up(const std::vector<Pool>& pools, const PricedRows& rows) {
       subtract(column.weight, column.activity.data(), missing_.size(), missing_.data());
     }
   }
-  for (const Slab& slab : rows.slabs) {
-    cost += slab.level * slab.cost;
-    for (const auto& [row, coefficient] : slab.entries) missing_[row] -= slab.level * coefficient;
+  for (const BoundedColumn& column : rows.bounded) {
+    cost += column.level * column.cost;
+    for (const auto& [row, coefficient] : column.entries) missing_[row] -= column.level * coefficient;
   }
   return cost;
 }
@@ -139,11 +166,10 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& cen
   choosing_.clear();
   for (Pool& pool : pools) {
     if (pool.columns.size() > 1) choosing_.push_back(&pool);
+    pool.tier_raw = pool.tier_centre;
+    for (const PlanColumn& column : pool.columns) move_tier_prices(pool, column, step * column.weight);
   }
 
-  // Between sweeps over all pools come several over those that have just moved.
-  constexpr int most_sweeps = 50;
-  constexpr int sweeps_per_whole = 5;
   for (int sweep = 0, until_whole = 0; sweep < most_sweeps; ++sweep) {
     const bool is_whole = until_whole-- == 0;
     if (is_whole) {
@@ -159,13 +185,17 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& cen
       if (own > 0 || !is_whole) moving_[kept++] = pool;
     }
     moving_.resize(kept);
-    for (Slab& slab : rows.slabs) lacking += improve(slab, rows);
+    for (BoundedColumn& column : rows.bounded) lacking += improve(column, rows);
     if (lacking > tolerance) continue;
     if (is_whole) break;
     until_whole = 0;
   }
   value_ = add_up(pools, rows);
   value_ += inner(prices_.data(), missing_.data(), prices_.size());
+  for (const Pool& pool : pools) {
+    for (const PlanColumn& column : pool.columns)
+      value_ -= column.weight * tier_revenue(column, pool.tier_prices);
+  }
 }
 
 }  // namespace ecodispatch

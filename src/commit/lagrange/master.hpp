@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "commit/lagrange/rows.hpp"
+#include "commit/lagrange/priced_rows.hpp"
 #include "model/random.hpp"
 
 namespace ecodispatch {
@@ -10,23 +10,37 @@ namespace ecodispatch {
 /// Identical units under the same fixings, with the plans that have been found for them.
 struct Pool {
   std::vector<std::size_t> units;
-  std::vector<Fixed> fixed{};  ///< By period; may be empty.
+  Decisions fixed{};
   std::vector<PlanColumn> columns{};
   double value = 0;         ///< Of one unit's best plan, at the prices last tried.
   double centre_value = 0;  ///< The same at the centre.
   int quiet = 0;            ///< Passes since it last had a new plan.
+  /// The prices of its own rows, which no other pool sees: at the centre, as the master has them, and before
+  /// they are held at 0 or more.
+  std::vector<double> tier_centre{}, tier_prices{}, tier_raw{};
 
   [[nodiscard]] double count() const { return static_cast<double>(units.size()); }
 };
 
 /// A column's cost less its revenue.
-[[nodiscard]] double reduced_cost(const PlanColumn& column, const Vector& prices);
-[[nodiscard]] double reduced_cost(const Slab& slab, const Vector& prices);
+[[nodiscard]] double reduced_cost(const PlanColumn& column, const Vector& prices,
+                                  std::span<const double> tier_prices);
+[[nodiscard]] double reduced_cost(const BoundedColumn& column, const Vector& prices);
 
-/// The bundle's quadratic program, in the weights of the plans. The prices follow from them, as
-/// centre + step * (target - activity), each held within its range.
+/// The master problem of the proximal bundle method (Kiwiel 1990; Frangioni 2002), with a model for each
+/// pool:
+///
+///   maximise  sum_i count_i min_k (cost_ik - y . activity_ik) + y . target - |y - centre|^2 / (2 step)
+///
+/// over the prices y within their ranges. Its dual mixes each pool's plans with weights that sum to its
+/// count, and gives y = centre + step * (target - mixed activity), held within those ranges. So it is solved
+/// by moving weight between two plans at a time, as in sequential minimal optimisation (Platt 1998).
 class Master {
  public:
+  static constexpr int most_sweeps = 50;
+  /// Between two sweeps over all pools come several over those that have just moved.
+  static constexpr int sweeps_per_whole = 5;
+
   /// Moves weight between plans until a sweep over all of them could gain less than `tolerance`.
   void solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& centre, double step, double tolerance,
              Random& random);
@@ -36,9 +50,9 @@ class Master {
   [[nodiscard]] double value() const { return value_; }
 
  private:
-  /// Each returns what the pool or slab lacked of its best before the move.
+  /// Each returns what the pool or column lacked of its best before the move.
   double improve(Pool& pool, const PricedRows& rows, bool is_thorough);
-  double improve(Slab& slab, const PricedRows& rows);
+  double improve(BoundedColumn& column, const PricedRows& rows);
   /// The mixed plans' cost. Sets missing_.
   double add_up(const std::vector<Pool>& pools, const PricedRows& rows);
 

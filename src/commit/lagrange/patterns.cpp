@@ -12,64 +12,67 @@ constexpr double whole_enough = 1e-3;
 
 }  // namespace
 
-Patterns::Patterns(const Pool& pool) : pool_(pool) {
-  for (std::size_t k = 0; k < pool.columns.size(); ++k) {
-    if (pool.columns[k].weight == 0) continue;
-    auto same = std::ranges::find_if(
-        patterns_, [&](const Pattern& other) { return pool.columns[other.column].on == pool.columns[k].on; });
-    if (same == patterns_.end()) same = patterns_.insert(same, {k});
-    same->weight += pool.columns[k].weight;
+Patterns::Patterns(const Pool& pool, Aspect aspect) : count_(pool.units.size()) {
+  for (const PlanColumn& column : pool.columns) {
+    if (column.weight == 0) continue;
+    const std::vector<Choice>& choices = column.decisions.*aspect;
+    auto same =
+        std::ranges::find_if(patterns_, [&](const Pattern& other) { return *other.choices == choices; });
+    if (same == patterns_.end()) same = patterns_.insert(same, {&choices});
+    same->weight += column.weight;
   }
   for (Pattern& pattern : patterns_)
     pattern.units = std::min(static_cast<std::size_t>(pattern.weight + whole_enough), left());
 }
 
 std::size_t Patterns::left() const {
-  std::size_t count = pool_.units.size();
+  std::size_t count = count_;
   for (const Pattern& pattern : patterns_) count -= pattern.units;
   return count;
 }
 
-std::vector<double> Patterns::left_on() const {
-  std::vector<double> on(pool_.columns.front().on.size());
+std::vector<double> Patterns::sum_of_left() const {
+  std::vector<double> sums(patterns_.front().choices->size());
   for (const Pattern& pattern : patterns_) {
-    for (std::size_t t = 0; t < on.size(); ++t)
-      on[t] += (pattern.weight - static_cast<double>(pattern.units)) * pool_.columns[pattern.column].on[t];
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      sums[k] += (pattern.weight - static_cast<double>(pattern.units)) * (*pattern.choices)[k];
   }
-  return on;
+  return sums;
 }
 
-std::vector<bool> Patterns::whole_periods() const {
-  return column_of<bool>(left_on(),
-                         [](double count) { return std::abs(count - std::round(count)) < whole_enough / 2; });
+std::vector<bool> Patterns::whole_places() const {
+  return column_of<bool>(sum_of_left(),
+                         [](double sum) { return std::abs(sum - std::round(sum)) < whole_enough / 2; });
 }
 
-void Patterns::round(double lean) {
+void Patterns::round(double bias) {
   for (std::size_t count = left(); count > 0; --count) {
-    const std::vector<double> on = left_on();
+    const std::vector<double> sums = sum_of_left();
     const auto distance = [&](const Pattern& pattern) {
       if (static_cast<double>(pattern.units) >= pattern.weight) return unlimited;
-      double sum = 0;
-      for (std::size_t t = 0; t < on.size(); ++t) {
-        const double off_by = pool_.columns[pattern.column].on[t] - on[t] / static_cast<double>(count) - lean;
-        sum += off_by * off_by;
+      double squares = 0;
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        const double off_by = (*pattern.choices)[k] - sums[k] / static_cast<double>(count) - bias;
+        squares += off_by * off_by;
       }
-      return sum;
+      return squares;
     };
     ++std::ranges::min_element(patterns_, {}, distance)->units;
   }
   std::erase_if(patterns_, [](const Pattern& pattern) { return pattern.units == 0; });
 }
 
-Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double lean) {
-  Commitment on(problem.periods(), problem.units(), 1);  // Renewables have no pool.
+Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double bias) {
+  Commitment on(problem.periods(), problem.units(), 1);
+  for (std::size_t i = 0; i < problem.units(); ++i) {  // Separable resources have no pool.
+    if (!problem.resources[i].profile.empty()) set_series(on, i, problem.resources[i].switching.forced);
+  }
   for (const Pool& pool : bundle.pools()) {
-    Patterns patterns(pool);
-    patterns.round(lean);
+    Patterns patterns(pool, &Decisions::on);
+    patterns.round(bias);
     auto unit = pool.units.begin();
     for (const Patterns::Pattern& pattern : patterns.all()) {
-      for (std::size_t k = 0; k < pattern.units; ++k)
-        set_series(on, *unit++, pool.columns[pattern.column].on);
+      for (std::size_t k = 0; k < pattern.units; ++k) set_series(on, *unit++, *pattern.choices);
     }
   }
   return on;

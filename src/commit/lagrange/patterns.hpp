@@ -6,34 +6,34 @@
 
 namespace ecodispatch {
 
-/// A pool's weights by commitment, and the whole units that follow each.
+/// A pool's weights by one aspect of its plans' decisions, and the whole units that follow each pattern.
 class Patterns {
  public:
   struct Pattern {
-    std::size_t column;  ///< One of the plans with this commitment.
+    const std::vector<Choice>* choices;  ///< Those of one of the pool's plans.
     double weight = 0;
     std::size_t units = 0;
   };
 
   /// Rounds every weight down.
-  explicit Patterns(const Pool& pool);
+  Patterns(const Pool& pool, Aspect aspect);
 
   [[nodiscard]] const std::vector<Pattern>& all() const { return patterns_; }
   /// The units that follow no pattern yet.
   [[nodiscard]] std::size_t left() const;
-  /// By period, whether a whole number of the pool's units is on.
-  [[nodiscard]] std::vector<bool> whole_periods() const;
-  /// Gives each unit that is left the pattern nearest to the mean of those left, plus `lean`.
-  void round(double lean);
+  /// By place in a pattern, whether the choices of the pool's units sum to a whole number.
+  [[nodiscard]] std::vector<bool> whole_places() const;
+  /// Gives each unit that is left the pattern nearest to the mean of those left, plus `bias`.
+  void round(double bias);
 
  private:
-  [[nodiscard]] std::vector<double> left_on() const;
+  [[nodiscard]] std::vector<double> sum_of_left() const;
 
-  const Pool& pool_;
+  std::size_t count_;
   std::vector<Pattern> patterns_;
 };
 
-/// Every pool rounded at once.
-[[nodiscard]] Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double lean);
+/// Every pool's commitment rounded at once.
+[[nodiscard]] Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double bias);
 
 }  // namespace ecodispatch

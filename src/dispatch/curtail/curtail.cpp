@@ -20,16 +20,16 @@ class Curtailment {
       : problem_(problem),
         trace_(settings.trace),
         dispatch_(problem, settings.reciprocal_factors),
-        thresholds_(problem.limits.size(), unlimited) {}
+        thresholds_(limits_.size(), unlimited) {}
 
   Solution run();
 
  private:
   [[nodiscard]] double emitted(std::size_t k) {
-    return problem_.emitted(problem_.limits[k], dispatch_.solution().power);
+    return problem_.activity(*limits_[k].row, dispatch_.solution().power);
   }
   [[nodiscard]] bool meets(std::size_t k, double tolerance) {
-    return emitted(k) <= problem_.limits[k].cap + tolerance * problem_.scale_of(problem_.limits[k]);
+    return emitted(k) <= limits_[k].cap + tolerance * problem_.scale_of(*limits_[k].row);
   }
   /// Dispatches the whole horizon; the first limit that is then exceeded.
   std::optional<std::size_t> first_unmet();
@@ -39,6 +39,7 @@ class Curtailment {
   const Problem& problem_;
   std::vector<TraceTable>* trace_;
   CurtailedDispatch dispatch_;
+  const std::vector<Limit>& limits_ = dispatch_.limits();
   std::vector<double> thresholds_;
 };
 
@@ -55,11 +56,11 @@ std::optional<std::size_t> Curtailment::first_out_of_reach() {
   std::vector<double> economic;
   for (std::size_t k = 0; k < thresholds_.size(); ++k) economic.push_back(emitted(k));
   for (std::size_t k = 0; k < thresholds_.size(); ++k) {
-    const Limit& limit = problem_.limits[k];
+    const Limit& limit = limits_[k];
     if (economic[k] <= limit.cap) continue;
     dispatch_.run_least_emission(k);
     if (trace_ != nullptr) {
-      trace_->push_back({"Feasibility test: " + limit.name,
+      trace_->push_back({"Feasibility test: " + limit.row->subject,
                          {"economic", "cap", "minimum"},
                          {{economic[k], limit.cap, emitted(k)}}});
     }
@@ -71,8 +72,8 @@ std::optional<std::size_t> Curtailment::first_out_of_reach() {
 /// Bisects limit k's threshold with the others held. The fallback makes emissions jump, so the search ends on
 /// the bracket's width and keeps the end that meets the cap.
 void Curtailment::search(std::size_t k, int round, double at_most) {
-  const Limit& limit = problem_.limits[k];
-  TraceTable table{fmt::format("Curtailment, round {}: {}", round, limit.name),
+  const Limit& limit = limits_[k];
+  TraceTable table{fmt::format("Curtailment, round {}: {}", round, limit.row->subject),
                    {"iteration", "threshold", "emitted", "cap", "fallback periods"}};
   const auto meets_at = [&](double threshold) {
     thresholds_[k] = threshold;
@@ -103,7 +104,7 @@ Solution Curtailment::run() {
       return {
           .failure = fmt::format(
               "the thesis's minimum-emission dispatch exceeds the cap on {}; the exact method can meet it",
-              problem_.limits[*k].name)};
+              limits_[*k].row->subject)};
     }
   }
   // Searching each threshold once, or each apart from the others as section 4.9 says, breaks caps that
@@ -126,7 +127,7 @@ Solution Curtailment::run() {
   if (unmet) {
     return {.failure =
                 fmt::format("curtailment found no thresholds that meet the cap on {}; the exact method can",
-                            problem_.limits[*unmet].name)};
+                            limits_[*unmet].row->subject)};
   }
   Solution solution = std::move(dispatch_.solution());
   if (!obeys_coupling(problem_, solution.power)) {

@@ -8,21 +8,22 @@ namespace ecodispatch {
 
 CurtailedDispatch::CurtailedDispatch(const Problem& problem, bool reciprocal_factors)
     : problem_(problem),
+      limits_(caps_of(problem)),
       reciprocal_factors_(reciprocal_factors),
       pieces_(problem),
       solver_(pieces_, problem.losses),
       objective_(pieces_.objective()),
-      stretches_(stretches(problem)),
+      stretches_(stretches(limits_, problem.periods())),
       units_(problem.pollutants.size()),
       solution_{.power = Grid<double>(problem.periods(), problem.units(), 0),
                 .lambda = std::vector<std::optional<double>>(problem.periods())} {
   for (std::size_t pollutant = 0; pollutant < units_.size(); ++pollutant) {
-    for (const Generator& unit : problem.generators) units_[pollutant].emplace_back(unit, pollutant);
+    for (const Resource& unit : problem.resources) units_[pollutant].emplace_back(unit, pollutant);
   }
 }
 
 Interval CurtailedDispatch::bracket(std::size_t k) const {
-  const Limit& limit = problem_.limits[k];
+  const Limit& limit = limits_[k];
   Interval bracket;
   for (const std::size_t i : limit.units) {
     const Interval ratios = units_[limit.pollutant][i].ratios();
@@ -35,7 +36,7 @@ Interval CurtailedDispatch::bracket(std::size_t k) const {
 std::size_t CurtailedDispatch::curtail(const Stretch& stretch, std::span<const double> thresholds) {
   std::vector<double> factors(problem_.units(), 1);
   for (const std::size_t k : stretch.limits) {
-    const Limit& limit = problem_.limits[k];
+    const Limit& limit = limits_[k];
     for (const std::size_t i : limit.units) {
       factors[i] = std::max(factors[i], units_[limit.pollutant][i].price_factor(thresholds[k]));
     }
@@ -47,12 +48,12 @@ std::size_t CurtailedDispatch::curtail(const Stretch& stretch, std::span<const d
   std::size_t strongest = 0;
   double most_taken = 0;
   for (const std::size_t k : stretch.limits) {
-    const Limit& limit = problem_.limits[k];
+    const Limit& limit = limits_[k];
     double taken = 0;
     for (const std::size_t i : limit.units) {
       const double ceiling = units_[limit.pollutant][i].ceiling(thresholds[k], factors[i]);
       ceilings_[i] = std::min(ceilings_[i], ceiling);
-      taken += problem_.generators[i].pmax - ceiling;
+      taken += problem_.resources[i].pmax - ceiling;
     }
     if (taken > most_taken) {
       most_taken = taken;
@@ -95,17 +96,17 @@ void CurtailedDispatch::run(std::span<const double> thresholds, std::size_t begi
 }
 
 void CurtailedDispatch::run_least_emission(std::size_t k) {
-  std::vector<std::size_t> periods(problem_.limits[k].end - problem_.limits[k].begin);
-  std::iota(periods.begin(), periods.end(), problem_.limits[k].begin);
+  std::vector<std::size_t> periods(limits_[k].end - limits_[k].begin);
+  std::iota(periods.begin(), periods.end(), limits_[k].begin);
   solved_ = true;
   dispatch_least_emission(k, periods);
 }
 
 void CurtailedDispatch::dispatch_least_emission(std::size_t k, std::span<const std::size_t> periods) {
-  const Limit& limit = problem_.limits[k];
+  const Limit& limit = limits_[k];
   curves_ = pieces_.emissions(limit.pollutant, limit.units);
   std::vector<double> factors;
-  for (const Generator& unit : problem_.generators) factors.push_back(unit.penalty_factor);
+  for (const Resource& unit : problem_.resources) factors.push_back(unit.penalty_factor);
   for (std::size_t j = 0; j < pieces_.count(); ++j) curves_.scale(j, factors[pieces_.unit(j)]);
   // Units outside the limit all tie at no emission; a trace of the cost puts them in economic order.
   if (limit.units.size() < problem_.units()) curves_.add(objective_, 1e-9 * bracket(k).high);

@@ -21,6 +21,7 @@ class CurtailedDispatch {
   /// The minimum-emission dispatch of limit `k`'s window.
   void run_least_emission(std::size_t k);
 
+  [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
   /// A range of thresholds from the strongest curtailment to none.
   [[nodiscard]] Interval bracket(std::size_t k) const;
   [[nodiscard]] Solution& solution() { return solution_; }
@@ -35,6 +36,7 @@ class CurtailedDispatch {
   void store(std::size_t t);
 
   const Problem& problem_;
+  std::vector<Limit> limits_;
   bool reciprocal_factors_;
   Pieces pieces_;
   PeriodSolver solver_;

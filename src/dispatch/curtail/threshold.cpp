@@ -6,7 +6,7 @@
 
 namespace ecodispatch {
 
-Curtailable::Curtailable(const Generator& unit, std::size_t pollutant)
+Curtailable::Curtailable(const Resource& unit, std::size_t pollutant)
     : unit_(unit), emission_(unit.emissions[pollutant]) {
   if (!(incremental_cost(unit.pmin) > 0)) return;
   const double ratio = emission_.slope(unit.pmin) / incremental_cost(unit.pmin);

@@ -10,7 +10,7 @@ namespace ecodispatch {
 /// eq. 4.23).
 class Curtailable {
  public:
-  Curtailable(const Generator& unit, std::size_t pollutant);
+  Curtailable(const Resource& unit, std::size_t pollutant);
 
   /// Whether the ratio is the same at every output, as for an emission that follows the fuel (eq. 4.24).
   /// Such a unit gets a pseudo fuel price; any other gets a lower ceiling.
@@ -32,7 +32,7 @@ class Curtailable {
     return unit_.slope_at(power) / unit_.penalty_factor;
   }
 
-  const Generator& unit_;
+  const Resource& unit_;
   const Smooth& emission_;
   std::optional<double> constant_ratio_;
 };

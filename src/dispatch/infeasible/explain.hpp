@@ -25,23 +25,23 @@ using Findings = std::vector<Finding>;
 [[nodiscard]] Findings explain_infeasibility(const Problem& problem, int threads);
 
 /// The exact dispatch. Its outcome is `impossible` wherever that can be proved.
-[[nodiscard]] Solution solve_or_refute(const Problem& problem, int threads);
+[[nodiscard]] Solution solve_or_refute(const Problem& problem, const Settings& settings);
 
 /// The stages of the explanation, each of which assumes that those before found nothing.
 [[nodiscard]] Findings stuck_units(const Problem& problem);
 [[nodiscard]] Findings periods_out_of_reach(const Problem& problem);
 [[nodiscard]] Findings first_period_beyond_ramps(const Problem& problem);
-[[nodiscard]] Findings limits_out_of_reach(const Problem& problem, int threads);
 
 /// The findings of the first period that fails, then those of a screen in later periods.
 [[nodiscard]] Findings followed_by_later(Findings first, Findings screened);
 
 /// The least by which a relaxed problem misses its rules.
 struct Miss {
-  double amount = 0;            ///< MW in all.
-  bool proved = false;          ///< Whether it is certainly above 0.
-  std::vector<double> power{};  ///< In the last period that may be missed.
-  std::string obstacles{};      ///< What holds units back there, if that is known.
+  double amount = 0;    ///< MW in all.
+  bool proved = false;  ///< Whether it is certainly above 0.
+  Grid<double> power{};
+  std::string obstacles{};                ///< What holds units back in the last period, if that is known.
+  std::optional<std::size_t> scenario{};  ///< The one that misses most, to which the rest then belongs.
 };
 
 /// Finds the first period that cannot be met with those before it, then tries its rules in turn.
@@ -50,20 +50,23 @@ struct Miss {
     const Problem& problem, const std::function<std::optional<Miss>(std::size_t)>& prefix_miss,
     const std::function<std::optional<Miss>(const Relaxation&)>& least_miss);
 
-/// A schedule's emissions under the last limit of a problem, and a bound on that problem's objective.
-using LeastSolver = std::function<std::optional<std::pair<double, double>>(const Problem&)>;
+/// The best schedule of a problem, and a bound on its objective.
+using BestSchedule = std::function<std::optional<std::pair<Schedule, double>>(const Problem&)>;
 
-/// Adds the limits one at a time, those that can be met alone first, and raises each that then fails.
-[[nodiscard]] Findings limits_one_by_one(const Problem& problem, const LeastSolver& solve);
+/// The hard limits that cannot be met, in a problem whose other rules can, and the nearest that can.
+[[nodiscard]] Findings limits_out_of_reach(const Problem& problem, const BestSchedule& solve);
 
 /// `requirement` is the nearest that period `t` can be given. `because` says what holds the units back.
 [[nodiscard]] Finding demand_finding(const Problem& problem, std::size_t t, double requirement,
                                      const std::string& because);
-[[nodiscard]] Finding reserve_finding(const Problem& problem, std::size_t t, double shortfall);
-
-/// `power` overloads the lines of period `t` by as little as possible.
-[[nodiscard]] Findings line_findings(const Problem& problem, std::size_t t, std::span<const double> power);
-[[nodiscard]] Finding cap_finding(const Limit& limit, double least, const std::string& condition);
+[[nodiscard]] Finding reserve_finding(const Problem& problem, const CouplingRow& row, double shortfall);
+/// `least` is the least activity that the limit can have, `condition` says when.
+[[nodiscard]] Finding limit_finding(const Problem& problem, const CouplingRow& limit, double least,
+                                    const std::string& condition);
+/// Of outputs that miss the rows of one kind in period `t` by as little as possible.
+[[nodiscard]] Findings findings_of(const Problem& problem, RowKind kind, std::size_t t, const Miss& miss);
+/// Says that a finding is one scenario's.
+void blame_scenario(const ScenarioProblem& scenario, Finding& finding);
 
 /// `value` to 8 digits, rounded up (direction 1) or down (-1), so that typing it back in works.
 [[nodiscard]] double round_toward(double value, int direction);

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "dispatch/infeasible/explain.hpp"
-#include "dispatch/methods.hpp"
+#include "problem/derive.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -18,81 +17,92 @@ struct Least {
 };
 
 /// The least that can be emitted under `limit` while the limits `held` are met.
-std::optional<Least> least_emission(const Problem& bare, const Limit& limit, std::vector<Limit> held,
-                                    const LeastSolver& solve) {
-  // Against a cap below anything possible, a penalty of 1 makes the emissions themselves the objective.
-  Limit priced = limit;
-  priced.penalty = 1;
-  priced.cap = -0.01 * bare.scale_of(limit);
-  for (const std::size_t i : limit.units) {
-    const Generator& unit = bare.generators[i];
-    const double floor = unit.emissions[limit.pollutant].tangent_floor(unit.pmin, unit.pmax);
-    priced.cap += std::min(floor, 0.0) * static_cast<double>(limit.end - limit.begin);
-  }
-  Problem problem = bare;
-  problem.limits = std::move(held);
-  problem.limits.push_back(priced);
-  const auto answer = solve(problem);
+std::optional<Least> least_emission(Problem bare, const CouplingRow& limit,
+                                    const std::vector<CouplingRow>& held, const BestSchedule& solve) {
+  // Against a bound below anything possible, a price of 1 makes the emissions themselves the objective.
+  CouplingRow priced = limit;
+  priced.shortfall_price = 1;
+  priced.bounds.high = bare.reach_of(limit).low - 0.01 * bare.scale_of(limit);
+  bare.rows.insert(bare.rows.end(), held.begin(), held.end());
+  bare.rows.push_back(priced);
+  std::ranges::stable_sort(bare.rows, {}, &CouplingRow::kind);
+  auto answer = solve(bare);
   if (!answer) return std::nullopt;
-  return Least{answer->first, answer->second + priced.cap > limit.cap + 1e-13 * bare.scale_of(limit)};
+  bare.on = std::move(answer->first.on);
+  return Least{bare.activity(limit, answer->first.power),
+               answer->second + priced.bounds.high > limit.bounds.high + 1e-13 * bare.scale_of(limit)};
 }
 
-/// Finds the schedule with the least sum of relative excesses, in one solve.
-Findings all_at_once(const Problem& problem, int threads) {
-  Problem elastic = rules_only(problem);
-  for (const Limit& limit : problem.limits) {
-    if (limit.is_hard()) elastic.limits.emplace_back(limit).penalty = 1 / problem.scale_of(limit);
-  }
-  const Solution solution = solve_exact(elastic, {.threads = threads});
-  Findings findings;
-  if (!solution.solved() || *solution.bound <= 1e-11) return findings;
-  for (const Limit& limit : elastic.limits) {
-    const double emitted = problem.emitted(limit, solution.power);
-    if (emitted > limit.cap + 1e-10 * problem.scale_of(limit)) {
-      findings.push_back(cap_finding(limit, emitted, " with the other caps held"));
-    }
-  }
-  return findings;
-}
-
-}  // namespace
-
-Findings limits_one_by_one(const Problem& problem, const LeastSolver& solve) {
+/// Adds the limits one at a time, those that can be met alone first, and raises each that then fails.
+Findings one_by_one(const Problem& problem, const BestSchedule& solve) {
   const Problem bare = rules_only(problem);
-  std::vector<std::pair<Limit, Least>> limits;
-  for (const Limit& limit : problem.limits) {
-    const auto alone = least_emission(bare, limit, {}, solve);
-    if (alone && limit.is_hard()) limits.emplace_back(limit, *alone);
+  std::vector<std::pair<CouplingRow, Least>> limits;
+  for (const CouplingRow& limit : problem.limits()) {
+    const auto alone = limit.is_hard() ? least_emission(bare, limit, {}, solve) : std::nullopt;
+    if (alone) limits.emplace_back(limit, *alone);
   }
   std::stable_partition(limits.begin(), limits.end(),
                         [](const auto& entry) { return !entry.second.above_cap; });
 
   Findings findings;
-  std::vector<Limit> held;
+  std::vector<CouplingRow> held;
   for (auto& [limit, alone] : limits) {
     const Least least = held.empty() ? alone : least_emission(bare, limit, held, solve).value_or(alone);
     if (least.above_cap || alone.above_cap) {
       const bool squeezed = least.emitted > alone.emitted + 1e-8 * bare.scale_of(limit);
       std::string condition;
       if (squeezed && held.size() == 1)
-        condition = fmt::format(" with {} held to {:.10g}", held[0].name, held[0].cap);
+        condition =
+            fmt::format(" with {} held to {:.10g}", held[0].subject, held[0].base + held[0].bounds.high);
       if (squeezed && held.size() > 1) condition = " with the other caps held";
       if (squeezed) condition += fmt::format(" (alone it can reach {})", round_toward(alone.emitted, 1));
-      findings.push_back(cap_finding(limit, least.emitted, condition));
-      limit.cap = *findings.back().shortfall.nearest;
+      findings.push_back(limit_finding(problem, limit, least.emitted, condition));
+      limit.bounds.high = *findings.back().shortfall.nearest - limit.base;
     }
     held.push_back(limit);
   }
   return findings;
 }
 
-Findings limits_out_of_reach(const Problem& problem, int threads) {
-  if (problem.limits.size() > most_limits_one_by_one) return all_at_once(problem, threads);
-  return limits_one_by_one(problem, [&](const Problem& least) -> std::optional<std::pair<double, double>> {
-    const Solution solution = solve_exact(least, {.threads = threads});
-    if (!solution.solved()) return std::nullopt;
-    return std::pair(least.emitted(least.limits.back(), solution.power), *solution.bound);
-  });
+void add_elastic_limits(const Problem& from, Problem& to) {
+  for (const CouplingRow& limit : from.limits()) {
+    if (limit.is_hard()) to.rows.emplace_back(limit).shortfall_price = 1 / from.scale_of(limit);
+  }
+}
+
+Findings exceeded_limits(Problem& elastic, const Commitment& on, const Grid<double>& power) {
+  elastic.on = on;
+  Findings findings;
+  for (const CouplingRow& limit : elastic.limits()) {
+    const double emitted = elastic.activity(limit, power);
+    if (emitted > limit.bounds.high + 1e-8 * elastic.scale_of(limit))
+      findings.push_back(limit_finding(elastic, limit, emitted, " with the other caps held"));
+  }
+  return findings;
+}
+
+/// Finds the schedule with the least sum of relative excesses, in one solve.
+Findings all_at_once(const Problem& problem, const BestSchedule& solve) {
+  Problem elastic = rules_only(problem);
+  add_elastic_limits(problem, elastic);
+  for (std::size_t k = 0; k < problem.scenarios.size(); ++k)
+    add_elastic_limits(problem.scenarios[k].problem, elastic.scenarios[k].problem);
+  const auto answer = solve(elastic);
+  if (!answer || answer->second <= 1e-11) return {};
+  const Schedule& schedule = answer->first;
+  Findings findings = exceeded_limits(elastic, schedule.on, schedule.power);
+  for (std::size_t k = 0; k < problem.scenarios.size(); ++k) {
+    for (Finding& finding : exceeded_limits(elastic.scenarios[k].problem, schedule.on, schedule.scenarios[k]))
+      blame_scenario(problem.scenarios[k], findings.emplace_back(std::move(finding)));
+  }
+  return findings;
+}
+
+}  // namespace
+
+Findings limits_out_of_reach(const Problem& problem, const BestSchedule& solve) {
+  const bool has_few = problem.limits().size() <= most_limits_one_by_one && problem.scenarios.empty();
+  return has_few ? one_by_one(problem, solve) : all_at_once(problem, solve);
 }
 
 }  // namespace ecodispatch

@@ -6,21 +6,23 @@
 #include "dispatch/program/angle_program.hpp"
 #include "dispatch/program/interior.hpp"
 #include "dispatch/program/transcription.hpp"
+#include "problem/derive.hpp"
 
 namespace ecodispatch {
 namespace {
 
 /// `known` holds the lines that earlier calls had to state.
-std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& relaxation, Scope& known) {
-  Scope scope{relaxation, known.stated_lines};
-  std::erase_if(scope.stated_lines, [&](const auto& entry) { return !scope.lines.states(entry.first); });
+std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& relaxation,
+                                        StatedLines& known) {
+  Scope scope{relaxation, known};
   const auto has_many_lines = [&] {
-    return scope.lines.may_miss(0) && suits_angles(bare, scope.stated_lines.size());
+    return scope.states(RowKind::line, 0) && scope.may_miss(RowKind::line, 0) &&
+           suits_angles(bare, scope.lines.size());
   };
   Miss miss;
-  const Solution solution = solve_with_lines(bare, scope, [&](const Transcription& stated) {
+  Solution solution = solve_with_lines(bare, scope, [&](const Transcription& stated) {
     if (has_many_lines()) return ProgramPoint{};
-    ProgramPoint point = solve_interior(stated.program(), nullptr);
+    ProgramPoint point = solve_interior(stated.program());
     miss.amount = 0;
     for (std::size_t j = 0; j < point.x.size(); ++j)
       miss.amount += stated.program().variables[j].cost * point.x[j];
@@ -28,22 +30,25 @@ std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& r
   });
   const auto sparse =
       has_many_lines() ? solve_in_angles(bare, std::vector<double>(bare.units()), true) : std::nullopt;
-  known.stated_lines.merge(scope.stated_lines);
-  if (sparse) return Miss{.amount = sparse->objective, .power = sparse->power};
+  known = std::move(scope.lines);
+  if (sparse) {
+    miss = {.amount = sparse->objective, .power = Grid<double>(1, bare.units(), 0)};
+    std::ranges::copy(sparse->power, miss.power.row(0).begin());
+    return miss;
+  }
   if (!solution.solved()) return std::nullopt;
   miss.proved = *solution.bound > 5 * power_slack(0);
-  const auto power = solution.power.row(scope.last_soft());
-  miss.power.assign(power.begin(), power.end());
+  miss.power = std::move(solution.power);
   return miss;
 }
 
 /// The most reserve that period `t` could hold without losses or ramps between periods.
-double most_reserve(const Problem& problem, std::size_t t) {
+double most_reserve(const Problem& problem, std::size_t t, double requirement) {
   double deliverable = 0;
   double least_of_those = 0;
-  double left_for_those = problem.requirement(t);
+  double left_for_those = requirement;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (problem.generators[i].holds_reserve) {
+    if (problem.resources[i].holds_reserve) {
       deliverable += problem.deliverable(t, i);
       least_of_those += problem.range(t, i).low;
     } else {
@@ -53,9 +58,20 @@ double most_reserve(const Problem& problem, std::size_t t) {
   return deliverable - std::max(least_of_those, left_for_those);
 }
 
+bool has_row(const Problem& problem, RowKind kind, std::size_t t) {
+  if (kind == RowKind::balance) return true;
+  if (kind == RowKind::line) return problem.has_line_limits();
+  if (kind == RowKind::final_energy) return t + 1 == problem.periods() && problem.has_storage();
+  return problem.row_in(kind, t) != nullptr || std::ranges::any_of(problem.scenarios, [&](const auto& other) {
+           return has_row(other.problem, kind, t);
+         });
+}
+
 }  // namespace
 
 Findings periods_out_of_reach(const Problem& problem) {
+  const bool has_trajectories = problem.has_trajectories();
+  if (has_trajectories && problem.losses) return {};
   const Pieces pieces(problem);
   Box box(pieces.size());
   std::vector<double> power(problem.losses ? problem.units() : 0);
@@ -71,29 +87,37 @@ Findings periods_out_of_reach(const Problem& problem) {
       pieces.fill(t, box);
       reach = {box.total.low - lost_at(box.low), box.total.high - lost_at(box.high)};
     }
-    const double requirement = problem.requirement(t);
+    double given = 0;
+    for (std::size_t i = 0; has_trajectories && i < problem.units(); ++i)
+      given += problem.on(t, i) == 0 ? problem.amount_while_off(Quantity::power, t, i) : 0;
+    const double requirement = problem.requirement(t) - given;
+    const CouplingRow* reserve = problem.row_in(RowKind::reserve, t);
     const double nearest = std::min(std::max(requirement, reach.low), reach.high);
-    const double uncovered = problem.reserve[t] > 0 ? problem.reserve[t] - most_reserve(problem, t) : 0;
+    const double uncovered =
+        reserve != nullptr ? reserve->bounds.low - most_reserve(problem, t, requirement) : 0;
     if (std::abs(nearest - requirement) > power_slack(requirement)) {
-      findings.push_back(demand_finding(problem, t, nearest, problem.losses ? " after losses" : ""));
+      findings.push_back(demand_finding(problem, t, nearest + given, problem.losses ? " after losses" : ""));
     } else if (!problem.losses && uncovered > power_slack(requirement)) {
-      findings.push_back(reserve_finding(problem, t, uncovered));
+      findings.push_back(reserve_finding(problem, *reserve, uncovered));
     }
   }
   return findings.empty() || problem.delivery_rises() ? findings : Findings{};
 }
 
 Findings first_period_beyond_ramps(const Problem& problem) {
-  if ((!problem.has_ramps() && !problem.losses && !problem.network) || !fits_one_program(problem)) return {};
+  const bool screen_is_exact =
+      !problem.has_ramps() && !problem.losses && !problem.network && !problem.has_storage() &&
+      problem.rows.size() == problem.rows_of(RowKind::reserve).size() + problem.limits().size();
+  if (screen_is_exact || !fits_one_program(problem)) return {};
   const Problem bare = rules_only(problem);
-  Scope known;
+  StatedLines known;
   const auto least_miss = [&](const Relaxation& relaxation) {
     return least_dispatch_miss(bare, relaxation, known);
   };
   return first_failing_period(
       problem,
       [&](std::size_t periods) {
-        return least_miss({{0, periods}, {0, periods}, {0, periods}});
+        return least_miss(Relaxation::of_all({0, periods}));
       },
       least_miss);
 }
@@ -105,9 +129,8 @@ Findings first_failing_period(const Problem& problem,
   const auto misses = [&](std::optional<Miss> found) {
     return (miss = std::move(found)) && miss->amount > 10 * power_slack(0);
   };
-  const auto fails = [&](const Relaxation& relaxation) { return misses(least_miss(relaxation)); };
-  std::size_t t =
-      0;  // So many periods can be met, and `failing` cannot. Short prefixes are the quickest to try.
+  // The first `t` periods can be met, and `failing` cannot. Short prefixes are the quickest to try.
+  std::size_t t = 0;
   std::size_t failing = 1;
   for (; !misses(prefix_miss(failing)); failing = std::min(4 * failing, problem.periods())) {
     if ((t = failing) == problem.periods()) return {};
@@ -117,17 +140,16 @@ Findings first_failing_period(const Problem& problem,
     const std::size_t middle = (t + failing) / 2;
     (misses(prefix_miss(middle)) ? failing : t) = middle;
   }
-  Findings findings;
-  if (fails({{t, t + 1}, {t, 0}, {t, 0}})) {
-    findings = {demand_finding(problem, t, problem.delivered(miss->power),
-                               std::string(problem.has_ramps() ? " within their limits and ramps" : "") +
-                                   (problem.losses ? " after losses" : ""))};
-  } else if (fails({{t + 1, 0}, {t, t + 1}, {t, 0}})) {
-    findings = {reserve_finding(problem, t, miss->amount)};
-  } else if (problem.network && fails({{t + 1, 0}, {t + 1, 0}, {t, t + 1}})) {
-    findings = line_findings(problem, t, miss->power);
+  auto kind = RowKind::balance;
+  while (!is_limit(kind) && !(has_row(problem, kind, t) && misses(least_miss(Relaxation::of_one(kind, t)))))
+    kind = next(kind);
+  if (is_limit(kind)) return {};
+  const ScenarioProblem* scenario = miss->scenario ? &problem.scenarios[*miss->scenario] : nullptr;
+  Findings findings = findings_of(scenario != nullptr ? scenario->problem : problem, kind, t, *miss);
+  for (Finding& finding : findings) {
+    finding.proved = miss->proved || proved_overall;
+    if (scenario != nullptr) blame_scenario(*scenario, finding);
   }
-  for (Finding& finding : findings) finding.proved = miss->proved || proved_overall;
   if (!findings.empty() && !miss->obstacles.empty()) findings.front().text += " (" + miss->obstacles + ")";
   return findings;
 }

@@ -9,7 +9,7 @@ namespace {
 
 /// Follows the outputs that unit `i` can reach from period to period, until there are none.
 std::optional<Finding> follow(const Problem& problem, std::size_t i) {
-  const Generator& unit = problem.generators[i];
+  const Resource& unit = problem.resources[i];
   const auto finding = [&](const char* rule, std::size_t period, double amount, const std::string& text) {
     return Finding{{rule, unit.name, period, amount},
                    fmt::format("{} {} ({} is missed by {:.7g} MW)", unit.name, text, rule, amount)};
@@ -46,7 +46,7 @@ std::optional<Finding> follow(const Problem& problem, std::size_t i) {
 Findings stuck_units(const Problem& problem) {
   Findings findings;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (!problem.generators[i].has_narrow_periods()) continue;
+    if (!problem.resources[i].has_narrow_periods()) continue;
     if (auto finding = follow(problem, i)) findings.push_back(std::move(*finding));
   }
   return findings;

@@ -10,7 +10,7 @@ namespace ecodispatch {
 LiveRanges::LiveRanges(const Problem& problem, const Pieces& pieces) : problem_(problem), pieces_(pieces) {
   for (Vector* array : {&least_, &most_, &up_, &down_, &previous_}) array->resize(padded(problem.units()));
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const Generator& unit = problem.generators[i];
+    const Resource& unit = problem.resources[i];
     states_.push_back(
         {{unit.pmin, unit.pmax}, problem.on(0, i) != 0, unit.initially_on, unit.initial_power.has_value()});
     previous_[i] = unit.initial_power.value_or(0);
@@ -21,7 +21,7 @@ LiveRanges::LiveRanges(const Problem& problem, const Pieces& pieces) : problem_(
 
 void LiveRanges::update(std::size_t unit) {
   const State& state = states_[unit];
-  const Generator& generator = problem_.generators[unit];
+  const Resource& generator = problem_.resources[unit];
   Interval range = state.available ? state.limits : Interval{};
   if (!state.running) range.high = std::max(range.low, std::min(range.high, generator.start_limit));
   least_[unit] = range.low;

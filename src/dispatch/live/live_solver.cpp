@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "dispatch/caps.hpp"
+
 namespace ecodispatch {
 namespace {
 
@@ -32,13 +34,14 @@ LiveSolver::LiveSolver(const Problem& problem, const Pieces& pieces)
   for (std::size_t pollutant = 0; pollutant < prices_.size(); ++pollutant) {
     CurveTable& table = priced_emissions_.emplace_back(pieces.emissions(pollutant, all));
     for (std::size_t j = 0; j < pieces.count(); ++j)
-      table.scale(j, problem.generators[pieces.unit(j)].penalty_factor);
+      table.scale(j, problem.resources[pieces.unit(j)].penalty_factor);
     priced_.add(table, 1);  // Grows the table now to the most it will ever hold.
   }
-  for (Limit limit : problem.limits) {
-    const double amount = std::exchange(limit.cap, 0);
+  for (CouplingRow row : problem.rows_of(RowKind::cap)) {
+    const double amount = std::exchange(row.bounds.high, 0);
+    const Limit limit(row);
     slots_.push_back({.emissions = pieces.emissions(limit.pollutant, limit.units),
-                      .full_scale = problem.scale_of(limit),
+                      .full_scale = problem.scale_of(row),
                       .typical_price = problem.typical_price(limit.pollutant),
                       .over = answer_,
                       .under = answer_});

@@ -17,7 +17,7 @@ Pieces::Pieces(const Problem& problem)
       pmax_(padded(problem.units())) {
   std::iota(unit_.begin(), unit_.end(), 0);
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const Generator& generator = problem.generators[i];
+    const Resource& generator = problem.resources[i];
     const std::vector<Kink>& kinks = generator.kinks;
     const auto corner = [&](std::size_t k) { return k < kinks.size() ? kinks[k].at : generator.pmax; };
     pmin_[i] = generator.pmin;
@@ -38,7 +38,7 @@ void Pieces::set_curve(CurveTable& table, std::size_t unit, const Smooth& curve,
   table.set(unit, curve);
   double rise = 0;
   std::size_t piece = second_piece_[unit];
-  for (const Kink& kink : problem_.generators[unit].kinks) {
+  for (const Kink& kink : problem_.resources[unit].kinks) {
     Smooth shifted = curve.from(kink.at);
     rise += kink.rise;
     if (with_kinks) shifted.c[1] += rise;
@@ -49,13 +49,13 @@ void Pieces::set_curve(CurveTable& table, std::size_t unit, const Smooth& curve,
 CurveTable Pieces::objective() const {
   CurveTable table(size());
   for (std::size_t i = 0; i < problem_.units(); ++i)
-    set_curve(table, i, problem_.generators[i].objective, true);
+    set_curve(table, i, problem_.resources[i].objective, true);
   return table;
 }
 
 CurveTable Pieces::emissions(std::size_t pollutant, std::span<const std::size_t> units) const {
   CurveTable table(size());
-  for (const std::size_t i : units) set_curve(table, i, problem_.generators[i].emissions[pollutant], false);
+  for (const std::size_t i : units) set_curve(table, i, problem_.resources[i].emissions[pollutant], false);
   return table;
 }
 

@@ -20,7 +20,7 @@ struct Blend {
 std::optional<Blend> best_mix(const PriceSearch& search, std::span<const double> price_box,
                               double reference) {
   const std::vector<DualPoint>& points = search.history;
-  const std::vector<Limit>& limits = search.problem.limits;
+  const std::vector<Limit>& limits = search.limits;
   Program master;
   std::vector<Program::Term> terms;
   terms.reserve(points.size() + 1);
@@ -38,7 +38,7 @@ std::optional<Blend> best_mix(const PriceSearch& search, std::span<const double>
     master.add_row(terms, {-unlimited, 0});
     terms.pop_back();
   }
-  const ProgramPoint answer = solve_interior(master, nullptr);
+  const ProgramPoint answer = solve_interior(master);
   if (answer.outcome != Outcome::solved) return std::nullopt;
 
   Blend mix;
@@ -83,7 +83,7 @@ Solution mixed_schedule(PriceSearch& search, const Blend& mix, const DualPoint& 
 }  // namespace
 
 Solution cuts_on_prices(PriceSearch& search) {
-  const std::vector<Limit>& limits = search.problem.limits;
+  const std::vector<Limit>& limits = search.limits;
   if (search.history.empty() || !std::ranges::all_of(search.history, &DualPoint::solved)) return {};
   DualPoint best = std::ranges::max(search.history, {}, &DualPoint::bound);
   std::vector<double> price_box;

@@ -23,7 +23,7 @@ Residual residual(const PriceSearch& search, const DualPoint& point) {
       static_cast<double>(std::ranges::count_if(point.prices, [](double p) { return p > 0; }));
   Residual residual;
   for (std::size_t k = 0; k < point.prices.size(); ++k) {
-    const Limit& limit = search.problem.limits[k];
+    const Limit& limit = search.limits[k];
     const double price = point.prices[k];
     const double scale = search.scales[k];
     // Stopping short of a cap costs price * shortfall, which must be a small part of the gap allowed.
@@ -50,7 +50,7 @@ std::vector<double> newton_step(const PriceSearch& search, const DualPoint& poin
   std::vector<Entry> matrix = point.curvature;
   std::vector<std::optional<double>> fixed(count);
   const auto within_bounds = [&](std::size_t k, double step) {
-    return std::clamp(step, -point.prices[k], search.problem.limits[k].penalty - point.prices[k]);
+    return std::clamp(step, -point.prices[k], search.limits[k].penalty - point.prices[k]);
   };
   for (std::size_t k = 0; k < count; ++k) {
     const double radius = reach * std::max(search.typical_prices[k], point.prices[k]);
@@ -90,7 +90,7 @@ std::vector<double> newton_step(const PriceSearch& search, const DualPoint& poin
 }  // namespace
 
 Solution newton_on_prices(PriceSearch& search) {
-  const std::vector<Limit>& limits = search.problem.limits;
+  const std::vector<Limit>& limits = search.limits;
   std::vector<double> prices(limits.size());
   std::ranges::transform(limits, prices.begin(),
                          [](const Limit& limit) { return limit.is_hard() ? 0 : limit.penalty; });

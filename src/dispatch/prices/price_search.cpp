@@ -7,10 +7,10 @@ namespace ecodispatch {
 
 PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
     : problem(to_solve), dispatch(to_solve, settings.threads), ceiling(to_solve.switching_cost) {
-  if (problem.limits.empty()) return;
+  if (limits.empty()) return;
   const auto periods = static_cast<double>(problem.periods());
   std::vector<double> most_emitted(problem.pollutants.size());
-  for (const Generator& unit : problem.generators) {
+  for (const Resource& unit : problem.resources) {
     // A convex curve is highest at an end.
     ceiling += periods * std::max({0.0, unit.objective_at(unit.pmin), unit.objective_at(unit.pmax)});
     for (std::size_t p = 0; p < most_emitted.size(); ++p) {
@@ -20,8 +20,8 @@ PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
   }
   std::vector<double> by_pollutant;
   for (std::size_t p = 0; p < most_emitted.size(); ++p) by_pollutant.push_back(problem.typical_price(p));
-  for (const Limit& limit : problem.limits) {
-    scales.push_back(problem.scale_of(limit));
+  for (const Limit& limit : limits) {
+    scales.push_back(problem.scale_of(*limit.row));
     typical_prices.push_back(by_pollutant[limit.pollutant]);
     if (!limit.is_hard())
       ceiling += limit.penalty * (periods * most_emitted[limit.pollutant] + std::abs(limit.cap));
@@ -29,8 +29,9 @@ PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
   ceiling += 0.01 * (std::abs(ceiling) + typical_prices.front() * scales.front());  // Far more than rounding.
   if (settings.trace == nullptr) return;
   trace = {"Prices of the caps", {"iteration", "objective", "bound"}};
-  for (const Limit& limit : problem.limits) {
-    trace->columns.insert(trace->columns.end(), {"price: " + limit.name, "emitted: " + limit.name});
+  for (const Limit& limit : limits) {
+    trace->columns.insert(trace->columns.end(),
+                          {"price: " + limit.row->subject, "emitted: " + limit.row->subject});
   }
 }
 
@@ -50,7 +51,7 @@ DualPoint PriceSearch::evaluate(std::span<const double> prices, Accuracy accurac
 double PriceSearch::objective(const DualPoint& point) const {
   double value = point.value;
   for (std::size_t k = 0; k < point.prices.size(); ++k) {
-    value -= point.prices[k] * (point.emitted[k] - problem.limits[k].cap);
+    value -= point.prices[k] * (point.emitted[k] - limits[k].cap);
   }
   return value;
 }

@@ -19,6 +19,7 @@ struct PriceSearch {
 
   const Problem& problem;
   PricedDispatch dispatch;
+  const std::vector<Limit>& limits = dispatch.limits();
   std::vector<double> scales;          ///< Of each limit's emissions.
   std::vector<double> typical_prices;  ///< At these, emissions weigh about as much as the objective.
   double ceiling = 0;                  ///< No schedule's objective is higher; a bound above it is a proof.

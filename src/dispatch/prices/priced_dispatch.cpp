@@ -27,7 +27,8 @@ struct alignas(64) PricedDispatch::Block {
 
 struct PricedDispatch::Worker {
   Worker(const Pieces& pieces, const Problem& problem)
-      : solver(pieces, problem.losses, problem.limits.empty() ? Responses::none : Responses::wanted) {}
+      : solver(pieces, problem.losses,
+               problem.rows_of(RowKind::cap).empty() ? Responses::none : Responses::wanted) {}
 
   PeriodSolver solver;
   CurveTable priced;
@@ -40,9 +41,10 @@ struct PricedDispatch::Worker {
 
 PricedDispatch::PricedDispatch(const Problem& problem, int threads)
     : problem_(problem),
+      limits_(caps_of(problem)),
       pieces_(problem),
       objective_(pieces_.objective()),
-      stretches_(stretches(problem)),
+      stretches_(stretches(limits_, problem.periods())),
       workers_(static_cast<std::size_t>(threads_for(
           problem.periods() * problem.units() * (problem.losses ? problem.units() : 1), threads))),
       multipliers_(problem.periods()) {
@@ -73,9 +75,9 @@ void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::span<cons
   worker.slopes.resize(limits.size(), worker.solver.x());
   worker.priced = objective_;
   for (std::size_t slot = 0; slot < limits.size(); ++slot) {
-    const Limit& limit = problem_.limits[limits[slot]];
+    const Limit& limit = limits_[limits[slot]];
     const Limit* held = std::exchange(worker.emissions_of[slot], &limit);
-    if (held == nullptr || held->pollutant != limit.pollutant || held->units != limit.units) {
+    if (held == nullptr || held->pollutant != limit.pollutant || held->units.data() != limit.units.data()) {
       worker.emissions[slot] = pieces_.emissions(limit.pollutant, limit.units);
     }
     worker.priced.add(worker.emissions[slot], prices[limits[slot]]);
@@ -156,8 +158,8 @@ DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTa
   }
   double constant = problem_.switching_cost;
   for (std::size_t k = 0; k < prices.size(); ++k) {
-    constant -= prices[k] * problem_.limits[k].cap;
-    point.bound -= rounding_error * prices[k] * std::abs(problem_.limits[k].cap);
+    constant -= prices[k] * limits_[k].cap;
+    point.bound -= rounding_error * prices[k] * std::abs(limits_[k].cap);
   }
   point.value += constant;
   point.bound += constant;

@@ -34,6 +34,7 @@ class PricedDispatch {
   [[nodiscard]] DualPoint at(std::span<const double> prices, std::vector<TraceTable>* trace = nullptr,
                              Accuracy accuracy = Accuracy::full);
 
+  [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
   /// The outputs and marginal prices of the last call.
   [[nodiscard]] Solution& last() { return last_; }
 
@@ -46,6 +47,7 @@ class PricedDispatch {
   void add_period(Worker& worker, Block& block, std::size_t t);
 
   const Problem& problem_;
+  std::vector<Limit> limits_;
   Pieces pieces_;
   CurveTable objective_;
   std::vector<Stretch> stretches_;

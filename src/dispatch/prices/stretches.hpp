@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "problem/problem.hpp"
+#include "dispatch/caps.hpp"
 
 namespace ecodispatch {
 
@@ -15,6 +15,6 @@ struct Stretch {
 };
 
 /// The horizon, cut wherever a limit begins or ends.
-[[nodiscard]] std::vector<Stretch> stretches(const Problem& problem);
+[[nodiscard]] std::vector<Stretch> stretches(std::span<const Limit> limits, std::size_t periods);
 
 }  // namespace ecodispatch

@@ -7,7 +7,9 @@
 namespace ecodispatch {
 
 bool suits_angles(const Problem& problem, std::size_t stated_lines) {
-  return stated_lines > 300 && problem.periods() == 1 && !problem.losses && problem.reserve[0] == 0;
+  return stated_lines > 300 && problem.periods() == 1 && !problem.losses &&
+         problem.rows.size() == problem.limits().size() && !problem.has_storage() &&
+         !problem.has_trajectories();
 }
 
 std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<const double> slopes,
@@ -25,7 +27,7 @@ std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<con
   std::vector<Column> flows;
   for (std::size_t line = 0; line < branches.size(); ++line) {
     const auto [from, to, reactance] = branches[line];
-    flows.push_back(linear.add_column({"flow"}, network.room(line).low, network.room(line).high));
+    flows.push_back(linear.add_column({"flow"}, network.bounds(line).low, network.bounds(line).high));
     Expression flow = {{flows.back(), 1}};
     if (may_overload && network.is_limited(line)) {
       for (const double sign : {1.0, -1.0})
@@ -46,7 +48,7 @@ std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<con
     linear.add_row({"bus"}, load, std::move(inflows[bus]), load);
   }
 
-  const LpAnswer answer = LpRelaxation(linear).solve(unlimited);
+  const LpAnswer answer = LpRelaxation(linear).solve();
   if (answer.status != LpAnswer::Status::optimal) return std::nullopt;
   const auto power = std::span(answer.x).last(problem.units());
   AngleAnswer found{.power = {power.begin(), power.end()}, .objective = answer.objective};

@@ -14,9 +14,9 @@ constexpr double accepted_gap = 1e-6;  // The caller reports the true gap.
 
 /// One side of a variable's range: the distance to it and its multiplier, both kept above 0.
 struct Side {
-  double room = 1;
+  double distance = 1;
   double price = 0;
-  double room_step = 0;
+  double distance_step = 0;
   double price_step = 0;
 };
 
@@ -24,7 +24,7 @@ class InteriorPoint {
  public:
   /// A cautious run stays nearer the central path and leaves the corrector out.
   InteriorPoint(const Program& program, bool cautious);
-  ProgramPoint run(TraceTable* trace);
+  ProgramPoint run(const Settings& settings, TraceTable* trace);
 
  private:
   [[nodiscard]] bool factor();
@@ -82,25 +82,25 @@ bool InteriorPoint::factor() {
     const Side& low = sides_[2 * k];
     const Side& high = sides_[2 * k + 1];
 
-    work_[moving_[k]] = low.price / low.room + high.price / high.room +
-                        proximal_ * first_product_ / std::pow(low.room + high.room, 2);
+    work_[moving_[k]] = low.price / low.distance + high.price / high.distance +
+                        proximal_ * first_product_ / std::pow(low.distance + high.distance, 2);
   }
   return system_.factor(work_, y_);
 }
 
-/// Aims every room * price at `target`. `corrector` weighs the second-order term of the direction before.
+/// Aims every distance * price at `target`. `corrector` weighs the second-order term of the direction before.
 double InteriorPoint::find_direction(double target, double corrector) {
   work_.assign(x_.size(), 0);
   for (Side& side : sides_)
-    side.price_step = (target - corrector * side.room_step * side.price_step) / side.room;
+    side.price_step = (target - corrector * side.distance_step * side.price_step) / side.distance;
   for (std::size_t k = 0; k < moving_.size(); ++k) {
     work_[moving_[k]] = sides_[2 * k].price_step - sides_[2 * k + 1].price_step - at_.gradient[moving_[k]];
   }
   const double error = system_.solve(work_, at_.residual, dx_, dy_);
   for (std::size_t s = 0; s < sides_.size(); ++s) {
     Side& side = sides_[s];
-    side.room_step = s % 2 == 0 ? dx_[moving_[s / 2]] : -dx_[moving_[s / 2]];
-    side.price_step -= side.price * (1 + side.room_step / side.room);
+    side.distance_step = s % 2 == 0 ? dx_[moving_[s / 2]] : -dx_[moving_[s / 2]];
+    side.price_step -= side.price * (1 + side.distance_step / side.distance);
   }
   return error;
 }
@@ -117,7 +117,7 @@ bool InteriorPoint::predict(double infeasibility) {
 double InteriorPoint::longest_step() const {
   double shrink = 1e-3;
   for (const Side& side : sides_) {
-    shrink = std::max({shrink, -side.room_step / side.room, -side.price_step / side.price});
+    shrink = std::max({shrink, -side.distance_step / side.distance, -side.price_step / side.price});
   }
   return 1 / shrink;
 }
@@ -125,7 +125,7 @@ double InteriorPoint::longest_step() const {
 double InteriorPoint::mean_product(double step) const {
   double sum = 0;
   for (const Side& side : sides_)
-    sum += (side.room + step * side.room_step) * (side.price + step * side.price_step);
+    sum += (side.distance + step * side.distance_step) * (side.price + step * side.price_step);
   return sum / static_cast<double>(sides_.size());
 }
 
@@ -133,7 +133,7 @@ void InteriorPoint::move(double step) {
   for (const std::size_t j : moving_) x_[j] += step * dx_[j];
   for (std::size_t r = 0; r < y_.size(); ++r) y_[r] += step * dy_[r];
   for (Side& side : sides_) {
-    side.room += step * side.room_step;
+    side.distance += step * side.distance_step;
     side.price += step * side.price_step;
   }
 }
@@ -160,10 +160,11 @@ void InteriorPoint::finish(ProgramPoint& best) {
   }
 }
 
-ProgramPoint InteriorPoint::run(TraceTable* trace) {
+ProgramPoint InteriorPoint::run(const Settings& settings, TraceTable* trace) {
   ProgramPoint best;
   double best_error = unlimited;
-  for (int iteration = 1, idle = 0; iteration <= (cautious_ ? 400 : 150); ++iteration) {
+  for (int iteration = 1, idle = 0; iteration <= (cautious_ ? 400 : 150) && !settings.is_stopped();
+       ++iteration) {
     at_.evaluate(x_, y_);
     const double bound = at_.tangent_bound(x_, y_);
     const double infeasibility = at_.infeasibility();
@@ -194,11 +195,12 @@ ProgramPoint InteriorPoint::run(TraceTable* trace) {
 
 }  // namespace
 
-ProgramPoint solve_interior(const Program& program, std::vector<TraceTable>* trace) {
+ProgramPoint solve_interior(const Program& program, const Settings& settings) {
+  std::vector<TraceTable>* trace = settings.trace;
   ProgramPoint point;
   for (const bool cautious : {false, true}) {
     TraceTable table{"Interior point", {"iteration", "objective", "bound", "infeasibility"}};
-    point = InteriorPoint(program, cautious).run(trace != nullptr ? &table : nullptr);
+    point = InteriorPoint(program, cautious).run(settings, trace != nullptr ? &table : nullptr);
     if (trace != nullptr) trace->push_back(std::move(table));
     if (point.outcome != Outcome::failed) break;
   }

@@ -38,7 +38,7 @@ bool is_linear(const Program& program) {
          std::ranges::all_of(program.terms, is_straight, &Program::Term::curve);
 }
 
-ProgramPoint solve_simplex(const Program& program) {
+ProgramPoint solve_simplex(const Program& program, const Settings& settings) {
   // A row's slack variable becomes the row's own limits, so that the first basis has it.
   std::vector<Column> columns(program.variables.size(), 0);
   for (std::size_t r = 0; r < program.rows(); ++r) {
@@ -58,7 +58,7 @@ ProgramPoint solve_simplex(const Program& program) {
   for (double& cost : linear.cost) cost /= money;
   for (std::size_t r = 0; r < program.rows(); ++r) add_linear_row(program, r, columns, linear);
 
-  const LpAnswer answer = solve_lp(linear);
+  const LpAnswer answer = solve_lp(linear, settings.goes_on);
   if (answer.status != LpAnswer::Status::optimal) return {};
   ProgramPoint point{Outcome::solved, {}, answer.duals};
   for (double& price : point.y) price *= money;

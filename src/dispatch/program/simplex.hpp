@@ -9,6 +9,6 @@ namespace ecodispatch {
 
 /// Such a program by HiGHS's simplex method, which also copes where the rules leave no interior. The bound is
 /// our own.
-[[nodiscard]] ProgramPoint solve_simplex(const Program& program);
+[[nodiscard]] ProgramPoint solve_simplex(const Program& program, const Settings& settings);
 
 }  // namespace ecodispatch

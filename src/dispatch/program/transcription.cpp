@@ -1,122 +1,67 @@
+// The resources' own rules as a Program.
 #include "dispatch/program/transcription.hpp"
 
 #include <algorithm>
 #include <cmath>
-
-#include "dispatch/program/angle_program.hpp"
+#include <utility>
 
 namespace ecodispatch {
-namespace {
-
-constexpr std::size_t most_unit_periods = 2'000'000;
-
-/// Relieving the worst overloads relieves most others, and each stated line is a dense row.
-void keep_worst(const Network& network, std::span<const double> flows, std::size_t most,
-                std::vector<std::size_t>& lines) {
-  std::ranges::stable_sort(lines, std::greater{}, [&](std::size_t line) {
-    return network.overload(line, flows[line]) / std::max(std::abs(flows[line]), 1e-3);
-  });
-  lines.resize(most);
-}
-
-/// Replaces the stated lines by those that are full if each unit keeps the slope that it has at `power`;
-/// or, if no dispatch obeys them all, by those that show it.
-void guess_lines(const Problem& problem, std::span<const double> power, Scope& scope) {
-  scope.has_guessed_lines = true;
-  std::vector<double> slopes(problem.units());
-  for (std::size_t i = 0; i < slopes.size(); ++i) slopes[i] = problem.generators[i].slope_at(power[i]);
-  auto answer = solve_in_angles(problem, slopes, false);
-  if (!answer) answer = solve_in_angles(problem, std::vector<double>(slopes.size()), true);
-  if (!answer) return;
-  scope.stated_lines.clear();
-  for (const std::size_t line : answer->full_lines) scope.stated_lines.emplace(0, line);
-}
-
-}  // namespace
-
-bool fits_one_program(const Problem& problem) {
-  return problem.periods() * problem.units() * (problem.losses ? 1 + problem.units() / 4 : 1) <=
-         most_unit_periods;
-}
-
-bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope) {
-  const std::size_t before = scope.stated_lines.size();
-  for (std::size_t t = 0; problem.network && t < problem.periods() && scope.lines.states(t); ++t) {
-    std::vector<std::size_t> lines = problem.network->overloads(t, power.row(t));
-    std::erase_if(lines, [&](std::size_t line) { return scope.stated_lines.contains({t, line}); });
-    if (const std::size_t most = 30 + before / (2 * problem.periods()); lines.size() > most)
-      keep_worst(*problem.network, problem.network->flows(t, power.row(t)), most, lines);
-    for (const std::size_t line : lines) scope.stated_lines.emplace(t, line);
-  }
-  if (scope.stated_lines.size() == before) return false;
-  if (!scope.has_guessed_lines && !scope.lines.may_miss(0) &&
-      suits_angles(problem, scope.stated_lines.size()))
-    guess_lines(problem, power.row(0), scope);
-  return true;
-}
-
-Solution too_large_for_one_program() {
-  return {.failure = "the periods must be solved together, and there are too many; split the horizon"};
-}
 
 Transcription::Transcription(const Problem& problem, const Scope& scope)
     : problem_(problem),
       scope_(scope),
-      output_(problem.periods(), problem.units(), no_variable),
-      first_piece_(problem.periods(), problem.units(), no_variable),
-      balance_rows_(problem.periods()),
-      reserve_rows_(problem.periods()) {
+      output_(problem.periods(), problem.units(), none),
+      first_piece_(problem.periods(), problem.units(), none) {
   program_.constant = problem.switching_cost;
-  for (const Generator& unit : problem.generators) capacity_ += unit.pmax;
+  for (const Resource& unit : problem.resources) capacity_ += unit.pmax;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     add_outputs(t);
     add_ramps(t);
-    if (scope.balance.states(t)) add_balance(t);
-    if (scope.reserve.states(t) && problem.reserve[t] > 0) add_reserve(t);
+    rows_.push_back(add_balance(t));
   }
-  for (const Limit& limit : problem.limits) add_limit(limit);
-  first_line_row_ = program_.rows();
-  if (problem.periods() == 1 && !problem.losses) program_.dense_rows = scope.stated_lines.size();
-  for (const auto& [t, line] : scope.stated_lines) add_line(t, line);
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    program_.constant += problem.trajectory_objective(i);
+    if (problem.resources[i].storage) add_storage(i);
+    if (problem.resources[i].cycling) add_cycling(i);
+  }
+  for (const CouplingRow& row : problem.rows) rows_.push_back(add_coupling_row(row));
+  const std::size_t first_line = program_.rows();
+  for (std::size_t k = 0; k < scope.lines.size(); ++k) rows_.push_back(add_coupling_row(scope.lines[k]));
+  if (problem.periods() == 1 && !problem.losses) program_.dense_rows = program_.rows() - first_line;
 }
 
 bool Transcription::is_ramped(std::size_t t, std::size_t i) const {
   return problem_.is_ramped(t, i) && (scope_.ramps == nullptr || (*scope_.ramps)(t, i) != 0);
 }
 
-void Transcription::add_output(Sum& sum, std::size_t t, std::size_t i, double coefficient,
-                               const Smooth* curve) const {
-  if (output_(t, i) != no_variable) return sum.terms.push_back({output_(t, i), coefficient, curve});
-  const double power = range(t, i).low;
-  sum.constant += coefficient * (curve != nullptr ? curve->value(power) : power);
-}
-
-std::size_t Transcription::add_row(Sum sum, Interval limits, bool may_miss) {
-  limits = {limits.low - sum.constant, limits.high - sum.constant};
-  if (!may_miss) return program_.add_row(sum.terms, limits);
+std::size_t Transcription::add_row(Sum sum, Interval bounds, double price, double margin) {
+  bounds = {bounds.low - sum.constant, bounds.high - sum.constant};
+  if (price == unlimited) return program_.add_row(sum.terms, bounds);
   const Interval reach = program_.reach_of(sum.terms);
-  const double margin = problem_.losses ? 2 * capacity_ : 1;
   for (const auto& [sign, most] :
-       {std::pair(1.0, limits.low - reach.low), std::pair(-1.0, reach.high - limits.high)}) {
+       {std::pair(1.0, bounds.low - reach.low), std::pair(-1.0, reach.high - bounds.high)}) {
     if (most > -unlimited)
-      sum.terms.push_back(
-          {program_.add_variable({0, std::max(most, 0.0) + margin}, scope_.miss_price), sign});
+      sum.terms.push_back({program_.add_variable({0, std::max(most, 0.0) + margin}, price), sign});
   }
-  return program_.add_row(sum.terms, limits);
+  return program_.add_row(sum.terms, bounds);
 }
 
 void Transcription::add_outputs(std::size_t t) {
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    if (problem_.on(t, i) == 0) continue;
+    if (problem_.on(t, i) == 0) {  // The losses need a variable for a trajectory's output, and in its place.
+      const double power = problem_.losses ? problem_.amount_while_off(Quantity::power, t, i) : 0;
+      if (power != 0) output_(t, i) = program_.add_variable({power, power});
+      continue;
+    }
     const Interval allowed = range(t, i);
     if (scope_.ranges != nullptr && allowed.high - allowed.low <= 1e-12 * allowed.high) {
-      program_.constant += problem_.generators[i].objective_at(allowed.low);
+      program_.constant += problem_.mode(t, i).objective_at(allowed.low);
     } else {
-      output_(t, i) = program_.add_variable(allowed, 0, &problem_.generators[i].objective);
+      output_(t, i) = program_.add_variable(allowed, 0, &problem_.mode(t, i).objective);
     }
   }
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    if (output_(t, i) != no_variable) add_kinks(t, i);
+    if (output_(t, i) != none && problem_.on(t, i) != 0) add_kinks(t, i);
   }
 }
 
@@ -131,7 +76,7 @@ void Transcription::add_kinks(std::size_t t, std::size_t i) {
     sum.terms.push_back({program_.add_variable({0, to - from}, rise), -1});
     from = to;
   };
-  for (const Kink& kink : problem_.generators[i].kinks) {
+  for (const Kink& kink : problem_.mode(t, i).kinks) {
     if (kink.at <= allowed.low) {
       program_.variables[output_(t, i)].cost += kink.rise;
       program_.constant -= kink.rise * kink.at;
@@ -146,28 +91,10 @@ void Transcription::add_kinks(std::size_t t, std::size_t i) {
   add_row(std::move(sum), {allowed.low, allowed.low});
 }
 
-void Transcription::add_balance(std::size_t t) {
-  std::vector<std::size_t> running;
-  Sum sum;
-  for (std::size_t i = 0; i < problem_.units(); ++i) {
-    if (problem_.on(t, i) == 0) continue;
-    running.push_back(i);
-    add_output(sum, t, i, problem_.losses ? 1 - problem_.losses->b0[i] : 1);
-  }
-  balance_rows_[t] =
-      add_row(std::move(sum), {problem_.requirement(t), problem_.requirement(t)}, scope_.balance.may_miss(t));
-  if (!problem_.losses || running.empty()) return;
-  Program::Block block{*balance_rows_[t], output_(t, running.front()), running.size(), {}};
-  for (const std::size_t i : running) {
-    for (const std::size_t j : running) block.matrix.push_back(problem_.losses->b[i * problem_.units() + j]);
-  }
-  program_.blocks.push_back(std::move(block));
-}
-
 void Transcription::add_ramps(std::size_t t) {
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     if (!is_ramped(t, i)) continue;
-    const Generator& unit = problem_.generators[i];
+    const Resource& unit = problem_.resources[i];
     const double excess = std::max(range(t, i).high - range(t - 1, i).low - unit.ramp_up,
                                    range(t - 1, i).high - range(t, i).low - unit.ramp_down);
     if (excess <= 1e-11 * unit.pmax) continue;
@@ -179,53 +106,71 @@ void Transcription::add_ramps(std::size_t t) {
   }
 }
 
-/// What the units could deliver, less what they do, covers the reserve.
-void Transcription::add_reserve(std::size_t t) {
-  Sum spare;
-  for (std::size_t i = 0; i < problem_.units(); ++i) {
-    const Generator& unit = problem_.generators[i];
-    if (problem_.on(t, i) == 0 || !unit.holds_reserve) continue;
-    add_output(spare, t, i, -1);
-    const double most = problem_.deliverable(t, i);
-    if (!is_ramped(t, i) || range(t - 1, i).low + unit.ramp_up >= most) {
-      spare.constant += most;
-    } else if (output_(t - 1, i) == no_variable) {
-      spare.constant += range(t - 1, i).low + unit.ramp_up;
+// Oh, eqs. 10.12 to 10.17.
+void Transcription::add_storage(std::size_t i) {
+  const Storage& storage = *problem_.resources[i].storage;
+  const std::size_t last = problem_.periods() - 1;
+  const bool states_final = scope_.states(RowKind::final_energy, last);
+  const bool holds_final = states_final && !scope_.may_miss(RowKind::final_energy, last);
+  Sum before{{}, storage.initial};
+  for (std::size_t t = 0; t <= last; ++t) {
+    Interval allowed = problem_.range(t, i);
+    if (!scope_.charging.empty()) (scope_.charging(t, i) != 0 ? allowed.high : allowed.low) = 0;
+    const std::size_t in = program_.add_variable({0, -allowed.low});
+    const std::size_t out = program_.add_variable({0, allowed.high});
+    const std::size_t charge =
+        program_.add_variable({t == last && holds_final ? storage.final : 0, storage.capacity});
+    Sum net{{{in, 1}, {out, -1}}};
+    add_output(net, t, i, 1);
+    add_row(std::move(net), {0, 0});
+    before.terms.insert(
+        before.terms.end(),
+        {{in, storage.charge_efficiency}, {out, -1 / storage.discharge_efficiency}, {charge, -1}});
+    add_row(std::exchange(before, {{{charge, 1}}}), {0, 0});
+  }
+  if (states_final && !holds_final) add_row(std::move(before), {storage.final, unlimited}, scope_.miss_price);
+}
+
+void Transcription::add_cycling(std::size_t i) {
+  const Cycling& cycling = *problem_.resources[i].cycling;
+  const std::vector<Cycling::Piece> pieces = cycling.pieces();
+  const auto add_level = [&](Sum& sum, std::size_t t, double sign) {
+    if (problem_.on(t, i) == 0) {
+      sum.constant += sign * cycling.level_of(problem_.amount_while_off(Quantity::power, t, i));
+    } else if (problem_.mode(t, i).pmax > cycling.economic_level) {
+      sum.constant += sign * cycling.economic_level;
     } else {
-      const double least = range(t - 1, i).low + unit.ramp_up;
-      const std::size_t deliverable = program_.add_variable({least - 0.01 * unit.pmax, most});
-      add_row({{{deliverable, 1}, {output_(t - 1, i), -1}}}, {-unlimited, unit.ramp_up});
-      spare.terms.push_back({deliverable, 1});
+      add_output(sum, t, i, sign);
     }
+  };
+  for (std::size_t t = cycling.level_before ? 0 : 1; t < problem_.periods(); ++t) {
+    Sum change{{}, t == 0 ? -*cycling.level_before : 0};
+    add_level(change, t, 1);
+    if (t > 0) add_level(change, t - 1, -1);
+    if (change.terms.empty()) {
+      program_.constant += cycling.cost_of(change.constant);
+      continue;
+    }
+    const Choice step = problem_.steps.empty() ? 0 : problem_.steps(t, i);
+    const auto first = std::ranges::find(pieces, step, &Cycling::Piece::step);
+    add_change(std::move(change), {first, first + std::ranges::count(pieces, step, &Cycling::Piece::step)});
   }
-  reserve_rows_[t] = add_row(std::move(spare), {problem_.reserve[t], unlimited}, scope_.reserve.may_miss(t));
 }
 
-void Transcription::add_line(std::size_t t, std::size_t line) {
-  const Network& network = *problem_.network;
-  const std::vector<double> by_bus = network.sensitivities(t, line);
-  Sum flow;
-  for (std::size_t i = 0; i < problem_.units(); ++i) {
-    const double factor = by_bus[network.unit_buses[i]];
-    if (problem_.on(t, i) != 0 && std::abs(factor) > 1e-13) add_output(flow, t, i, factor);
+/// The change is its least value plus a part for each piece of its cost, which is convex.
+void Transcription::add_change(Sum change, std::span<const Cycling::Piece> pieces) {
+  Interval reach = program_.reach_of(change.terms);
+  reach = {reach.low + change.constant, reach.high + change.constant};
+  const double least = std::clamp(reach.low, pieces.front().range.low, pieces.back().range.high);
+  const Cycling::Piece& first =
+      *std::ranges::find_if(pieces, [&](const Cycling::Piece& piece) { return piece.range.high >= least; });
+  program_.constant += first.intercept + first.slope * least;
+  for (const Cycling::Piece& piece : pieces) {
+    const Interval part = piece.range.within(reach);
+    if (part.low < part.high)
+      change.terms.push_back({program_.add_variable({0, part.high - part.low}, piece.slope), -1});
   }
-  add_row(std::move(flow), network.room(line), scope_.lines.may_miss(t));
-}
-
-void Transcription::add_limit(const Limit& limit) {
-  Sum emitted;
-  for (std::size_t t = limit.begin; t < limit.end; ++t) {
-    for (const std::size_t i : limit.units) {
-      if (problem_.on(t, i) != 0)
-        add_output(emitted, t, i, 1, &problem_.generators[i].emissions[limit.pollutant]);
-    }
-  }
-  if (!limit.is_hard()) {
-    const double most = emitted.constant + program_.reach_of(emitted.terms).high;
-    const double excess = std::max(most - limit.cap, 0.0) + 0.01 * problem_.scale_of(limit);
-    emitted.terms.push_back({program_.add_variable({0, excess}, limit.penalty), -1});
-  }
-  limit_rows_.push_back(add_row(std::move(emitted), {-unlimited, limit.cap}));
+  add_row(std::move(change), {least, least});
 }
 
 }  // namespace ecodispatch

@@ -1,28 +1,28 @@
 #pragma once
 
 #include <optional>
-#include <set>
 #include <vector>
 
 #include "dispatch/program/program.hpp"
+#include "problem/prices.hpp"
 #include "problem/relaxation.hpp"
 
 namespace ecodispatch {
 
 /// Which of a Problem's rules a Program states. Leaving one out, or letting it be missed, relaxes it.
 struct Scope : Relaxation {
-  std::set<std::pair<std::size_t, std::size_t>>
-      stated_lines{};                 ///< Periods and lines; all others are left out.
+  StatedLines lines{};
   const Commitment* ramps = nullptr;  ///< 1 where the ramps into that period are stated; null for everywhere.
   /// Narrower ranges for the outputs, or null. One that is a point makes no variable. Not with a B matrix.
   const Grid<Interval>* ranges = nullptr;
-  double miss_price = 1;  ///< Per MW.
+  Commitment charging{};  ///< 1 where a storage unit may only charge, and 0 only discharge. Empty for both.
   bool has_guessed_lines = false;
 };
 
-/// A Problem as a Program, all periods at once, and the way back.
+/// A Problem whose Decisions are made as a Program, all periods at once, and the way back.
 class Transcription {
  public:
+  /// Both must stay in place.
   Transcription(const Problem& problem, const Scope& scope);
 
   [[nodiscard]] const Program& program() const { return program_; }
@@ -31,11 +31,14 @@ class Transcription {
 
   /// The variable of a unit that is on.
   [[nodiscard]] std::size_t output(std::size_t t, std::size_t i) const { return output_(t, i); }
-  [[nodiscard]] std::size_t balance_row(std::size_t t) const { return *balance_rows_[t]; }
-  [[nodiscard]] std::size_t limit_row(std::size_t k) const { return limit_rows_[k]; }
+  [[nodiscard]] std::size_t balance_row(std::size_t t) const { return rows_[t]; }
+  /// For one of Problem::rows.
+  [[nodiscard]] std::size_t row_of(const CouplingRow& row) const {
+    return rows_[problem_.periods() + (&row - problem_.rows.data())];
+  }
 
  private:
-  static constexpr std::size_t no_variable = SIZE_MAX;
+  static constexpr std::size_t none = SIZE_MAX;
 
   /// A row in the making.
   struct Sum {
@@ -47,38 +50,48 @@ class Transcription {
   [[nodiscard]] Interval range(std::size_t t, std::size_t i) const {
     return scope_.ranges != nullptr ? (*scope_.ranges)(t, i) : problem_.range(t, i);
   }
-  void add_output(Sum& sum, std::size_t t, std::size_t i, double coefficient,
-                  const Smooth* curve = nullptr) const;
-  std::size_t add_row(Sum sum, Interval limits, bool may_miss = false);
+  /// It may be missed at `price`. Its slack variables reach `margin` further than they can be needed.
+  std::size_t add_row(Sum sum, Interval bounds, double price = unlimited, double margin = 1);
+
   void add_outputs(std::size_t t);
   void add_kinks(std::size_t t, std::size_t i);
-  void add_balance(std::size_t t);
   void add_ramps(std::size_t t);
-  void add_reserve(std::size_t t);
-  void add_line(std::size_t t, std::size_t line);
-  void add_limit(const Limit& limit);
+  void add_storage(std::size_t i);
+  void add_cycling(std::size_t i);
+  void add_change(Sum change, std::span<const Cycling::Piece> pieces);
+
+  void add_output(Sum& sum, std::size_t t, std::size_t i, double weight, const Smooth* curve = nullptr) const;
+  void add_spinning(Sum& sum, std::size_t t, std::size_t i, double weight);
+  void add_regulation(Sum& sum, Quantity direction, std::size_t t, std::size_t i, double weight);
+  void add_amount(Sum& sum, Quantity quantity, std::size_t t, std::size_t i, double weight);
+  std::size_t add_balance(std::size_t t);
+  std::size_t add_coupling_row(const CouplingRow& row);
+
   /// How far above the price one more MW of this output would cost; infinite if the program lets it go no
   /// higher.
   [[nodiscard]] double premium(const ProgramPoint& point, std::size_t t, std::size_t i) const;
   /// The same for an output that only its narrower range holds down.
-  [[nodiscard]] double premium_beyond_range(const Grid<double>& power, const Multipliers& prices,
+  [[nodiscard]] double premium_beyond_range(const Grid<double>& power, const UnitPrices& prices,
                                             std::size_t t, std::size_t i) const;
+  /// `prices` is null without narrower ranges.
   [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, const Grid<double>& power,
-                                                     const Multipliers& prices, std::size_t t) const;
+                                                     const ResourcePrices* prices, std::size_t t) const;
 
   const Problem& problem_;
-  Scope scope_;
+  const Scope& scope_;
   Program program_;
   Grid<std::size_t> output_;
   Grid<std::size_t> first_piece_;
-  std::vector<std::optional<std::size_t>> balance_rows_, reserve_rows_;
-  std::vector<std::size_t> limit_rows_;
-  std::size_t first_line_row_ = 0;
+  std::vector<std::size_t> rows_;  ///< Of the balances, of Problem::rows and of the lines; or `none`.
   double capacity_ = 0;
 };
 
 /// Adds the lines that `power` overloads to those that the scope states. False if there are none to add.
 bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope);
+
+/// If the outputs would overfill a storage unit, the program has burnt energy by charging and discharging at
+/// once. This then holds each to the direction of its output. False if there is no need.
+bool hold_storage_directions(const Problem& problem, const Grid<double>& power, Scope& scope);
 
 /// Solves with `solve`, from a Transcription to a ProgramPoint, again and again until no line is overloaded.
 template <typename Solve>

@@ -1,0 +1,136 @@
+#include "commit/lagrange/priced_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ecodispatch {
+namespace {
+
+constexpr std::size_t new_lines_per_period = 3;
+
+}  // namespace
+
+PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
+  const Problem& problem = fleet.problem();
+  for (std::size_t t = 0; t < problem.periods(); ++t)
+    add_row(problem.requirement(t), {-unlimited, unlimited}, 1);
+  for (const CouplingRow& row : problem.rows) add_row(row);
+  std::vector<std::pair<std::size_t, std::vector<ResourcePrices::Entry>>> separable;
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (!fleet.is_separable(i)) continue;
+    std::ranges::copy_if(fleet.rows().entries_of(i), std::back_inserter(separable.emplace_back(i, 0).second),
+                         is_emission, &ResourcePrices::Entry::quantity);
+  }
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    for (const auto& [i, entries] : separable) {
+      if (allows(problem.resources[i].switching.forced, t, 1)) add_bounded_columns(i, t, entries);
+    }
+  }
+}
+
+void PricedRows::add_row(double amount, Interval prices, double scale) {
+  const std::size_t row = scales_.size();
+  scales_.push_back(scale);
+  for (Vector* values : {&target, &lowest, &highest}) values->resize(padded(row + 1));
+  target[row] = amount;
+  lowest[row] = prices.low;
+  highest[row] = prices.high;
+}
+
+// A limit becomes as long as the balances of its periods together, for a unit of the mean rate.
+void PricedRows::add_row(const CouplingRow& row) {
+  const auto [begin, end] = row.periods();
+  const double size =
+      is_limit(row.kind) ? fleet_->problem().rate_of(row) * std::sqrt(static_cast<double>(end - begin)) : 1;
+  const bool is_upper = row.bounds.high < unlimited;
+  const double scale = (is_upper ? -1 : 1) / size;
+  add_row(scale * (is_upper ? row.bounds.high : row.bounds.low), {0, row.shortfall_price * size}, scale);
+}
+
+// The first column carries the least output, and each later one the output beyond a corner.
+void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
+                                     std::span<const ResourcePrices::Entry> entries) {
+  const UnitModel& model = fleet_->model(unit);
+  const Interval range = model.unit->profile[t];
+  std::vector<double> ends = {range.low};
+  std::ranges::copy_if(model.corners, std::back_inserter(ends),
+                       [&](double at) { return range.low < at && at < range.high; });
+  ends.push_back(range.high);
+  for (std::size_t k = 0; k + 1 < ends.size(); ++k) {
+    const double width = ends[k + 1] - ends[k];
+    // The slope, and what is left to the constants.
+    const auto line_of = [&](std::span<const double> curve) {
+      const double first = model.position_of(ends[k]).in(curve);
+      const double slope = width > 0 ? (model.position_of(ends[k + 1]).in(curve)-first) / width : 0;
+      return std::pair(slope, k == 0 ? first - slope * range.low : 0);
+    };
+    const auto [cost, constant] = line_of(model.costs);
+    fixed_cost += constant;
+    BoundedColumn column{t, unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, 1}}};
+    for (const ResourcePrices::Entry& entry : entries) {
+      if (t < entry.begin || t >= entry.end) continue;
+      const std::size_t row = fleet_->problem().periods() + entry.row;
+      const auto [rate, base] =
+          line_of(std::ranges::find(model.curves, entry.quantity, &UnitModel::Curve::quantity)->amounts);
+      target[row] -= scales_[row] * entry.weight * base;
+      if (rate != 0) column.entries.push_back({row, scales_[row] * entry.weight * rate});
+    }
+    BoundedColumn* last = bounded.empty() ? nullptr : &bounded.back();
+    if (last != nullptr && last->period == t && last->cost == column.cost &&
+        last->entries.size() + column.entries.size() == 2 &&
+        fleet_->rows().class_of(last->unit) == fleet_->rows().class_of(unit)) {
+      last->range = {last->range.low + column.range.low, last->range.high + column.range.high};
+    } else {
+      bounded.push_back(std::move(column));
+    }
+    bounded.back().level = bounded.back().range.high;
+  }
+}
+
+PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
+  const std::size_t periods = plan.on.size();
+  PlanAmounts amounts;
+  amounts.measure(fleet_->model(unit), plan);
+  PlanColumn column{plan, Vector(size()), std::move(amounts.tier_activity), amounts.cost};
+  std::ranges::copy(amounts.given.row(index_of(Quantity::power)), column.activity.begin());
+  for (const auto& [row, quantity, begin, end, weight] : fleet_->rows().entries_of(unit)) {
+    const double* given = amounts.given.row(index_of(quantity)).data();
+    column.activity[periods + row] +=
+        scales_[periods + row] * weight * std::accumulate(given + begin, given + end, 0.0);
+  }
+  extend(unit, column);
+  return column;
+}
+
+void PricedRows::extend(std::size_t unit, PlanColumn& column) const {
+  column.activity.resize(size());
+  for (std::size_t k = 0, row = first_line(); k < lines_.size(); ++k, ++row) {
+    const LineRow& line = lines_[k];
+    column.activity[row] = scales_[row] * line.by_bus[fleet_->problem().network->unit_buses[unit]] *
+                           column.activity[line.period];
+  }
+}
+
+Multipliers PricedRows::multipliers(const Vector& prices) const {
+  std::vector<double> duals(scales_.size());
+  std::ranges::transform(scales_, prices, duals.begin(), std::multiplies{});
+  return multipliers_of(fleet_->problem(), lines_, duals);
+}
+
+bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
+  const Problem& problem = fleet_->problem();
+  const std::size_t before = lines_.size();
+  for (std::size_t t = 0; t < power.periods(); ++t) {
+    std::size_t k = lines_.size();
+    for (lines_.add_overloaded(problem, t, power.row(t), new_lines_per_period); k < lines_.size(); ++k) {
+      const std::size_t row = scales_.size();
+      add_row(lines_[k]);
+      for (BoundedColumn& column : std::ranges::equal_range(bounded, t, {}, &BoundedColumn::period))
+        column.entries.push_back(
+            {row, scales_[row] * lines_[k].by_bus[problem.network->unit_buses[column.unit]]});
+    }
+  }
+  return lines_.size() > before;
+}
+
+}  // namespace ecodispatch

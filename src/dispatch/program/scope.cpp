@@ -1,0 +1,71 @@
+// What a Scope gains from one solve to the next.
+#include <algorithm>
+
+#include "dispatch/program/angle_program.hpp"
+#include "dispatch/program/transcription.hpp"
+
+namespace ecodispatch {
+namespace {
+
+constexpr std::size_t most_unit_periods = 2'000'000;
+constexpr std::size_t first_lines_per_period = 30;
+
+/// Replaces the stated lines by those that are full if each unit keeps the slope that it has at `power`;
+/// or, if no dispatch obeys them all, by those that show it.
+void guess_lines(const Problem& problem, std::span<const double> power, Scope& scope) {
+  scope.has_guessed_lines = true;
+  std::vector<double> slopes(problem.units());
+  for (std::size_t i = 0; i < slopes.size(); ++i) slopes[i] = problem.mode(0, i).slope_at(power[i]);
+  auto answer = solve_in_angles(problem, slopes, false);
+  if (!answer) answer = solve_in_angles(problem, std::vector<double>(slopes.size()), true);
+  if (!answer) return;
+  scope.lines = StatedLines();
+  for (const std::size_t line : answer->full_lines) scope.lines.add(problem, 0, line);
+}
+
+bool overfills(const Problem& problem, const Grid<double>& power, std::size_t i) {
+  const Storage& storage = *problem.resources[i].storage;
+  double charge = storage.initial;
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    if ((charge += storage.gain(power(t, i))) > storage.capacity + 5 * power_slack(0)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool fits_one_program(const Problem& problem) {
+  return problem.periods() * problem.units() * (problem.losses ? 1 + problem.units() / 4 : 1) <=
+         most_unit_periods;
+}
+
+Solution too_large_for_one_program() {
+  return {.failure = "the periods must be solved together, and there are too many; split the horizon"};
+}
+
+bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope) {
+  if (!problem.has_line_limits()) return false;
+  const std::size_t before = scope.lines.size();
+  for (std::size_t t = 0; t < problem.periods() && scope.states(RowKind::line, t); ++t)
+    scope.lines.add_overloaded(problem, t, power.row(t),
+                               first_lines_per_period + before / (2 * problem.periods()));
+  if (scope.lines.size() == before) return false;
+  if (!scope.has_guessed_lines && !scope.may_miss(RowKind::line, 0) &&
+      suits_angles(problem, scope.lines.size()))
+    guess_lines(problem, power.row(0), scope);
+  return true;
+}
+
+bool hold_storage_directions(const Problem& problem, const Grid<double>& power, Scope& scope) {
+  bool is_needed = false;
+  for (std::size_t i = 0; scope.charging.empty() && i < problem.units(); ++i)
+    is_needed |= problem.resources[i].storage && overfills(problem, power, i);
+  if (!is_needed) return false;
+  scope.charging = Commitment(problem.periods(), problem.units(), 0);
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    for (std::size_t i = 0; i < problem.units(); ++i) scope.charging(t, i) = power(t, i) < 0 ? 1 : 0;
+  }
+  return true;
+}
+
+}  // namespace ecodispatch

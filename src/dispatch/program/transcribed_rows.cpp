@@ -1,0 +1,101 @@
+// The coupling rows as a Program.
+#include <algorithm>
+
+#include "dispatch/program/transcription.hpp"
+
+namespace ecodispatch {
+
+void Transcription::add_output(Sum& sum, std::size_t t, std::size_t i, double weight,
+                               const Smooth* curve) const {
+  if (output_(t, i) != none) return sum.terms.push_back({output_(t, i), weight, curve});
+  const double power =
+      problem_.on(t, i) != 0 ? range(t, i).low : problem_.amount_while_off(Quantity::power, t, i);
+  sum.constant += weight * (curve != nullptr ? curve->value(power) : power);
+}
+
+// What is deliverable is the lesser of a ceiling and the output before plus the ramp. It needs a variable
+// only if either can be the lesser.
+void Transcription::add_spinning(Sum& sum, std::size_t t, std::size_t i, double weight) {
+  const Resource& unit = problem_.resources[i];
+  add_output(sum, t, i, -weight);
+  const double most = problem_.deliverable(t, i);
+  const double least = is_ramped(t, i) ? range(t - 1, i).low + unit.ramp_up : most;
+  if (least >= most || output_(t - 1, i) == none) {
+    sum.constant += weight * std::min(least, most);
+    return;
+  }
+  const std::size_t deliverable = program_.add_variable({least - 0.01 * unit.pmax, most});
+  add_row({{{deliverable, 1}, {output_(t - 1, i), -1}}}, {-unlimited, unit.ramp_up});
+  sum.terms.push_back({deliverable, weight});
+}
+
+// Likewise the lesser of the unit's limit and the distance to the end of its range.
+void Transcription::add_regulation(Sum& sum, Quantity direction, std::size_t t, std::size_t i,
+                                   double weight) {
+  const Resource& unit = problem_.resources[i];
+  const auto [least, most] = std::minmax(
+      {unit.regulation(direction, range(t, i).low), unit.regulation(direction, range(t, i).high)});
+  if (least == most || output_(t, i) == none) {
+    sum.constant += weight * least;
+    return;
+  }
+  const double sign = direction == Quantity::regulation_up ? 1 : -1;
+  const double end = direction == Quantity::regulation_up ? unit.pmax : -unit.pmin;
+  if (most - least >= range(t, i).high - range(t, i).low) {
+    sum.constant += weight * end;
+    return add_output(sum, t, i, -sign * weight);
+  }
+  const std::size_t held = program_.add_variable({least - 0.01 * unit.pmax, most});
+  add_row({{{held, 1}, {output_(t, i), sign}}}, {-unlimited, end});
+  sum.terms.push_back({held, weight});
+}
+
+void Transcription::add_amount(Sum& sum, Quantity quantity, std::size_t t, std::size_t i, double weight) {
+  if (weight == 0) return;
+  if (problem_.on(t, i) == 0) {
+    sum.constant += weight * problem_.amount_while_off(quantity, t, i);
+  } else if (quantity == Quantity::power) {
+    add_output(sum, t, i, weight);
+  } else if (is_emission(quantity)) {
+    add_output(sum, t, i, weight, &problem_.mode(t, i).emissions[pollutant_of(quantity)]);
+  } else if (problem_.resources[i].holds_reserve && quantity != Quantity::quick_start) {
+    quantity == Quantity::spinning ? add_spinning(sum, t, i, weight)
+                                   : add_regulation(sum, quantity, t, i, weight);
+  }
+}
+
+std::size_t Transcription::add_balance(std::size_t t) {
+  if (!scope_.states(RowKind::balance, t)) return none;
+  const Losses* losses = problem_.losses ? &*problem_.losses : nullptr;
+  std::vector<std::size_t> giving;
+  Sum sum;
+  for (std::size_t i = 0; i < problem_.units(); ++i) {
+    add_output(sum, t, i, losses != nullptr ? 1 - losses->b0[i] : 1);
+    if (losses != nullptr && output_(t, i) != none) giving.push_back(i);
+  }
+  const std::size_t row = add_row(std::move(sum), {problem_.requirement(t), problem_.requirement(t)},
+                                  scope_.may_miss(RowKind::balance, t) ? scope_.miss_price : unlimited,
+                                  losses != nullptr ? 2 * capacity_ : 1);
+  if (giving.empty()) return row;
+  Program::Block block{row, output_(t, giving.front()), giving.size(), {}};
+  for (const std::size_t i : giving) {
+    for (const std::size_t j : giving) block.matrix.push_back(losses->b[i * problem_.units() + j]);
+  }
+  program_.blocks.push_back(std::move(block));
+  return row;
+}
+
+std::size_t Transcription::add_coupling_row(const CouplingRow& row) {
+  if (!scope_.states(row.kind, row.period)) return none;
+  Sum sum;
+  for (const Term& term : row.terms) {
+    for (std::size_t t = term.begin; t < term.end; ++t)
+      term.for_each_member(problem_.units(), [&](std::size_t i, double weight) {
+        add_amount(sum, term.quantity, t, i, weight);
+      });
+  }
+  return add_row(std::move(sum), row.bounds, scope_.price_of(row),
+                 is_limit(row.kind) && !row.is_hard() ? 0.01 * problem_.scale_of(row) : 1);
+}
+
+}  // namespace ecodispatch

@@ -12,7 +12,7 @@ BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev 
 DEVELOPER_PACKAGES := catch2 coinor-cbc libgsl-dev python3-dev
 SOURCES = $(shell find include src tests validation bench fuzz python examples -name '*.cpp' -o -name '*.hpp')
 # Smaller tests run the same code.
-SLOW_WHEN_SANITIZED := published|300 more|too large to enumerate|kazarlis|a week of|north-china
+SLOW_WHEN_SANITIZED := published|300 more|too large to enumerate|kazarlis|a week of|north-china|large fleet
 # A thread that spins while it waits takes the core of the test beside it.
 SHARING_CORES := OMP_WAIT_POLICY=passive
 WEEK := data/obessis-1992/pool-week
@@ -101,6 +101,7 @@ egret: all build/venv/egret.installed
 lint: developer build/venv/lint.installed
 	@tools/require clang-format
 	clang-format --dry-run --Werror $(SOURCES)
+	tools/floors
 	build/venv/bin/ruff check .
 	build/venv/bin/ruff format --check .
 	build/venv/bin/mypy

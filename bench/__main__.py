@@ -10,6 +10,7 @@ SUITES = (
     "nonlinear",
     "commitment",
     "large",
+    "rules",
     "verification",
     "expansion",
     "emissions",

@@ -26,7 +26,7 @@ def north_china() -> None:
     print("\nDevices, trajectories, tiers and area caps on 157 synthetic units, to a proved 0.5%")
     result = proved(ROOT / "data" / "geng-2017" / "north-china", 0.005)
     seconds = result["solve_seconds"]
-    show_target(f"north-china, at a gap of {result['gap']:.2%}", duration(seconds), seconds < 120, "120 s")
+    show_target(f"north-china, at a gap of {result['gap']:.2%}", duration(seconds), seconds < 5, "5 s")
 
 
 def three_farms(count: int) -> Path:

@@ -10,7 +10,7 @@ target_compile_definitions(ecodispatch_tests PRIVATE ECODISPATCH_ROOT="${PROJECT
                                                      ECODISPATCH_PROGRAM="$<TARGET_FILE:ecodispatch_command>")
 target_include_directories(ecodispatch_tests PRIVATE . ../src)
 target_link_libraries(ecodispatch_tests PRIVATE ecodispatch Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
-                                                OpenMP::OpenMP_CXX)
+                                                OpenMP::OpenMP_CXX highs::highs)
 add_dependencies(ecodispatch_tests ecodispatch_command)
 
 include(Catch)

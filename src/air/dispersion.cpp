@@ -5,7 +5,7 @@
 
 #include "air/puff.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 
 namespace ecodispatch {
 namespace {

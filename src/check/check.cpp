@@ -10,7 +10,7 @@
 #include "check/emitted.hpp"
 #include "check/rules.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "model/machine.hpp"
 #include "model/scenarios.hpp"
 

@@ -41,7 +41,7 @@ PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size
 void check_services(const Case& system, const Schedule& schedule, std::size_t period, double spare,
                     double tolerance, Violations& found);
 
-/// A test of security: the rules of each period alone, and redispatch from the outputs `planned`.
+/// A security scenario: the rules of each period alone, and redispatch from the outputs `planned`.
 [[nodiscard]] Violations check_redispatch(const Case& system, const Schedule& schedule,
                                           const Grid<double>& planned, double minutes,
                                           const Tolerances& tolerances);

@@ -83,7 +83,7 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
   }
 }
 
-// Oh, eqs. 10.12 to 10.17. A store does not charge and discharge at once.
+// Oh, eqs. 10.12 to 10.17. A storage unit does not charge and discharge at once.
 std::vector<double> check_storage(const Case& system, const Schedule& schedule, std::size_t unit,
                                   double tolerance, Violations& found) {
   const Unit& data = system.units[unit];

@@ -233,7 +233,7 @@ CLI::App& add_scenarios(CLI::App& app, Arguments& arguments) {
       ->check(CLI::NonNegativeNumber.description(""));
   command.add_option("--deviation", options.deviation, "Draw around the forecast, not from wind_sites.csv")
       ->type_name("FRACTION");
-  command.add_option("--minutes", options.minutes, "Make them tests of security, not outcomes")
+  command.add_option("--minutes", options.minutes, "Make them security scenarios, not outcomes")
       ->type_name("N");
   return command;
 }

@@ -127,8 +127,9 @@ LpAnswer CutLoop::branch_and_bound() {
   const double unit = model_.objective_unit();
   double hidden = 0;
   bool overloaded = false;
-  MipSettings settings{.gap = (model_.is_exact() ? 0.95 : 0.3) * search_.gap(),
-                       .deadline = &search_.deadline()};
+  // The share of the gap that is left to the model, while the cuts may hide the rest.
+  const double share = model_.is_exact() ? 0.95 : !by_commitment_ && latest_.empty() ? 0.7 : 0.3;
+  MipSettings settings{.gap = share * search_.gap(), .deadline = &search_.deadline()};
   if (search_.has_schedule() && exclusions_ == 0)
     settings.start = best_choices_.empty() ? model_.columns_of(search_.best().on) : best_choices_;
   found_.clear();

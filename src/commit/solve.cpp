@@ -70,7 +70,7 @@ CommitMethod find_standby(Search& search) {
 void run_with_standby(Search& search, MethodRun& run, const std::function<void(Search&)>& method) {
   Deadline& deadline = search.deadline();
   const double due = deadline.elapsed() + std::min(seconds_before_standby, deadline.left() / 2);
-  std::optional<std::pair<Candidate, CommitMethod>> standby;
+  std::optional<CommitStep> standby;
   const auto find = [&] {
     Deadline brief(std::min(std::max(deadline.left(), deadline.grace_left() / 2), most_seconds_for_standby),
                    [&, was_interrupted = deadline.interrupted()](double /*objective*/, double /*bound*/) {
@@ -78,21 +78,22 @@ void run_with_standby(Search& search, MethodRun& run, const std::function<void(S
                    });
     Search rough = search.rough(brief);
     const CommitMethod by = find_standby(rough);
-    standby = {rough.take_best(), by};
+    standby = {{{by}}, rough.best(), rough.bound()};
   };
   Deadline watched;
   Search own = search.under(watched);
   watched = Deadline(unlimited, [&](double objective, double bound) {
     if (!standby && !own.has_schedule() && deadline.elapsed() >= due && deadline.left() > 0) find();
-    return deadline.report(standby ? std::min(objective, standby->first.objective) : objective, bound);
+    return deadline.report(standby ? std::min(objective, standby->best.objective) : objective, bound);
   });
   method(own);
   search = own.under(deadline);
   if (search.is_settled() || deadline.left() > 0) return;
   if (!standby && !search.has_schedule()) find();
-  if (!standby || !(standby->first.objective < search.best().objective)) return;
-  search.offer(standby->first);
-  run.methods.push_back(standby->second);
+  if (!standby || !(standby->best.objective < search.best().objective)) return;
+  search.offer(standby->best);
+  search.raise_bound(standby->bound);
+  run.methods.push_back(standby->run.methods.front());
 }
 
 void run_method(Search& search, CommitMethod method, const CommitOptions& options, MethodRun& run) {

@@ -55,7 +55,8 @@ Problem pose_sample(const Case& part, const Goal& goal, const ExpandOptions& opt
   return problem;
 }
 
-SinglePeriods commit_sample(const Problem& problem, const ExpandOptions& options) {
+SinglePeriods commit_sample(const Problem& problem, const ExpandOptions& options,
+                            const Deadline::Listener& listener) {
   CommitOptions committing{.method = options.method, .minimize = "cost", .gap = options.gap, .threads = 1};
   const bool may_use_dp = options.method == CommitMethod::automatic || options.method == CommitMethod::dp;
   if (may_use_dp && periods_are_independent(problem)) {
@@ -69,8 +70,8 @@ SinglePeriods commit_sample(const Problem& problem, const ExpandOptions& options
           refusal ? ", which " + *refusal : ""));
     committing.method = CommitMethod::dp;
   }
-  Deadline no_deadline;
-  CommitStep step = commit_step(problem, committing, no_deadline);
+  Deadline deadline(unlimited, listener);
+  CommitStep step = commit_step(problem, committing, deadline);
   if (!step.has_schedule()) return {std::nullopt, 0, step.bound == unlimited};
   const bool is_exact = step.best.objective - step.bound <= 1e-7 * std::abs(step.best.objective);
   return {Schedule{std::move(step.best.dispatch.power), std::move(step.best.on)}, 0, is_exact};
@@ -84,7 +85,8 @@ double capital_share(const ExpandOptions& options) {
   return rate == 0 ? 1 / options.lifetime : rate / -std::expm1(-options.lifetime * std::log1p(rate));
 }
 
-Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options) {
+Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options,
+                  const Deadline::Listener& listener) {
   Operation operation{MixCost{}};
   MixCost& cost = *operation.cost;
   for (const Unit& unit : system.units) {
@@ -93,7 +95,7 @@ Operation operate(const Case& system, const Goal& goal, const ExpandOptions& opt
   }
   for (const Sample& sample : samples_of(system)) {
     const Case part = sample_case(system, sample);
-    const SinglePeriods committed = commit_sample(pose_sample(part, goal, options), options);
+    const SinglePeriods committed = commit_sample(pose_sample(part, goal, options), options, listener);
     operation.is_exact &= committed.is_exact;
     if (!committed.schedule)
       return {std::nullopt, operation.is_exact, sample.first - 1 + committed.failed_period};

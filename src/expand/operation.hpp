@@ -20,8 +20,9 @@ struct Operation {
 /// The share of its capital that a fleet costs.
 [[nodiscard]] double capital_share(const ExpandOptions& options);
 
-/// Throws Error if the method cannot model the case.
-[[nodiscard]] Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options);
+/// `listener` can cut its searches short. Throws Error if the method cannot model the case.
+[[nodiscard]] Operation operate(const Case& system, const Goal& goal, const ExpandOptions& options,
+                                const Deadline::Listener& listener = {});
 
 /// Why the fleet cannot run.
 [[nodiscard]] Failure explain_operation(const Case& system, const Goal& goal, const ExpandOptions& options,

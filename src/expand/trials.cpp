@@ -1,8 +1,10 @@
 #include "expand/trials.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <numeric>
+#include <thread>
 
 #include "model/machine.hpp"
 #include "problem/reserve.hpp"
@@ -65,11 +67,18 @@ bool Trials::run(std::span<const Mix> mixes) {
     if (const auto [entry, is_new] = tried_.try_emplace(mix); is_new) fresh.push_back(&*entry);
   }
   std::vector<std::exception_ptr> thrown(fresh.size());
+  std::atomic<bool> is_stopped = false;
+  const Deadline::Listener listener = [&, caller = std::this_thread::get_id()](double /*objective*/,
+                                                                               double /*bound*/) {
+    if (std::this_thread::get_id() == caller && !goes_on_(0)) is_stopped = true;
+    return !is_stopped;
+  };
 #pragma omp parallel for schedule(dynamic) \
     num_threads(threads_for(SIZE_MAX, options_.threads)) if (fresh.size() > 1)
   for (std::size_t k = 0; k < fresh.size(); ++k) {
     try {
-      fresh[k]->second = trial_of(operate(expanded_case(system_, fresh[k]->first), goal_, options_));
+      fresh[k]->second =
+          trial_of(operate(expanded_case(system_, fresh[k]->first), goal_, options_, listener));
     } catch (...) {
       thrown[k] = std::current_exception();
     }
@@ -77,7 +86,7 @@ bool Trials::run(std::span<const Mix> mixes) {
   for (const std::exception_ptr& failure : thrown) {
     if (failure) std::rethrow_exception(failure);
   }
-  return goes_on_(fresh.size());
+  return goes_on_(fresh.size()) && !is_stopped;
 }
 
 void Found::consider(const Trials& trials, const Mix& mix, double target) {

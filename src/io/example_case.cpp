@@ -1,7 +1,7 @@
 #include <ostream>
 
 #include "ecodispatch/io/write_tables.hpp"
-#include "io/text_file.hpp"
+#include "io/text/text_file.hpp"
 
 namespace ecodispatch {
 

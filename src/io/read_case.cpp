@@ -6,11 +6,11 @@
 
 #include <cmath>
 
-#include "io/case_folder.hpp"
 #include "io/matpower/matpower_case.hpp"
-#include "io/pglib_uc.hpp"
-#include "io/tables.hpp"
-#include "io/text_file.hpp"
+#include "io/pglib/pglib_uc.hpp"
+#include "io/tables/case_folder.hpp"
+#include "io/tables/tables.hpp"
+#include "io/text/text_file.hpp"
 
 namespace ecodispatch {
 namespace {

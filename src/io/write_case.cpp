@@ -8,11 +8,11 @@
 
 #include "ecodispatch/io/write_tables.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "io/csv_writer.hpp"
-#include "io/text_file.hpp"
-#include "io/unit_fields.hpp"
+#include "io/csv/csv_writer.hpp"
+#include "io/tables/unit_fields.hpp"
+#include "io/text/text_file.hpp"
 #include "model/columns.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 
 namespace ecodispatch {
 namespace {

@@ -4,7 +4,7 @@
 
 namespace ecodispatch {
 
-/// What the outcomes leave to the case's own series.
+/// What the stochastic scenarios leave to the case's own series.
 [[nodiscard]] double own_probability(const Case& system);
 
 [[nodiscard]] Case without_scenarios(Case system);

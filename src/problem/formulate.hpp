@@ -2,7 +2,7 @@
 
 #include "ecodispatch/model/case.hpp"
 #include "ecodispatch/model/goal.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "problem/problem.hpp"
 
 // From a Case to a Problem.

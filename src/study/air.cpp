@@ -5,7 +5,7 @@
 #include "air/sources.hpp"
 #include "check/rules.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "io/csv_writer.hpp"
+#include "io/csv/csv_writer.hpp"
 #include "model/columns.hpp"
 #include "study/prepare.hpp"
 #include "study/submission.hpp"

@@ -7,7 +7,7 @@
 
 #include "check/amounts.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "study/conclude.hpp"
 
 namespace ecodispatch {

@@ -5,7 +5,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 
 namespace ecodispatch {
 namespace {

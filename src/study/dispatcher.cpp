@@ -9,7 +9,7 @@
 #include "dispatch/live/live_ranges.hpp"
 #include "dispatch/live/live_solver.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "problem/formulate.hpp"
 #include "study/prepare.hpp"
 

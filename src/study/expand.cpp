@@ -8,7 +8,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "expand/trials.hpp"
 #include "model/columns.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "problem/formulate.hpp"
 #include "study/conclude.hpp"
 #include "study/prepare.hpp"

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "ecodispatch/model/error.hpp"
-#include "io/text_file.hpp"
+#include "io/text/text_file.hpp"
 #include "lp/mps.hpp"
 #include "milp/formulation.hpp"
 #include "model/column_names.hpp"

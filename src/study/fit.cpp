@@ -9,7 +9,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "fit/least_squares.hpp"
-#include "io/csv.hpp"
+#include "io/csv/csv.hpp"
 #include "model/columns.hpp"
 #include "problem/smooth.hpp"
 

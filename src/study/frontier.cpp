@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "model/stopwatch.hpp"
 #include "study/prepare.hpp"
 

@@ -4,7 +4,7 @@
 #include <ostream>
 
 #include "ecodispatch/study/air.hpp"
-#include "io/text_file.hpp"
+#include "io/text/text_file.hpp"
 #include "report/html/pages.hpp"
 #include "study/submission.hpp"
 

@@ -6,10 +6,10 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/wind/sampling.hpp"
-#include "io/text_file.hpp"
+#include "io/text/text_file.hpp"
 #include "io/write_case.hpp"
 #include "model/columns.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "study/prepare.hpp"
 
 namespace ecodispatch {

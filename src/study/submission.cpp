@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 
 namespace ecodispatch {
 namespace {

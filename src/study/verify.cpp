@@ -8,8 +8,8 @@
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
-#include "io/csv.hpp"
-#include "model/faults.hpp"
+#include "io/csv/csv.hpp"
+#include "model/faults/faults.hpp"
 #include "problem/derive.hpp"
 #include "problem/formulate.hpp"
 #include "study/conclude.hpp"
@@ -153,13 +153,10 @@ void judge_optimality(const Case& system, const Commitment& on, std::optional<do
   const MethodRun run = search_past(search, options, thresholds);
   verdict.solve_seconds = stopwatch.seconds();
 
-  // Only tolerances that are wider than our own can put a feasible schedule under a true bound.
-  const Tolerances& rules = verdict.tolerances.rules;
-  const bool is_strict = rules.power <= Tolerances{}.power && rules.relative <= Tolerances{}.relative &&
-                         rules.cap <= Tolerances{}.cap;
-  const double least_known =
-      std::min(search.best().objective, is_strict && search.bound() < unlimited ? objective : unlimited);
-  if (is_internal_error(search.bound(), least_known, verdict.warnings)) return;
+  // The submission may lie under a true bound by its tolerances. Our own dispatch of its commitment may not.
+  if (search.is_contradicted() &&
+      is_internal_error(search.bound(), search.best().objective, verdict.warnings))
+    return;
   if (search.bound() == unlimited) {
     verdict.warnings.emplace_back(
         "no schedule obeys the rules exactly; this one passes only by the tolerances");

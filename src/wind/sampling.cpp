@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "ecodispatch/model/error.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "model/random.hpp"
 
 namespace ecodispatch {

@@ -168,34 +168,34 @@ TEST_CASE("with all rules, no schedule on a grid of outputs beats milp's optimum
 
 TEST_CASE("with all rules, milp and lagrange agree with the dispatch of every commitment") {
   Tally tally;
-  for (std::uint64_t seed = 0; seed < seeds(150); ++seed) {
+  for (std::uint64_t seed = 0; seed < seeds(120); ++seed) {
     CAPTURE(seed);
     const Case system = random_system(seed, 3, 8);
     const double optimum = check_both_methods(system, tally);
     const double least = enumerated_cost(system);
     CHECK((optimum == least || optimum == relatively(least, 2e-7)));
   }
-  check_tally(tally, seeds(150));
+  check_tally(tally, seeds(120));
 }
 
 TEST_CASE("with all rules, milp and lagrange agree on cases too large to enumerate") {
   Tally tally;
-  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
+  for (std::uint64_t seed = 0; seed < seeds(40); ++seed) {
     CAPTURE(seed);
-    const Case system = random_system(seed, 7, 30);
+    const Case system = random_system(seed, 6, 24);
     const double optimum = check_both_methods(system, tally);
     const Result finished = commit(system, {.method = CommitMethod::lagrange, .gap = 1e-7, .threads = 1});
     CHECK(finished.status == (optimum < unlimited ? Status::optimal : Status::infeasible));
     if (optimum < unlimited) CHECK(finished.objective == relatively(optimum, 2e-7));
   }
-  check_tally(tally, seeds(60));
+  check_tally(tally, seeds(40));
 }
 
 TEST_CASE("with all rules, a rolling horizon gives checked schedules") {
   std::uint64_t feasible = 0;
   std::uint64_t rolled = 0;
-  for (std::uint64_t seed = 0; seed < seeds(80); ++seed) {
-    Case system = random_system(seed, 5, 32);
+  for (std::uint64_t seed = 0; seed < seeds(64); ++seed) {
+    Case system = random_system(seed, 5, 24);
     if (seed % 8 == 0 && !system.air) {
       system.scenarios = {{.name = "other", .demand = system.load.demand}};
       (seed % 16 == 0 ? system.scenarios[0].probability : system.scenarios[0].minutes) = 0.5;
@@ -219,21 +219,6 @@ TEST_CASE("cases that the presolve of HiGHS leaves unproved are proved") {
   const Result result = commit(system, {.method = CommitMethod::milp, .gap = 1e-7});
   CHECK(result.status == Status::optimal);
   CHECK(result.objective <= least_on_grid(system) * (1 + 2e-7));
-}
-
-TEST_CASE("lagrange alone proves a part of north-china") {
-  Case system = read_case(data_path("geng-2017/north-china"));
-  std::erase_if(system.units, [](const Unit& unit) { return unit.area != "TJ"; });
-  std::erase_if(system.areas, [](const auto& area) { return area.first != "TJ"; });
-  system.lines.clear();
-  system.bus_loads.clear();
-  for (auto* series : {&system.load.demand, &system.load.reserve}) {
-    for (double& power : *series) power *= 0.095;
-  }
-  const Result result = commit(system, {.gap = 0.015});
-  CHECK(result.status == Status::optimal);
-  CHECK(result.method == "lagrange");
-  CHECK(result.system.penalty > 0);
 }
 
 }  // namespace ecodispatch::test

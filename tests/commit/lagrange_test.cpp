@@ -3,8 +3,10 @@
 #include "ecodispatch/study/commit.hpp"
 #include "ecodispatch/study/verify.hpp"
 #include "support/cases.hpp"
+#include "support/lagrange_alone.hpp"
 #include "support/random_case.hpp"
 #include "support/random_commitment.hpp"
+#include "support/random_rules.hpp"
 
 namespace ecodispatch::test {
 namespace {
@@ -61,6 +63,34 @@ TEST_CASE("lagrange proves a large fleet alone, and its dispatch is the exact on
   for (std::size_t t = 0; t < system.periods(); ++t) CHECK(*result.lambda[t] == near(*exact.lambda[t], 0.01));
 }
 
+TEST_CASE("lagrange alone proves a large fleet with every rule, on any number of threads") {
+  Case system = random_fleet(100, 12, true, true);
+  Random random(1);
+  for (Unit& unit : system.units) {
+    if (!unit.is_thermal()) continue;
+    draw_unit_rules(random, 10, unit);
+    unit.area = "north";
+    unit.emissions["nox"].standard = unit.pmax / 4;
+  }
+  system.units.push_back(draw_storage(random, 300));
+  system.period_hours = 0.75;
+  system.areas["north"].base_prices["nox"] = 3;
+  system.penalty_tiers = {{0, 0.5}, {0.5, 1}, {1, 2}};
+  system.services = {std::vector<double>(12, 400), std::vector<double>(12, 400),
+                     std::vector<double>(12, 2000)};
+  const Result result = by_lagrange(system, 0.005, 1);
+  CHECK(result.status == Status::optimal);
+  CHECK(result.method == "lagrange");
+  CHECK(result.convex_hull.value().services.size() == 3);
+  CHECK(by_lagrange(system, 0.005, 3).schedule.power == result.schedule.power);
+}
+
+TEST_CASE("lagrange alone finds a schedule under a cap that lies just above the least emissions") {
+  Case system = random_fleet(20, 12, true, false);
+  system.caps = {{"nox", 1.0002 * commit(system, {.minimize = "nox", .gap = 1e-4}).objective}};
+  CHECK(has_schedule(by_lagrange_alone(system, 0.05).status));
+}
+
 TEST_CASE("lagrange gives the same bits on any number of threads") {
   const Case system = random_fleet(450, 48, false, false);
   const Result alone = by_lagrange(system, 1e-3, 1);
@@ -108,6 +138,20 @@ TEST_CASE("convex-hull prices and uplift in closed form") {
   CHECK(hull.dual == near(50 * 10 + 30 * 30, 1e-3));
   CHECK(hull.uplift[0] == near(0, 1e-3));
   CHECK(hull.uplift[1] == near(1000 + 30 * (20 - 30), 1e-2));
+}
+
+// Storage can move 20 of the 30 MWh that only B could give, so B's hull still sets the dear price.
+TEST_CASE("convex-hull prices with storage and regulation in closed form") {
+  Case system = case_of({unit_with_cost("A", 0, 50, 10), unit_with_cost("B", 20, 100, 20)}, {20, 80});
+  system.units[1].cost.polynomial[0] = 1000;
+  system.units[1].regulation_limit = 0;
+  system.units.push_back({.name = "S", .pmin = -30, .pmax = 30, .storage_energy = 20});
+  system.services.regulation_up = {0, 5};
+  const ConvexHullPrices hull = by_lagrange(system).convex_hull.value();
+  CHECK(*hull.lambda[0] == near(10, 1e-3));
+  CHECK(*hull.lambda[1] == near(30, 1e-3));
+  CHECK(hull.services.at("regulation_up")[1] == near(30 - 10, 1e-3));
+  CHECK(hull.dual == near((40 + 45) * 10 + 15 * 30, 1e-2));
 }
 
 TEST_CASE("a few MW that only a dear unit can give set the hull price") {

@@ -223,8 +223,16 @@ def test_optimum_by_hand(name, case_of, write, tmp_path):
             ["commit", "--method", "dp"],
             "the dp method cannot model the threshold of a device of A",
         ),
-        ("outcomes", ["commit", "--method", "lagrange"], "cannot model the scenarios of scenarios.csv; the milp"),
-        ("storage", ["commit", "--method", "paths"], "cannot model the storage unit S (storage_energy); the milp"),
+        (
+            "outcomes",
+            ["commit", "--method", "lagrange"],
+            "cannot model the scenarios of scenarios.csv; the milp",
+        ),
+        (
+            "storage",
+            ["commit", "--method", "paths"],
+            "cannot model the storage unit S (storage_energy); the milp",
+        ),
         ("tiers", ["dispatch", "--method", "newton"], "the newton method cannot model the tiers"),
         ("aqi", ["stream"], "real-time dispatch cannot model areas.csv"),
     ],
@@ -296,9 +304,47 @@ def test_dynamic_emissions_of_any_schedule(case_of, write):
     )
 
 
-def test_prices_hold_with_extensions(case_of):
+def test_prices_hold_with_storage(case_of):
     result = answer("commit", case_of(FEATURES["storage"].tables))
     assert (result["lambda"], result["stored"]) == (pytest.approx([10, 20]), {"S": pytest.approx([20, 0])})
+
+
+@pytest.mark.parametrize("name", ["storage", "trajectory", "aqi"])
+def test_a_rolling_horizon_carries_the_state(name, case_of):
+    """One more period at the end makes the horizon roll."""
+    feature = FEATURES[name]
+    periods = feature.tables["demand"].count("\n")
+    tables = feature.tables | {"demand": feature.tables["demand"] + f"{periods},50\n"}
+    if "aqi" in tables:
+        tables["aqi"] += f"{periods},50\n"
+    case = case_of(tables)
+    rolled = answer("commit", case, "--window", 1, "--lookahead", periods - 2, *feature.flags)
+    assert rolled["status"] == "feasible"
+    assert rolled["objective"] == pytest.approx(answer("commit", case, *feature.flags)["objective"])
+
+
+def test_storage_that_would_burn_energy_is_searched(case_of):
+    """A is paid to run, so the relaxation charges and discharges at once. The unit can only fill up."""
+    units = "name,pmin,pmax,cost_1,storage_energy,charge_efficiency\nA,0,100,-10,,\nS,-30,30,,10,0.5\n"
+    result = answer("dispatch", case_of({"units": units, "demand": demand(50)}))
+    assert (result["status"], result["power"]["S"]) == ("optimal", pytest.approx([-20]))
+
+
+@pytest.mark.parametrize("command", ["dispatch", "commit"])
+def test_each_kind_of_row_is_named_when_it_cannot_be_met(command, case_of):
+    def shortfalls(units, loads):
+        result = answer(command, case_of({"units": units, "demand": loads}), status=1)
+        return [(found["rule"], found["period"], found["nearest"]) for found in result["shortfalls"]]
+
+    units = "name,pmin,pmax,cost_1,regulation_limit,storage_energy,final_energy\nA,0,100,10,8,,\n"
+    assert shortfalls(units, demand(50, 97, regulation_up=5)) == [("regulation_up", 2, pytest.approx(3))]
+    assert shortfalls(units, demand(50, regulation_down=9)) == [("regulation_down", 1, pytest.approx(8))]
+    assert shortfalls(units, demand(50, operating_reserve=60)) == [
+        ("operating_reserve", 1, pytest.approx(50))
+    ]
+    stored = units + "S,-30,30,,,40,40\n"
+    assert shortfalls(stored, demand(90, 85)) == [("final_energy", 2, pytest.approx(25))]
+    assert shortfalls(stored, demand(90, 125)) == [("balance", 2, pytest.approx(110))]
 
 
 def test_verify_searches_for_a_redispatch_that_is_not_given(case_of, write):

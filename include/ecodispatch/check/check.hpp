@@ -21,12 +21,13 @@ struct Audit {
   std::map<std::size_t, double> allowed_shortfalls{};  ///< MW of reserve, by period from 1.
   std::vector<std::vector<double>> flows{};            ///< MW by line and period.
   std::vector<double> capped{};  ///< The emissions that count toward each of all_caps().
-  std::map<std::string, std::vector<double>> stored{};  ///< MWh by store, at the end of each period.
+  std::map<std::string, std::vector<double>> stored{};  ///< MWh by storage unit, at the end of each period.
   std::vector<ScenarioResult> scenarios{};
-  std::optional<AirQuality> air{};  ///< With outcomes, its penalty is the expected one.
+  std::optional<AirQuality> air{};  ///< With stochastic scenarios, its penalty is the expected one.
 };
 
-/// Tests every rule of the case. It shares no code with a solver. `threads` 0 means one per core.
+/// Tests every rule of the case. It reads the Case, and uses nothing of a solver or of the Problem that they
+/// solve. `threads` 0 means one per core.
 [[nodiscard]] Audit check(const Case& system, const Schedule& schedule, const Tolerances& tolerances = {},
                           int threads = 0);
 

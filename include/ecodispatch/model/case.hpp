@@ -65,10 +65,10 @@ struct Services {
 /// Other series of demand and renewables, which the same commitment must meet.
 struct Scenario {
   std::string name{};
-  /// Makes it an outcome: it obeys every rule, and its objective counts with this weight. The case's own
-  /// series have the weight that is left.
+  /// Makes it a stochastic scenario: it obeys every rule, and its objective counts with this weight. The
+  /// case's own series have the weight that is left.
   std::optional<double> probability{};
-  /// Makes it a test of security, at no cost: in each period, the units must reach it in so many minutes.
+  /// Makes it a security scenario, at no cost: in each period, the units must reach it in so many minutes.
   std::optional<double> minutes{};
   std::vector<double> demand{};                            ///< Empty means the case's.
   std::map<std::string, std::vector<double>> available{};  ///< MW by period, for the renewables that differ.

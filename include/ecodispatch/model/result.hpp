@@ -35,8 +35,8 @@ struct DynamicTotals {
   double stepped_part = 0;  ///< The dynamic part in the step form of eq. 9.
 };
 
-/// What a unit, plant, company, area or the system did over the horizon. With outcomes, what it is expected
-/// to.
+/// What a unit, plant, company, area or the system did over the horizon. With stochastic scenarios, what it
+/// is expected to.
 struct Totals {
   std::string name{};
   double energy = 0;  ///< MWh
@@ -87,7 +87,7 @@ struct ConvexHullPrices {
 struct ScenarioResult {
   std::string name{};
   std::optional<double> probability{};
-  std::optional<Totals> system{};  ///< Of an outcome.
+  std::optional<Totals> system{};  ///< Of a stochastic scenario.
 };
 
 /// One demand of the case that cannot be met.
@@ -138,7 +138,7 @@ struct Result {
   std::vector<Totals> areas{};
   Totals system{};
 
-  std::map<std::string, std::vector<double>> stored{};  ///< MWh by store, at the end of each period.
+  std::map<std::string, std::vector<double>> stored{};  ///< MWh by storage unit, at the end of each period.
   std::vector<ScenarioResult> scenarios{};              ///< Their outputs are in `schedule`.
   std::optional<AirQuality> air{};
 

@@ -54,7 +54,7 @@ class Grid {
 using Commitment = Grid<std::uint8_t>;
 
 struct Schedule {
-  Grid<double> power{};  ///< MW, with that of starts and stops. A store's is below 0 while it charges.
+  Grid<double> power{};  ///< MW, with that of starts and stops. A storage unit's is below 0 while it charges.
   Commitment on{};
   std::vector<Grid<double>> scenarios{};  ///< The power in each scenario of the case.
 };

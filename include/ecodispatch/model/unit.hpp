@@ -107,7 +107,7 @@ struct Unit {
   std::vector<CyclingStep> fall_prices{};
   std::map<std::string, DynamicEmission> dynamic_emissions{};  ///< By pollutant; only reported.
 
-  /// MWh. Makes the unit a store, which charges at up to -pmin, holds no reserve and is always on.
+  /// MWh. Makes it a storage unit, which charges at up to -pmin, holds no reserve and is always on.
   std::optional<double> storage_energy{};
   double charge_efficiency = 1;
   double discharge_efficiency = 1;
@@ -122,7 +122,7 @@ struct Unit {
   std::string plant{};
   std::vector<Owner> owners{};
 
-  /// Renewables and stores are not: they hold no reserve, and commit keeps them on.
+  /// Renewables and storage units are not: they hold no reserve, and commit keeps them on.
   [[nodiscard]] bool is_thermal() const { return availability.empty() && !storage_energy; }
 };
 

@@ -28,7 +28,8 @@ struct Submission {
       0;  ///< The share by which its format may have moved a value, if that is beyond the tolerances.
   double cut_error = 0;          ///< Of an exported model: how far its objective may lie under the true one.
   bool has_raised_caps = false;  ///< Of an exported model: whether it is a little stricter than the case.
-  /// The power in each scenario of the case. Where a test of security has an empty grid, one is searched for.
+  /// The power in each scenario of the case. Where a security scenario has an empty grid, one is searched
+  /// for.
   std::vector<Grid<double>> scenarios{};
 };
 

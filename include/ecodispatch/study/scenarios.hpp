@@ -16,7 +16,7 @@ struct ScenarioOptions {
   std::uint64_t seed = 1;
   /// Of every renewable's forecast, as a share of it. Without it, wind is drawn from its site's climate.
   std::optional<double> deviation{};
-  /// Makes them tests of security, and not outcomes.
+  /// Makes them security scenarios, and not outcomes.
   std::optional<double> minutes{};
 };
 

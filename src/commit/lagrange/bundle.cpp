@@ -51,10 +51,11 @@ void fill_weights(Pool& pool) {
   for (PlanColumn& column : pool.columns) column.weight *= pool.count() / sum;
 }
 
-double best_known(const Pool& pool, const Vector& prices) {
+double best_known(const Pool& pool, const PricedRows& rows, const Vector& prices) {
   double least = unlimited;
   for (const PlanColumn& column : pool.columns)
-    least = std::min(least, reduced_cost(column, prices, pool.tier_prices));
+    least =
+        std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.units.front()), pool.tier_prices));
   return least;
 }
 
@@ -89,7 +90,7 @@ DualPrices Bundle::prices() const {
 
 void Bundle::solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const {
   const std::size_t unit = pool.units.front();
-  const double known = best_known(pool, prices);
+  const double known = best_known(pool, rows_, prices);
   double size = 0;
   for (const PlanColumn& column : pool.columns) size = std::max(size, std::abs(column.cost));
   const double cutoff = known < unlimited ? known - 1e-11 * (size + std::abs(known)) : unlimited;
@@ -127,7 +128,7 @@ double Bundle::try_prices(const Vector& prices, bool is_thorough) {
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
     if (is_thorough || pool.quiet < options_.long_quiet) return solve_subproblem(pool, prices, solver, plan);
-    pool.value = best_known(pool, prices);
+    pool.value = best_known(pool, rows_, prices);
   });
   const double value = dual_at(prices, &Pool::value);
   const double increase = value - centre_value_;

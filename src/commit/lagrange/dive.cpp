@@ -14,10 +14,12 @@ namespace ecodispatch {
 namespace {
 
 constexpr int most_refills = 6;
+constexpr int patience_with_limits = 5;  // Times the iterations, for prices that have not settled.
 constexpr double highest_bias = 0.5;
 // As shares of the gap that is asked for:
 constexpr double price_accuracy = 0.01;
 constexpr double loss_worth_another_try = 0.1;
+constexpr double settled_increase = 0.15;
 constexpr double least_gain = 0.01;
 
 /// Rounds a pool, and fixes the places in which it was undecided, or all.
@@ -103,7 +105,14 @@ std::vector<std::size_t> Dive::next_pools(const Bundle& bundle, Aspect aspect) {
 
 void Dive::follow(Bundle& bundle, int iterations) {
   bundle.resume();
-  while (iterations-- > 0 && search_.report() && bundle.iterate(price_accuracy * search_.gap(), false)) {
+  // Limits give way only to prices that have far to go, and a dive that outruns them meets a dead end.
+  const int most = problem_.limits().empty() ? iterations : patience_with_limits * iterations;
+  for (int done = 1; search_.report() && bundle.iterate(price_accuracy * search_.gap(), false); ++done) {
+    const bool has_settled =
+        bundle.predicted_increase() <= settled_increase * search_.gap() * std::abs(bundle.estimate());
+    if (done >= (has_settled ? iterations : most) ||
+        bundle.estimate() > std::min(search_.best().objective, fleet_.ceiling()))
+      break;
   }
 }
 

@@ -93,7 +93,7 @@ void LagrangeMethod::find_any_schedule(Search& search) {
 
 void LagrangeMethod::find_schedules() {
   // In a large fleet, rounding at once is often enough.
-  try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
+  if (!problem_.has_choices()) try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
   try_dive(search_, {});
   for (std::uint64_t seed = 1; seed <= 3 && !search_.has_schedule(); ++seed)
     try_dive(search_, {.seed = seed, .bias = 0.15 * static_cast<double>(seed)});

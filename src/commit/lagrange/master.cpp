@@ -6,36 +6,49 @@
 namespace ecodispatch {
 namespace {
 
-VECTORISED double inner(const double* __restrict a, const double* __restrict b, std::size_t size) {
+using Ranges = std::span<const RowRange>;
+
+VECTORISED double inner(const double* __restrict a, const double* __restrict b, Ranges ranges) {
   Lanes sums{};
-  for (std::size_t block = 0; block < size; block += lanes) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += a[block + lane] * b[block + lane];
+  for (const auto& [begin, end] : ranges) {
+    for (std::size_t block = begin; block < end; block += lanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += a[block + lane] * b[block + lane];
+    }
   }
   return total(sums);
 }
 
-VECTORISED void subtract(double factor, const double* __restrict values, std::size_t size,
+VECTORISED void subtract(double factor, const double* __restrict values, Ranges ranges,
                          double* __restrict from) {
-  for (std::size_t r = 0; r < size; ++r) from[r] -= factor * values[r];
+  for (const auto& [begin, end] : ranges) {
+    for (std::size_t block = begin; block < end; block += lanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) from[block + lane] -= factor * values[block + lane];
+    }
+  }
 }
 
 /// The squared distance between two columns, over the rows whose prices move when the raw prices go from
 /// `raw` by `reach` times the difference.
 VECTORISED double moving_distance(const double* __restrict from, const double* __restrict to,
                                   const double* __restrict raw, const double* __restrict lowest,
-                                  const double* __restrict highest, double reach, std::size_t size) {
+                                  const double* __restrict highest, double reach, Ranges ranges) {
   Lanes sums{};
-  for (std::size_t block = 0; block < size; block += lanes) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const std::size_t r = block + lane;
-      const double change = from[r] - to[r];
-      const double far = raw[r] + reach * change;
-      const double low = far < raw[r] ? far : raw[r];
-      const double high = far < raw[r] ? raw[r] : far;
-      const double first = low < lowest[r] ? lowest[r] : low;
-      const double squared = change * change;
-      const double inside = high > lowest[r] ? squared : 0;
-      sums[lane] += first < highest[r] ? inside : 0;
+  for (const auto& [begin, end] : ranges) {
+    for (std::size_t block = begin; block < end; block += lanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const std::size_t r = block + lane;
+        const double change = from[r] - to[r];
+        const double far = raw[r] + reach * change;
+        const double low = far < raw[r] ? far : raw[r];
+        const double high = far < raw[r] ? raw[r] : far;
+        const double first = low < lowest[r] ? lowest[r] : low;
+        const double squared = change * change;
+        const double inside = high > lowest[r] ? squared : 0;
+        sums[lane] += first < highest[r] ? inside : 0;
+      }
     }
   }
   return total(sums);
@@ -43,12 +56,18 @@ VECTORISED double moving_distance(const double* __restrict from, const double* _
 
 VECTORISED void move_prices(const double* __restrict from, const double* __restrict to,
                             const double* __restrict lowest, const double* __restrict highest, double reach,
-                            std::size_t size, double* __restrict raw, double* __restrict prices) {
-  for (std::size_t r = 0; r < size; ++r) {
-    const double moved = raw[r] + reach * (from[r] - to[r]);
-    const double above = moved < lowest[r] ? lowest[r] : moved;
-    raw[r] = moved;
-    prices[r] = above > highest[r] ? highest[r] : above;
+                            Ranges ranges, double* __restrict raw, double* __restrict prices) {
+  for (const auto& [begin, end] : ranges) {
+    for (std::size_t block = begin; block < end; block += lanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const std::size_t r = block + lane;
+        const double moved = raw[r] + reach * (from[r] - to[r]);
+        const double above = moved < lowest[r] ? lowest[r] : moved;
+        raw[r] = moved;
+        prices[r] = above > highest[r] ? highest[r] : above;
+      }
+    }
   }
 }
 
@@ -74,9 +93,10 @@ double tier_revenue(const PlanColumn& column, std::span<const double> tier_price
 
 }  // namespace
 
-double reduced_cost(const PlanColumn& column, const Vector& prices, std::span<const double> tier_prices) {
-  return column.cost - inner(column.activity.data(), prices.data(), prices.size()) -
-         tier_revenue(column, tier_prices);
+double reduced_cost(const PlanColumn& column, const Vector& prices, Ranges ranges,
+                    std::span<const double> tier_prices) {
+  const double cost = column.cost - inner(column.activity.data(), prices.data(), ranges);
+  return tier_prices.empty() ? cost : cost - tier_revenue(column, tier_prices);
 }
 
 double reduced_cost(const BoundedColumn& column, const Vector& prices) {
@@ -86,13 +106,14 @@ double reduced_cost(const BoundedColumn& column, const Vector& prices) {
 }
 
 double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
+  const Ranges ranges = rows.ranges_of(pool.units.front());
   PlanColumn* best = nullptr;
   PlanColumn* worst = nullptr;
   Interval costs{unlimited, -unlimited};
   double mixed = 0;
   for (PlanColumn& column : pool.columns) {
     if (!is_thorough && column.weight == 0 && column.idle > 0) continue;
-    const double cost = reduced_cost(column, prices_, pool.tier_prices);
+    const double cost = reduced_cost(column, prices_, ranges, pool.tier_prices);
     mixed += column.weight * cost;
     if (cost < costs.low) std::tie(best, costs.low) = std::pair(&column, cost);
     if (column.weight > 0 && cost > costs.high) std::tie(worst, costs.high) = std::pair(&column, cost);
@@ -106,14 +127,14 @@ double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
   for (const bool looks_ahead : {false, true}) {
     const double reach = looks_ahead ? step_ * weight : 0;
     const double distance =
-        moving_distance(from, to, raw_.data(), rows.lowest.data(), rows.highest.data(), reach, raw_.size()) +
+        moving_distance(from, to, raw_.data(), rows.lowest.data(), rows.highest.data(), reach, ranges) +
         tier_distance(pool, *worst, *best, reach);
     weight = std::min(weight, (costs.high - costs.low) / (step_ * distance));
   }
   worst->weight -= weight;
   best->weight += weight;
   best->idle = 0;
-  move_prices(from, to, rows.lowest.data(), rows.highest.data(), step_ * weight, raw_.size(), raw_.data(),
+  move_prices(from, to, rows.lowest.data(), rows.highest.data(), step_ * weight, ranges, raw_.data(),
               prices_.data());
   move_tier_prices(pool, *worst, -step_ * weight);
   move_tier_prices(pool, *best, step_ * weight);
@@ -143,7 +164,7 @@ double Master::add_up(const std::vector<Pool>& pools, const PricedRows& rows) {
     for (const PlanColumn& column : pool.columns) {
       if (column.weight == 0) continue;
       cost += column.weight * column.cost;
-      subtract(column.weight, column.activity.data(), missing_.size(), missing_.data());
+      subtract(column.weight, column.activity.data(), rows.ranges_of(pool.units.front()), missing_.data());
     }
   }
   for (const BoundedColumn& column : rows.bounded) {
@@ -191,7 +212,7 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& cen
     until_whole = 0;
   }
   value_ = add_up(pools, rows);
-  value_ += inner(prices_.data(), missing_.data(), prices_.size());
+  value_ += inner(prices_.data(), missing_.data(), std::array{RowRange{0, prices_.size()}});
   for (const Pool& pool : pools) {
     for (const PlanColumn& column : pool.columns)
       value_ -= column.weight * tier_revenue(column, pool.tier_prices);

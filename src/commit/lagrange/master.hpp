@@ -24,7 +24,7 @@ struct Pool {
 
 /// A column's cost less its revenue.
 [[nodiscard]] double reduced_cost(const PlanColumn& column, const Vector& prices,
-                                  std::span<const double> tier_prices);
+                                  std::span<const RowRange> ranges, std::span<const double> tier_prices);
 [[nodiscard]] double reduced_cost(const BoundedColumn& column, const Vector& prices);
 
 /// The master problem of the proximal bundle method (Kiwiel 1990; Frangioni 2002), with a model for each

@@ -8,6 +8,12 @@ namespace {
 
 constexpr std::size_t new_lines_per_period = 3;
 
+/// `row` must not lie before the last range.
+void include(std::vector<RowRange>& ranges, std::size_t row) {
+  if (row >= ranges.back().end + lanes) ranges.push_back({row / lanes * lanes, 0});
+  ranges.back().end = std::max(ranges.back().end, padded(row + 1));
+}
+
 }  // namespace
 
 PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
@@ -17,6 +23,11 @@ PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
   for (const CouplingRow& row : problem.rows) add_row(row);
   std::vector<std::pair<std::size_t, std::vector<ResourcePrices::Entry>>> separable;
   for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (fleet.rows().class_of(i) == ranges_.size()) {
+      ranges_.push_back({{0, padded(problem.periods())}});
+      for (const ResourcePrices::Entry& entry : fleet.rows().entries_of(i))
+        include(ranges_.back(), problem.periods() + entry.row);
+    }
     if (!fleet.is_separable(i)) continue;
     std::ranges::copy_if(fleet.rows().entries_of(i), std::back_inserter(separable.emplace_back(i, 0).second),
                          is_emission, &ResourcePrices::Entry::quantity);
@@ -91,7 +102,7 @@ PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
   const std::size_t periods = plan.on.size();
   PlanAmounts amounts;
   amounts.measure(fleet_->model(unit), plan);
-  PlanColumn column{plan, Vector(size()), std::move(amounts.tier_activity), amounts.cost};
+  PlanColumn column{plan, Vector(size()), amounts.tier_activity, amounts.cost};
   std::ranges::copy(amounts.given.row(index_of(Quantity::power)), column.activity.begin());
   for (const auto& [row, quantity, begin, end, weight] : fleet_->rows().entries_of(unit)) {
     const double* given = amounts.given.row(index_of(quantity)).data();
@@ -125,6 +136,7 @@ bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
     for (lines_.add_overloaded(problem, t, power.row(t), new_lines_per_period); k < lines_.size(); ++k) {
       const std::size_t row = scales_.size();
       add_row(lines_[k]);
+      for (std::vector<RowRange>& ranges : ranges_) include(ranges, row);
       for (BoundedColumn& column : std::ranges::equal_range(bounded, t, {}, &BoundedColumn::period))
         column.entries.push_back(
             {row, scales_[row] * lines_[k].by_bus[problem.network->unit_buses[column.unit]]});

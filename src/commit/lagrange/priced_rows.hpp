@@ -31,6 +31,12 @@ struct BoundedColumn {
   double level = 0;
 };
 
+/// The rows [begin, end), both multiples of `lanes`.
+struct RowRange {
+  std::size_t begin;
+  std::size_t end;
+};
+
 /// The rows that have a price: the balances, Problem::rows, and the lines that have been seen overloaded.
 /// Each is turned into "activity is at least target", and scaled to about the length of a balance.
 class PricedRows {
@@ -40,6 +46,10 @@ class PricedRows {
   [[nodiscard]] std::size_t size() const { return target.size(); }
   [[nodiscard]] PlanColumn column_of(std::size_t unit, const Plan& plan) const;
   [[nodiscard]] Multipliers multipliers(const Vector& prices) const;
+  /// Outside these, the plans of the unit have no activity.
+  [[nodiscard]] std::span<const RowRange> ranges_of(std::size_t unit) const {
+    return ranges_[fleet_->rows().class_of(unit)];
+  }
   [[nodiscard]] const StatedLines& lines() const { return lines_; }
 
   /// Adds rows for the worst overloads of these outputs. False if there are none.
@@ -60,6 +70,7 @@ class PricedRows {
 
   const Fleet* fleet_;
   std::vector<double> scales_;  ///< By row, per unit of its own activity; negative for an upper bound.
+  std::vector<std::vector<RowRange>> ranges_;  ///< By class of resources.
   StatedLines lines_{StatedLines::Sides::overloaded};
 };
 

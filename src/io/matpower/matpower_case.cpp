@@ -11,9 +11,9 @@
 #include "ecodispatch/io/read_case.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "io/matpower/script.hpp"
+#include "io/text/text_file.hpp"
 #include "io/text/words.hpp"
-#include "io/text_file.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {

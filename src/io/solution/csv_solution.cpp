@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "io/solution/formats.hpp"
-#include "io/tables.hpp"
+#include "io/tables/tables.hpp"
 
 namespace ecodispatch {
 namespace {

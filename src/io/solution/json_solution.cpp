@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "ecodispatch/model/error.hpp"
-#include "io/json_file.hpp"
+#include "io/json/json_file.hpp"
 #include "io/solution/formats.hpp"
-#include "model/faults.hpp"
+#include "model/faults/faults.hpp"
 
 namespace ecodispatch {
 namespace {

@@ -7,9 +7,9 @@
 #include <unordered_map>
 
 #include "ecodispatch/model/error.hpp"
-#include "io/csv.hpp"
+#include "io/csv/csv.hpp"
 #include "io/solution/formats.hpp"
-#include "io/text_file.hpp"
+#include "io/text/text_file.hpp"
 #include "model/column_names.hpp"
 
 namespace ecodispatch {

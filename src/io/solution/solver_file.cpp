@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "ecodispatch/model/error.hpp"
-#include "io/csv.hpp"
+#include "io/csv/csv.hpp"
 #include "io/solution/formats.hpp"
 
 namespace ecodispatch {

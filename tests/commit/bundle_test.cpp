@@ -1,0 +1,175 @@
+// The master problem, the bundle method and the dives, each on its own.
+#include "commit/lagrange/dive.hpp"
+#include "ecodispatch/check/check.hpp"
+#include "ecodispatch/study/commit.hpp"
+#include "lp/highs.hpp"
+#include "support/cases.hpp"
+#include "support/lagrange_alone.hpp"
+#include "support/random_case.hpp"
+#include "support/random_commitment.hpp"
+#include "support/random_rules.hpp"
+
+namespace ecodispatch::test {
+namespace {
+
+Bundle converged(Fleet& fleet, double tolerance) {
+  Bundle bundle(fleet);
+  for (int k = 0; k < 1000 && bundle.estimate() < fleet.ceiling() && bundle.iterate(tolerance); ++k) {
+  }
+  return bundle;
+}
+
+bool passes_checker(const Case& system, const Candidate& candidate) {
+  return check(system, {candidate.dispatch.power, candidate.on}).violations.empty();
+}
+
+/// The mixed plans' activity, and the most by which a plan with weight is dearer than its pool's best.
+std::pair<std::vector<double>, double> mix_of(const std::vector<Pool>& pools, const PricedRows& rows,
+                                              const Vector& prices) {
+  std::vector<double> activity(rows.size());
+  double lacking = 0;
+  for (const Pool& pool : pools) {
+    std::vector<double> costs;
+    for (const PlanColumn& column : pool.columns) {
+      costs.push_back(column.cost -
+                      std::inner_product(prices.begin(), prices.end(), column.activity.begin(), 0.0) -
+                      std::inner_product(pool.tier_prices.begin(), pool.tier_prices.end(),
+                                         column.tier_activity.begin(), 0.0));
+      for (std::size_t r = 0; r < rows.size(); ++r) activity[r] += column.weight * column.activity[r];
+    }
+    for (std::size_t k = 0; k < costs.size(); ++k)
+      lacking += pool.columns[k].weight * (costs[k] - std::ranges::min(costs));
+  }
+  for (const BoundedColumn& column : rows.bounded) {
+    for (const auto& [row, coefficient] : column.entries) activity[row] += column.level * coefficient;
+  }
+  return {activity, lacking};
+}
+
+void check_own_rows(const Pool& pool, double step) {
+  double weight = 0;
+  std::vector<double> prices = pool.tier_centre;
+  for (const PlanColumn& column : pool.columns) {
+    CHECK(column.weight >= 0);
+    weight += column.weight;
+    for (std::size_t r = 0; r < prices.size(); ++r)
+      prices[r] -= step * column.weight * column.tier_activity[r];
+  }
+  CHECK(weight == near(pool.count(), 1e-9));
+  for (std::size_t r = 0; r < prices.size(); ++r)
+    CHECK(pool.tier_prices[r] == near(std::max(prices[r], 0.0), 1e-6));
+}
+
+}  // namespace
+
+TEST_CASE("the master's answer meets the optimality conditions of its quadratic program") {
+  for (std::uint64_t seed = 0; seed < seeds(100); ++seed) {
+    CAPTURE(seed);
+    const Problem problem = formulate_commitment(random_system(seed, 6, 24), {});
+    Fleet fleet(problem, 1e-4, 1);
+    Bundle bundle(fleet);
+    for (int k = 0; k < 4; ++k) bundle.iterate(0);
+    if (!(bundle.estimate() < fleet.ceiling())) continue;
+    std::vector<Pool> pools = bundle.pools();
+    PricedRows rows = bundle.rows();
+    Random random(seed);
+    Vector centre(rows.size());
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      centre[r] = std::clamp(random.between(-5, 30), rows.lowest[r], rows.highest[r]);
+    const double step = random.between(0.01, 0.3);
+    Master master;
+    for (int round = 0; round < 40; ++round) master.solve(pools, rows, centre, step, 1e-9, random);
+
+    const auto [activity, lacking] = mix_of(pools, rows, master.prices());
+    CHECK(lacking <= 1e-6 * std::abs(master.value()));
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      const double price =
+          std::clamp(centre[r] + step * (rows.target[r] - activity[r]), rows.lowest[r], rows.highest[r]);
+      CHECK(master.prices()[r] == near(price, 1e-6));
+    }
+    for (const Pool& pool : pools) check_own_rows(pool, step);
+  }
+}
+
+// With straight curves, no ramps and one start cost, the linear relaxation has each unit's convex hull.
+TEST_CASE("the bundle method reaches the linear relaxation where that is the convex hull") {
+  std::uint64_t compared = 0;
+  for (std::uint64_t seed = 0; seed < seeds(100); ++seed) {
+    CAPTURE(seed);
+    Case system = random_commitment(
+        seed, {.most_units = 6, .most_unit_periods = 36, .lines = seed % 2 == 0, .long_caps = seed % 3 == 0});
+    Random random(seed, "hull");
+    for (Unit& unit : system.units) {
+      unit.cost.polynomial[2] = unit.emissions["nox"].curve.polynomial[2] = 0;
+      unit.cold_start_cost = unit.cold_start_fuel = unit.banking_fuel = std::nullopt;
+      unit.start_tiers.clear();
+      if (unit.is_thermal()) unit.regulation_limit = 10;
+    }
+    system.units.push_back(draw_storage(random, 20));
+    system.services.regulation_up.assign(system.periods(), 8);
+    const Problem problem = formulate_commitment(system, {});
+    const Formulation model(problem, single_units(problem), {.finished_tolerance = 1e-6});
+    const LpAnswer relaxed = solve_lp(model.program());
+    if (relaxed.status != LpAnswer::Status::optimal) continue;
+    ++compared;
+    Fleet fleet(problem, 1e-9, 1);
+    const double bound = converged(fleet, 1e-8).bound().value();
+    CHECK(bound <= relaxed.objective * (1 + 1e-9));
+    CHECK(bound >= relaxed.objective * (1 - 1e-4));
+  }
+  CHECK(compared >= seeds(100) / 4);
+}
+
+TEST_CASE("the bundle's value is no bound while pools rest") {
+  const Problem problem = formulate_commitment(read_case(data_path("classic/kazarlis-10")), {});
+  Fleet fleet(problem, 1e-6, 1);
+  Bundle bundle(fleet);
+  CHECK(bundle.bound() == bundle.estimate());
+  for (int k = 0; k < 100 && bundle.bound(); ++k) bundle.iterate(1e-9, false);
+  CHECK_FALSE(bundle.bound());
+}
+
+TEST_CASE("a dive gives a checked schedule near the bound, and one in a window keeps the rest") {
+  const Case system = read_case(data_path("classic/kazarlis-20"));
+  const Problem problem = formulate_commitment(system, {});
+  Fleet fleet(problem, 1e-6, 1);
+  const Bundle root = converged(fleet, 1e-6);
+  Deadline deadline;
+  Search search(problem, deadline, 1e-4, 1);
+  dive(root, fleet, search, {});
+  REQUIRE(search.has_schedule());
+  CHECK(passes_checker(system, search.best()));
+  CHECK(search.best().objective <= 1.01 * root.estimate());
+
+  Search dear(problem, deadline, 1e-4, 1);
+  Commitment on = search.best().on;
+  for (std::size_t t = 0; t < 24; ++t) on(t, 9) = 1;  // The dearest unit, all day.
+  const double before = dear.consider(on).objective;
+  dive(root, fleet, dear, {.begin = 2, .end = 7});
+  CHECK(dear.best().objective < before);
+  const auto count_on = [](const Commitment& grid, std::size_t t) {
+    return std::ranges::count(grid.row(t), 1);
+  };
+  for (std::size_t t = 7; t < 24; ++t) CHECK(count_on(dear.best().on, t) >= count_on(search.best().on, t));
+}
+
+TEST_CASE("backtracking alone finds schedules, with all rules") {
+  std::uint64_t feasible = 0;
+  std::uint64_t found = 0;
+  for (std::uint64_t seed = 0; seed < seeds(100); ++seed) {
+    CAPTURE(seed);
+    const Case system = random_system(seed, 4, 12);
+    if (!has_schedule(commit(system, {.method = CommitMethod::milp, .gap = 0.5}).status)) continue;
+    const Problem problem = formulate_commitment(system, {});
+    Fleet fleet(problem, 1e-6, 1);
+    Deadline deadline;
+    Search search(problem, deadline, 1e-4, 1);
+    dive_with_backtracking(converged(fleet, 1e-6), fleet, search);
+    ++feasible;
+    found += search.has_schedule() ? 1 : 0;
+    if (search.has_schedule()) CHECK(passes_checker(system, search.best()));
+  }
+  CHECK(10 * (found + 1) >= 9 * feasible);
+}
+
+}  // namespace ecodispatch::test

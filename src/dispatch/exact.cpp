@@ -27,11 +27,15 @@ Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {
+    // Storage leaves many ties, among which a vertex is the plainest to read.
+    constexpr std::size_t most_variables_for_a_vertex = 20'000;
+    if (problem.has_storage() && stated.program().variables.size() <= most_variables_for_a_vertex &&
+        is_linear(stated.program())) {
+      ProgramPoint vertex = solve_simplex(stated.program(), settings);
+      if (vertex.outcome == Outcome::solved) return vertex;
+    }
     ProgramPoint point = solve_interior(stated.program(), settings);
-    const bool is_done = point.outcome == Outcome::solved
-                             ? point.gap <= 1e-9
-                             : point.outcome == Outcome::impossible || !problem.has_storage();
-    if (is_done || !is_linear(stated.program())) return point;
+    if (point.outcome != Outcome::solved || point.gap <= 1e-9 || !is_linear(stated.program())) return point;
     // It stalls where ramps leave a linear program no interior.
     ProgramPoint vertex = solve_simplex(stated.program(), settings);
     return vertex.outcome == Outcome::solved ? vertex : point;

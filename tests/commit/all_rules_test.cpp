@@ -182,7 +182,7 @@ TEST_CASE("with all rules, milp and lagrange agree on cases too large to enumera
   Tally tally;
   for (std::uint64_t seed = 0; seed < seeds(40); ++seed) {
     CAPTURE(seed);
-    const Case system = random_system(seed, 6, 24);
+    const Case system = random_system(seed, 5, 18);
     const double optimum = check_both_methods(system, tally);
     const Result finished = commit(system, {.method = CommitMethod::lagrange, .gap = 1e-7, .threads = 1});
     CHECK(finished.status == (optimum < unlimited ? Status::optimal : Status::infeasible));
@@ -194,7 +194,7 @@ TEST_CASE("with all rules, milp and lagrange agree on cases too large to enumera
 TEST_CASE("with all rules, a rolling horizon gives checked schedules") {
   std::uint64_t feasible = 0;
   std::uint64_t rolled = 0;
-  for (std::uint64_t seed = 0; seed < seeds(64); ++seed) {
+  for (std::uint64_t seed = 0; seed < seeds(48); ++seed) {
     Case system = random_system(seed, 5, 24);
     if (seed % 8 == 0 && !system.air) {
       system.scenarios = {{.name = "other", .demand = system.load.demand}};

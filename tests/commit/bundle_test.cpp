@@ -130,7 +130,8 @@ TEST_CASE("the bundle's value is no bound while pools rest") {
 }
 
 TEST_CASE("a dive gives a checked schedule near the bound, and one in a window keeps the rest") {
-  const Case system = read_case(data_path("classic/kazarlis-20"));
+  Case system = read_case(data_path("classic/kazarlis-20"));
+  system.units[0].ramp_down = 290;  // Without any ramp, the cover would shed units outside the window too.
   const Problem problem = formulate_commitment(system, {});
   Fleet fleet(problem, 1e-6, 1);
   const Bundle root = converged(fleet, 1e-6);
@@ -150,7 +151,7 @@ TEST_CASE("a dive gives a checked schedule near the bound, and one in a window k
   const auto count_on = [](const Commitment& grid, std::size_t t) {
     return std::ranges::count(grid.row(t), 1);
   };
-  for (std::size_t t = 7; t < 24; ++t) CHECK(count_on(dear.best().on, t) >= count_on(search.best().on, t));
+  for (std::size_t t = 7; t < 24; ++t) CHECK(count_on(dear.best().on, t) == count_on(on, t));
 }
 
 TEST_CASE("backtracking alone finds schedules, with all rules") {

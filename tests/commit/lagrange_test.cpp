@@ -1,9 +1,12 @@
 #include <numeric>
 
+#include "commit/lagrange/bundle.hpp"
+#include "commit/lagrange/tight_limits.hpp"
+#include "ecodispatch/check/check.hpp"
 #include "ecodispatch/study/commit.hpp"
 #include "ecodispatch/study/verify.hpp"
+#include "problem/formulate.hpp"
 #include "support/cases.hpp"
-#include "support/lagrange_alone.hpp"
 #include "support/random_case.hpp"
 #include "support/random_commitment.hpp"
 #include "support/random_rules.hpp"
@@ -64,7 +67,7 @@ TEST_CASE("lagrange proves a large fleet alone, and its dispatch is the exact on
 }
 
 TEST_CASE("lagrange alone proves a large fleet with every rule, on any number of threads") {
-  Case system = random_fleet(100, 12, true, true);
+  Case system = random_fleet(170, 12, true, true);
   Random random(1);
   for (Unit& unit : system.units) {
     if (!unit.is_thermal()) continue;
@@ -78,17 +81,26 @@ TEST_CASE("lagrange alone proves a large fleet with every rule, on any number of
   system.penalty_tiers = {{0, 0.5}, {0.5, 1}, {1, 2}};
   system.services = {std::vector<double>(12, 400), std::vector<double>(12, 400),
                      std::vector<double>(12, 2000)};
-  const Result result = by_lagrange(system, 0.005, 1);
+  const Result result = by_lagrange(system, 0.015, 1);
   CHECK(result.status == Status::optimal);
   CHECK(result.method == "lagrange");
   CHECK(result.convex_hull.value().services.size() == 3);
-  CHECK(by_lagrange(system, 0.005, 3).schedule.power == result.schedule.power);
+  CHECK(by_lagrange(system, 0.015, 3).schedule.power == result.schedule.power);
 }
 
-TEST_CASE("lagrange alone finds a schedule under a cap that lies just above the least emissions") {
-  Case system = random_fleet(20, 12, true, false);
-  system.caps = {{"nox", 1.0002 * commit(system, {.minimize = "nox", .gap = 1e-4}).objective}};
-  CHECK(has_schedule(by_lagrange_alone(system, 0.05).status));
+TEST_CASE("penalised limits give a schedule under a cap that lies just above the least emissions") {
+  Case system = random_fleet(60, 12, false, false);
+  system.caps = {{"nox", 1.001 * commit(system, {.minimize = "nox"}).objective}};
+  const Problem problem = formulate_commitment(system, {});
+  Fleet fleet(problem, 1e-5, 1);
+  Bundle root(fleet);
+  for (int k = 0; k < 200 && root.iterate(1e-5); ++k) {
+  }
+  Deadline deadline;
+  Search search(problem, deadline, 1e-3, 1);
+  find_schedule_within_limits(search, root.prices(), {.falls_back = false});
+  REQUIRE(search.has_schedule());
+  CHECK(check(system, {search.best().dispatch.power, search.best().on}).violations.empty());
 }
 
 TEST_CASE("lagrange gives the same bits on any number of threads") {

@@ -44,8 +44,7 @@ TEST_CASE("a search that is stopped returns its best schedule with a true gap") 
   const Result result = commit(system, options);
   REQUIRE(result.status == Status::feasible);
   CHECK(result.cost >= optimum);
-  CHECK(result.bound.has_value() == (options.time_limit > 0));
-  CHECK(result.bound.value_or(0) <= optimum);
+  CHECK(result.bound.value_or(unlimited) <= optimum);
 }
 
 TEST_CASE("two windows of three hours pass the checker as six") {

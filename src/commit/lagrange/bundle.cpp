@@ -177,6 +177,10 @@ double Bundle::largest_miss() const {
   double move = 0;
   for (std::size_t r = 0; r < centre_.size(); ++r)
     move = std::max(move, std::abs(master_.prices()[r] - centre_[r]));
+  for (const Pool& pool : pools_) {
+    for (std::size_t r = 0; r < pool.tier_centre.size(); ++r)
+      move = std::max(move, std::abs(pool.tier_prices[r] - pool.tier_centre[r]));
+  }
   return move / step_;
 }
 

@@ -15,6 +15,9 @@ Fleet::Fleet(const Problem& problem, double tolerance, int threads)
     for (std::size_t k = 1; k < group.size(); ++k) identical_before_[group[k]] = group[k - 1];
   }
   models_.reserve(problem.units());
+  // All units answer to a balance's price and only one to that of its own row, which can so take longer
+  // steps.
+  const double own_row_scale = std::max(0.3 * std::sqrt(static_cast<double>(problem.units())), 1.0);
   std::vector<Quantity> counted;
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const std::span<const double* const> priced = prices_.of(i).by_quantity;
@@ -25,6 +28,8 @@ Fleet::Fleet(const Problem& problem, double tolerance, int threads)
     models_.push_back(identical_before(i) < i
                           ? models_[identical_before(i)]
                           : model_of(problem.resources[i], problem.periods(), counted, tolerance));
+    for (UnitModel::Tiers& tiers : models_.back().tiers)
+      tiers.scale *= identical_before(i) < i ? 1 : own_row_scale;
   }
 }
 

@@ -18,6 +18,7 @@ constexpr double demand_margin = 0.003;  // The share of the demand that the ran
 constexpr int most_widenings = 20;
 // The ranges may be too narrow for any dispatch, so rows may be missed at multiples of the dearest price.
 constexpr double miss_price_factor = 20;
+constexpr double change_price_factor = 5;
 constexpr double limit_price_factor = 100;
 
 void widen(Interval& range, double power) {
@@ -195,6 +196,7 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
   scope.by_kind.at(static_cast<std::size_t>(RowKind::final_energy)) = {};
   scope.ranges = &ranges_;
   scope.miss_price = make_elastic(near);
+  if (!problem_.modes.empty()) scope.change_price = change_price_factor * scope.miss_price;
   const Settings settings = search.dispatch_settings();
   ResourcePrices prices(problem_);
   for (int round = 0; round < most_widenings; ++round) {

@@ -102,7 +102,8 @@ void Transcription::add_ramps(std::size_t t) {
     Sum change;
     add_output(change, t, i, 1);
     add_output(change, t - 1, i, -1);
-    add_row(std::move(change), {-std::min(unit.ramp_down, wide), std::min(unit.ramp_up, wide)});
+    add_row(std::move(change), {-std::min(unit.ramp_down, wide), std::min(unit.ramp_up, wide)},
+            scope_.change_price);
   }
 }
 
@@ -170,7 +171,7 @@ void Transcription::add_change(Sum change, std::span<const Cycling::Piece> piece
     if (part.low < part.high)
       change.terms.push_back({program_.add_variable({0, part.high - part.low}, piece.slope), -1});
   }
-  add_row(std::move(change), {least, least});
+  add_row(std::move(change), {least, least}, scope_.change_price);
 }
 
 }  // namespace ecodispatch

@@ -16,6 +16,9 @@ struct Scope : Relaxation {
   /// Narrower ranges for the outputs, or null. One that is a point makes no variable. Not with a B matrix.
   const Grid<Interval>* ranges = nullptr;
   Commitment charging{};  ///< 1 where a storage unit may only charge, and 0 only discharge. Empty for both.
+  /// Per MW by which a ramp or a step of cycling may be missed. Modes and steps can leave a unit no freedom,
+  /// and the interior-point method then needs such a bound on its multipliers.
+  double change_price = unlimited;
   bool has_guessed_lines = false;
 };
 

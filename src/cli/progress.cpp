@@ -49,6 +49,9 @@ void ProgressLine::rewrite(const std::string& text, double seconds) {
 }
 
 bool ProgressLine::show(const Progress& progress) {
+  // The windows that are left still need their schedules, and each has its own time to stop.
+  if (std::exchange(window_, progress.window) != progress.window && interrupted != 0)
+    alarm(most_seconds_to_stop);
   if (!is_due(progress.seconds)) return interrupted == 0;
   const auto amount = [](std::optional<double> value) { return value ? fmt::format("{:.9g}", *value) : "-"; };
   const bool has_gap = progress.objective.value_or(0) != 0 && progress.bound;

@@ -29,6 +29,7 @@ class ProgressLine {
   bool handles_interrupts_ = false;
   bool shown_ = false;
   double next_ = 1;
+  std::size_t window_ = 0;
 };
 
 /// Runs a study that uses `options`, with a progress line.

@@ -53,7 +53,7 @@ struct Standing {
   std::optional<double> before;
 };
 
-constexpr double tolerance = 1e-5;  // MW
+constexpr double megawatt_slack = 1e-5;  // MW
 
 Standing standing_of(const Problem& problem, const Commitment& on, std::size_t t, std::size_t i, double power,
                      double before) {
@@ -74,15 +74,16 @@ const char* rule_against_more(const Standing& standing) {
   const auto& [unit, running, starts, held, power, before] = standing;
   if (!running && can_never_start(unit)) return never_starts;
   if (!running) return held ? "min_down" : "pmin";
-  if (power > unit.pmax - tolerance) return nullptr;
-  if (starts) return power > unit.start_limit - tolerance ? "start_limit" : nullptr;
-  return before && power > *before + unit.ramp_up - tolerance ? "ramp_up" : nullptr;
+  if (power > unit.pmax - megawatt_slack) return nullptr;
+  if (starts) return power > unit.start_limit - megawatt_slack ? "start_limit" : nullptr;
+  return before && power > *before + unit.ramp_up - megawatt_slack ? "ramp_up" : nullptr;
 }
 
 const char* rule_against_less(const Standing& standing, bool must_run) {
   const auto& [unit, running, starts, held, power, before] = standing;
   if (!running) return nullptr;
-  if (!starts && before && power < *before - unit.ramp_down + tolerance && power > unit.pmin + tolerance)
+  if (!starts && before && power < *before - unit.ramp_down + megawatt_slack &&
+      power > unit.pmin + megawatt_slack)
     return "ramp_down";
   if (must_run) return power > 0 ? why_it_must_run(unit) : nullptr;
   if (!starts && before.value_or(unit.pmin) > unit.stop_limit) return "stop_limit";
@@ -91,7 +92,7 @@ const char* rule_against_less(const Standing& standing, bool must_run) {
 
 std::string obstacles_in(const Problem& problem, const Commitment& on, const Grid<double>& power,
                          std::size_t t) {
-  const bool needs_more = problem.delivered(power.row(t)) < problem.requirement(t) + tolerance;
+  const bool needs_more = problem.delivered(power.row(t)) < problem.requirement(t) + megawatt_slack;
   Obstacles obstacles;
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Standing standing = standing_of(problem, on, t, i, power(t, i), power(t == 0 ? 0 : t - 1, i));
@@ -167,27 +168,30 @@ Findings units_without_a_way(const Problem& problem) {
   return findings;
 }
 
-/// Compares period `t` with the units that must be on and those that may be.
-std::optional<Finding> period_out_of_reach(const Problem& problem, std::size_t t) {
+/// What the units that must be on in period `t` give at least, and those that may be at most.
+Interval reach_in(const Problem& problem, std::size_t t, Obstacles& kept_on, Obstacles& kept_off) {
   Interval reach;
-  Obstacles kept_on;
-  Obstacles kept_off;
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Resource& unit = problem.resources[i];
-    const Switching& rules = problem.resources[i].switching;
+    const Switching& rules = unit.switching;
     const bool is_held_off = !unit.initially_on && (t < rules.held || can_never_start(unit));
     if (is_held_off) kept_off.add(can_never_start(unit) ? never_starts : "min_down", unit);
-    if (is_held_off || !allows(rules.forced, t, 1)) {
-      reach.high += unit.trajectories.empty() ? 0 : unit.pmin;  // No trajectory gives more.
-      continue;
-    }
-    const Interval range = problem.range(t, i);
-    reach.high += std::max(range.high, unit.trajectories.empty() ? 0 : unit.pmin);
-    if (!rules.must_run && t >= rules.held && allows(rules.forced, t, 0)) continue;
+    const Interval range = is_held_off || !allows(rules.forced, t, 1) ? Interval{} : problem.range(t, i);
+    reach.high +=
+        std::max(range.high, unit.trajectories.empty() ? 0 : unit.pmin);  // No trajectory gives more.
+    const bool is_forced = !allows(rules.forced, t, 0);
+    if (!rules.must_run && t >= rules.held && !is_forced) continue;
     reach.low += range.low;
-    if (range.low > 0 && allows(rules.forced, t, 0))
+    if (range.low > 0 && !is_forced)
       kept_on.add(rules.must_run ? why_it_must_run(unit) : "the state before period 1", unit);
   }
+  return reach;
+}
+
+std::optional<Finding> period_out_of_reach(const Problem& problem, std::size_t t) {
+  Obstacles kept_on;
+  Obstacles kept_off;
+  const Interval reach = reach_in(problem, t, kept_on, kept_off);
   const double requirement = problem.requirement(t);
   const double slack = power_slack(requirement);
   const double uncovered = requirement + problem.reserve(t) - reach.high;

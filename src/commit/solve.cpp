@@ -17,6 +17,7 @@ constexpr std::size_t quick_dp_states = 500'000;
 constexpr std::size_t most_dp_states = 20'000'000;
 /// In unit-periods. Below, the gap that whole units leave is seldom within reach of the dives.
 constexpr std::size_t largest_with_choices_for_milp_alone = 500;
+constexpr std::size_t most_pieces_for_lagrange = 12;  // Of a cycling cost. Each multiplies a unit's program.
 constexpr double seconds_before_standby = 1;
 constexpr double most_seconds_for_standby = 10;
 constexpr double most_seconds_for_a_cause = 20;
@@ -42,6 +43,11 @@ bool is_forced(const Problem& problem) {
 /// For a problem that is beyond the exact dynamic program.
 CommitMethod general_method(const Problem& problem) {
   if (std::ranges::any_of(problem.scenarios, &ScenarioProblem::is_security)) return CommitMethod::benders;
+  const bool has_many_steps = std::ranges::any_of(problem.resources, [](const Resource& unit) {
+    return unit.cycling && !unit.cycling->is_convex() &&
+           unit.cycling->pieces().size() > most_pieces_for_lagrange;
+  });
+  if (has_many_steps) return CommitMethod::milp;
   const bool suits_milp = problem.has_choices()
                               ? problem.units() * problem.periods() <= largest_with_choices_for_milp_alone
                               : is_forced(problem);
@@ -90,7 +96,7 @@ void run_with_standby(Search& search, MethodRun& run, const std::function<void(S
   search = own.under(deadline);
   if (search.is_settled() || deadline.left() > 0) return;
   if (!standby && !search.has_schedule()) find();
-  if (!standby || !(standby->best.objective < search.best().objective)) return;
+  if (!standby || !(standby->best.objective < search.best().objective || standby->bound == unlimited)) return;
   search.offer(standby->best);
   search.raise_bound(standby->bound);
   run.methods.push_back(standby->run.methods.front());

@@ -33,7 +33,7 @@ struct Limit {
 /// The problem must stay in place.
 [[nodiscard]] inline std::vector<Limit> caps_of(const Problem& problem) {
   const std::span<const CouplingRow> rows = problem.rows_of(RowKind::cap);
-  return std::vector<Limit>(rows.begin(), rows.end());
+  return {rows.begin(), rows.end()};
 }
 
 }  // namespace ecodispatch

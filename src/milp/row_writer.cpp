@@ -10,13 +10,13 @@ const char* slack_name(const CouplingRow& row) {
   return row.kind == RowKind::air ? "overair" : row.kind == RowKind::cap ? "overcap" : "missed";
 }
 
-}  // namespace
-
-void RowWriter::add_slacks(LinearProgram& program, Label label, Interval bounds, double price,
-                           Expression& sum) {
+/// Adds a column for each bound that may be passed.
+void add_slacks(LinearProgram& program, Label label, Interval bounds, double price, Expression& sum) {
   if (bounds.low > -unlimited) sum.push_back({program.add_column(label, 0, unlimited, price), 1});
   if (bounds.high < unlimited) sum.push_back({program.add_column(label, 0, unlimited, price), -1});
 }
+
+}  // namespace
 
 void RowWriter::add_balance(LinearProgram& program, std::size_t t, Expression others, const Amount& amount) {
   balance_ = std::move(others);

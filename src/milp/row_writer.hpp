@@ -33,8 +33,6 @@ class RowWriter {
   [[nodiscard]] double missed(std::span<const double> x) const { return value_of(missed_, x); }
 
  private:
-  /// Adds a column for each bound that may be passed.
-  void add_slacks(LinearProgram& program, Label label, Interval bounds, double price, Expression& sum);
   void write(LinearProgram& program, const CouplingRow& row, std::size_t item, const Amount& amount,
              double unit);
 

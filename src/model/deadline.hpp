@@ -9,7 +9,8 @@
 
 namespace ecodispatch {
 
-/// When a search must end, and who hears how it is going. Only the thread that made it may use it.
+/// When a search must end, and who hears how it is going. Other threads than its maker
+/// may only read it, and only while that one does no more.
 class Deadline {
  public:
   /// Takes the best objective and the bound, either of which may be infinite. False asks the search to stop.

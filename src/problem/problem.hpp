@@ -39,8 +39,8 @@ struct Problem {
   std::optional<Losses> losses{};
   std::vector<CouplingRow> rows{};  ///< By kind, and those in MW by period.
   std::optional<Network> network{};
-  std::vector<ScenarioProblem> scenarios{};  ///< They share the commitment.
-  double probability = 1;                    ///< The weight of this problem's own outputs in the objective.
+  std::vector<ScenarioProblem> scenarios;  ///< They share the commitment.
+  double probability = 1;                  ///< The weight of this problem's own outputs in the objective.
   bool has_profiles = false;
   double period_hours = 1;
   std::size_t first_period = 1;  ///< What the user calls period 0.
@@ -143,7 +143,7 @@ struct Problem {
 struct ScenarioProblem {
   std::string name{};
   double periods_to_reach = 0;  ///< Of a security scenario.
-  Problem problem{};
+  Problem problem;
 
   [[nodiscard]] bool is_security() const { return problem.probability == 0; }
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "ecodispatch/model/error.hpp"
 #include "model/faults/faults.hpp"
@@ -24,6 +25,15 @@ std::string chosen_pollutant(const Case& system, const std::string& wanted) {
   return wanted;
 }
 
+/// Counts the time from now, and stays stopped once it has been.
+std::function<bool(const Progress&)> over_all_points(const std::function<bool(const Progress&)>& progress) {
+  return [&progress, stopwatch = Stopwatch(), is_stopped = std::make_shared<bool>(false)](Progress now) {
+    now.seconds = stopwatch.seconds();
+    *is_stopped = *is_stopped || (progress && !progress(now));
+    return !*is_stopped;
+  };
+}
+
 FrontierPoint point_of(const Result& result, const std::string& pollutant) {
   return {result.status, result.emissions.at(pollutant), result.cost};
 }
@@ -33,15 +43,12 @@ FrontierPoint point_of(const Result& result, const std::string& pollutant) {
 Frontier frontier(const Case& system, const FrontierOptions& options) {
   if (options.points < 2) throw Error("a frontier needs at least 2 points");
   const std::string pollutant = chosen_pollutant(system, options.pollutant);
-  bool is_stopped = false;
-  DispatchOptions base{
-      .method = options.method, .minimize = "cost", .caps = options.caps, .threads = options.threads};
-  const Stopwatch stopwatch;
-  const auto goes_on = [&](Progress progress) {
-    progress.seconds = stopwatch.seconds();
-    return !(is_stopped = is_stopped || (options.progress && !options.progress(progress)));
-  };
-  base.progress = goes_on;
+  const auto goes_on = over_all_points(options.progress);
+  const DispatchOptions base{.method = options.method,
+                             .minimize = "cost",
+                             .caps = options.caps,
+                             .threads = options.threads,
+                             .progress = goes_on};
   Frontier curve{.pollutant = pollutant,
                  .method = std::string(to_string(options.method)),
                  .note = system.note,
@@ -63,10 +70,10 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
 
   const double most = economic.emissions.at(pollutant);
   const double least = cleanest.emissions.at(pollutant);
-  const bool has_range = most - least > 1e-9 * std::abs(most);
+  const std::size_t points = most - least > 1e-9 * std::abs(most) ? options.points : 1;
   curve.status = Status::optimal;
-  for (std::size_t k = 0; k < (has_range ? options.points : 1); ++k) {
-    if (k > 0 && !goes_on({})) {
+  for (std::size_t k = 0; k < points; ++k) {
+    if (!goes_on({})) {
       curve.warnings.emplace_back("the frontier was interrupted, and its later points are left out");
       curve.status = Status::feasible;
       break;

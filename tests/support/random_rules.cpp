@@ -109,8 +109,7 @@ Case random_system(std::uint64_t seed, std::size_t most_units, std::size_t most_
                                          .lines = random.chance(0.3),
                                          .caps = random.chance(0.1),
                                          .long_caps = random.chance(0.2)});
-  for (std::size_t i = 0; i < system.units.size(); ++i) {
-    Unit& unit = system.units[i];
+  for (Unit& unit : system.units) {
     // Identical units mostly stay so.
     Random own(seed, std::to_string(unit.pmax + unit.start_cost) + (random.chance(0.2) ? unit.name : ""));
     if (unit.is_thermal()) draw_unit_rules(own, 10, unit);

@@ -9,7 +9,7 @@
 namespace ecodispatch {
 namespace {
 
-constexpr int most_nodes = 200;
+constexpr int most_backtracking_nodes = 200;
 constexpr std::size_t most_open_nodes = 30;
 constexpr int iterations_per_node = 15;
 constexpr double node_accuracy = 1e-5;
@@ -86,7 +86,8 @@ void dive_with_backtracking(const Bundle& root, Fleet& fleet, Search& search) {
   const Problem& problem = fleet.problem();
   std::multimap<double, Bundle> open;
   auto next = open.emplace(root.predicted_value(), root);
-  for (int nodes = 1; nodes <= most_nodes && !open.empty() && !search.has_schedule() && search.report();
+  for (int nodes = 1;
+       nodes <= most_backtracking_nodes && !open.empty() && !search.has_schedule() && search.report();
        ++nodes) {
     const Bundle node = std::move(open.extract(next).mapped());
     const Branching branching = choose_branching(node, problem);

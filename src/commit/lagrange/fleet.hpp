@@ -22,8 +22,8 @@ struct DualPrices : Multipliers {
 /// The resources' subproblems, at the prices that were last set.
 class Fleet {
  public:
-  /// `tolerance` is the share by which a model may lie under its curves.
-  Fleet(const Problem& problem, double tolerance, int threads);
+  /// `tolerance` is the share by which a model may lie under its curves. `deadline` may be null.
+  Fleet(const Problem& problem, double tolerance, int threads, const Deadline* deadline = nullptr);
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const UnitModel& model(std::size_t unit) const { return models_[unit]; }
@@ -64,6 +64,7 @@ class Fleet {
   };
 
   const Problem& problem_;
+  const Deadline* deadline_;
   double ceiling_;
   ResourcePrices prices_;
   std::vector<std::vector<double>> tier_prices_;

@@ -11,7 +11,7 @@
 namespace ecodispatch {
 namespace {
 
-constexpr int most_iterations = 500;
+constexpr int most_dual_iterations = 500;
 /// A dual that is still rising after so many iterations pauses for a first schedule.
 constexpr int iterations_before_a_schedule = 80;
 constexpr std::size_t most_idle_dives = 60;
@@ -38,7 +38,7 @@ class LagrangeMethod {
         options_(options),
         problem_(search.problem()),
         tolerance_(tolerance_for(search)),
-        fleet_(problem_, tolerance_, search.threads()),
+        fleet_(problem_, tolerance_, search.threads(), &search.deadline()),
         root_(fleet_) {}
 
   LagrangeRun run();
@@ -125,7 +125,7 @@ Restriction LagrangeMethod::reduced_cost_fixing() {
   fleet_.for_each(root_.pools().size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     const Pool& pool = root_.pools()[k];
     const std::size_t unit = pool.units.front();
-    if (problem_.resources[unit].storage) return;
+    if (problem_.resources[unit].storage || search_.deadline().left() == 0) return;
     const double cutoff = pool.centre_value + margin;
     Decisions fixed{series_of(on, unit)};
     Decisions other{std::vector<Choice>(on.periods(), unfixed)};
@@ -149,7 +149,7 @@ LagrangeRun LagrangeMethod::run() {
   bool has_prices = raise_dual(search_, iterations_before_a_schedule, tolerance_);
   if (!has_prices) {
     if (!search_.has_schedule()) try_dive(search_, {.bias = 0.3, .share = 0.5, .rounds = 1});
-    has_prices = raise_dual(search_, most_iterations, tolerance_);
+    has_prices = raise_dual(search_, most_dual_iterations, tolerance_);
   }
   find_schedules();
   if (!search_.has_schedule() && !search_.is_settled() && !search_.report()) {

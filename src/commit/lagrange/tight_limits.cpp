@@ -9,10 +9,10 @@
 namespace ecodispatch {
 namespace {
 
-constexpr double margin = 0.002;  // The share by which a limit is lowered.
-constexpr double first_factor = 10;
-constexpr double growth = 5;  // Of the price of a limit that is still missed.
-constexpr int most_rounds = 3;
+constexpr double limit_margin = 0.002;  // The share by which a limit is lowered.
+constexpr double first_penalty_factor = 10;
+constexpr double penalty_growth = 5;  // Of the price of a limit that is still missed.
+constexpr int most_penalty_rounds = 3;
 constexpr double penalised_gap = 3e-4;
 constexpr std::size_t largest_for_milp = 2000;  // Unit-periods
 
@@ -42,7 +42,7 @@ Candidate search_penalised(Search& search, const Problem& penalised, const Lagra
     }
     return search.report() && !search.has_schedule();
   };
-  deadline = Deadline(unlimited, goes_on);
+  deadline = Deadline(search.deadline().left(), goes_on);
   commit_by_lagrange(trial, {.falls_back = options.falls_back &&
                                            penalised.units() * penalised.periods() <= largest_for_milp});
   goes_on(0, 0);
@@ -64,15 +64,16 @@ void find_schedule_within_limits(Search& search, const Multipliers& near, const 
   if (dearest == 0) return;
   for (const std::size_t r : hard) {
     CouplingRow& row = penalised.rows[r];
-    row.shortfall_price = std::max(-first_factor * near.rows[r], dearest / problem.rate_of(row));
-    row.bounds.high -= margin * problem.scale_of(row);
+    row.shortfall_price = std::max(-first_penalty_factor * near.rows[r], dearest / problem.rate_of(row));
+    row.bounds.high -= limit_margin * problem.scale_of(row);
   }
-  for (int round = 0; round < most_rounds && !search.has_schedule() && search.report(); ++round) {
+  for (int round = 0; round < most_penalty_rounds && !search.has_schedule() && search.report(); ++round) {
     const Candidate best = search_penalised(search, penalised, options);
     if (!best.dispatch.solved()) return;
     const Problem fixed = committed(problem, best.on);
     for (const std::size_t r : hard)
-      penalised.rows[r].shortfall_price *= obeys(fixed, fixed.rows[r], best.dispatch.power) ? 1 : growth;
+      penalised.rows[r].shortfall_price *=
+          obeys(fixed, fixed.rows[r], best.dispatch.power) ? 1 : penalty_growth;
   }
 }
 

@@ -31,7 +31,7 @@ void charge_change(ConvexValue& function, std::optional<double> level, double si
 
 SubproblemAnswer RunSearch::solve(const UnitModel& model, const UnitPrices& prices,
                                   const SwitchValues& switches, RunBounds& bounds, const Decisions& fixed,
-                                  double cutoff, Plan& plan) {
+                                  double cutoff, const Deadline* deadline, Plan& plan) {
   bounds.fill_tables();
   model_ = &model;
   cycling_ = model.unit->cycling ? &*model.unit->cycling : nullptr;
@@ -40,10 +40,15 @@ SubproblemAnswer RunSearch::solve(const UnitModel& model, const UnitPrices& pric
   bounds_ = &bounds;
   fixed_ = &fixed;
   cutoff_ = cutoff;
-  least_dropped_ = unlimited;
+  deadline_ = deadline;
   found_ = false;
-  prepare();
-  search();
+  // Without a cutoff the caller needs a plan, and all the runs that were kept may come to a dead end.
+  for (fewest_runs_ = runs_in_a_hurry;; fewest_runs_ *= 4) {
+    least_dropped_ = unlimited;
+    prepare();
+    search();
+    if (cutoff_ < unlimited || least_dropped_ == unlimited) break;
+  }
   if (found_) trace(plan);
   return {std::min(cutoff_, least_dropped_), found_};
 }
@@ -238,12 +243,17 @@ void RunSearch::keep_run(const ConvexValue& value, Node node, std::size_t least_
 }
 
 void RunSearch::drop_worst_runs(std::size_t t) {
+  const bool is_late = next_runs_.size() > 4 * fewest_runs_ && deadline_ != nullptr && deadline_->left() == 0;
+  const std::size_t affordable =
+      std::min(most_extensions / (model_->modes() * model_->changes.size()), most_runs);
+  const std::size_t kept = is_late ? fewest_runs_ : std::max(affordable, fewest_runs_);
+  if (next_runs_.size() <= kept) return;
   const auto promise = [&](const Run& run) {
     return run.value.minimum().value + bounds_->from_running(t + 1, run.least_last);
   };
   std::ranges::stable_sort(next_runs_, {}, promise);
-  least_dropped_ = std::min(least_dropped_, promise(next_runs_[most_runs]));
-  next_runs_.resize(most_runs, next_runs_.front());
+  least_dropped_ = std::min(least_dropped_, promise(next_runs_[kept]));
+  next_runs_.resize(kept, next_runs_.front());
 }
 
 void RunSearch::open_run(std::size_t t, Interval range, const Stop& from, std::optional<double> before,
@@ -342,7 +352,7 @@ void RunSearch::search() {
                std::max<std::size_t>(rules.held, 1) - 1);
     for (const Stop& start : starts_)
       open_run(t, {unit.pmin, model_->start_top}, start, start.level, t + rules.min_up - 1);
-    if (next_runs_.size() > most_runs) drop_worst_runs(t);
+    if (next_runs_.size() > fewest_runs_) drop_worst_runs(t);
     runs_.swap(next_runs_);
     pieces_.swap(next_pieces_);
   }

@@ -6,6 +6,7 @@
 
 #include "commit/lagrange/subproblem/convex_value.hpp"
 #include "commit/lagrange/subproblem/run_bounds.hpp"
+#include "model/deadline.hpp"
 
 namespace ecodispatch {
 
@@ -29,14 +30,17 @@ class RunSearch {
  public:
   explicit RunSearch(std::size_t periods) : periods_(periods) {}
 
-  /// `bounds` must have solved the same subproblem.
+  /// `bounds` must have solved the same subproblem. `deadline` may be null.
   SubproblemAnswer solve(const UnitModel& model, const UnitPrices& prices, const SwitchValues& switches,
-                         RunBounds& bounds, const Decisions& fixed, double cutoff, Plan& plan);
+                         RunBounds& bounds, const Decisions& fixed, double cutoff, const Deadline* deadline,
+                         Plan& plan);
 
  private:
   static constexpr int none = -1;
-  /// Steps of cycling can make the runs multiply. Beyond so many, the least promising are dropped.
+  // Steps of cycling can make the runs multiply, and then the least promising are dropped.
   static constexpr std::size_t most_runs = 300;
+  static constexpr std::size_t most_extensions = 3000;  ///< Of all runs, by each mode and piece, in a period.
+  static constexpr std::size_t runs_in_a_hurry = 4;     ///< Once the deadline has passed.
 
   /// A period on, or the first off, in a chain back to the beginning.
   struct Node {
@@ -102,7 +106,9 @@ class RunSearch {
   const SwitchValues* switches_ = nullptr;
   const RunBounds* bounds_ = nullptr;
   const Decisions* fixed_ = nullptr;
-  double cutoff_ = 0;  ///< Falls to the best whole plan so far.
+  const Deadline* deadline_ = nullptr;
+  std::size_t fewest_runs_ = 0;  ///< That are kept in any case.
+  double cutoff_ = 0;            ///< Falls to the best whole plan so far.
   double least_dropped_ = 0;
   bool found_ = false;
   int best_node_ = none;

@@ -31,7 +31,8 @@ bool keeps_modes(const Plan& plan, const Decisions& fixed) {
 
 SubproblemAnswer UnitSolver::solve(const Subproblem& subproblem, const Decisions& fixed, double cutoff,
                                    Plan& plan) {
-  const auto& [model, prices, tier_prices] = subproblem;
+  const auto& [model, prices, tier_prices, deadline] = subproblem;
+  deadline_ = deadline;
   if (model.unit->storage) {
     const double value = storage_.solve(*model.unit, prices.of(Quantity::power), periods_, plan);
     return {value, value < cutoff};
@@ -52,7 +53,7 @@ SubproblemAnswer UnitSolver::solve_runs(const UnitModel& model, const UnitPrices
     bounds_.trace(plan);
     if (ramps_are_idle(model, prices, plan) && keeps_modes(plan, fixed)) return {relaxed, true};
   }
-  return search_.solve(model, prices, switches_, bounds_, fixed, cutoff, plan);
+  return search_.solve(model, prices, switches_, bounds_, fixed, cutoff, deadline_, plan);
 }
 
 std::size_t UnitSolver::price_tiers(const Subproblem& subproblem, const Decisions& fixed) {

@@ -13,6 +13,7 @@ struct Subproblem {
   const UnitModel& model;
   UnitPrices prices;
   std::span<const double> tier_prices{};  ///< By the model's own rows.
+  const Deadline* deadline = nullptr;     ///< Past it, a long search makes do with a weaker bound.
 };
 
 /// The Lagrangian subproblem: the plan of one resource, under all its own rules, with the least cost less
@@ -45,6 +46,7 @@ class UnitSolver {
   double rate_costs(const UnitModel& model, std::size_t combination);
 
   std::size_t periods_;
+  const Deadline* deadline_ = nullptr;
   SwitchValues switches_;
   RunBounds bounds_;
   RunSearch search_;

@@ -1,11 +1,21 @@
 #include <csignal>
 #include <iostream>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "cli/commands.hpp"
 #include "ecodispatch/model/error.hpp"
 
 int main(int argc, char** argv) {
   std::ios::sync_with_stdio(false);
+#ifdef __GLIBC__
+  // Memory that is handed back to the system must be faulted in again, which is a tenth of a short run.
+  constexpr int megabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 16 * megabyte);
+  mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
+#endif
   (void)std::signal(SIGXFSZ, SIG_IGN);
   (void)std::signal(SIGPIPE, SIG_IGN);  // A closed pipe is then a failed write, reported below.
   try {

@@ -19,6 +19,8 @@ static_assert(std::is_same_v<HighsInt, int>, "HiGHS must be built with 32-bit in
 constexpr int watch_milliseconds = 50;
 constexpr int nodes_to_complete_a_start = 500;
 
+thread_local bool is_solver_thread = false;
+
 /// In a smaller program no step of HiGHS is long, and a process would cost more than the run.
 bool is_large(const LinearProgram& program) { return program.values.size() >= 20'000; }
 
@@ -67,7 +69,7 @@ LpAnswer run_linear(void* highs, const LpWatch& goes_on) {
   };
   Highs_setCallback(highs, interrupt, &stops);
   if (goes_on) Highs_startCallback(highs, kHighsCallbackSimplexInterrupt);
-  std::future<LpAnswer> running = std::async(std::launch::async, run, highs);
+  std::future<LpAnswer> running = std::async(is_solver_thread && !goes_on ? std::launch::deferred : std::launch::async, run, highs);
   while (goes_on &&
          running.wait_for(std::chrono::milliseconds(watch_milliseconds)) != std::future_status::ready)
     stops = stops || !goes_on();
@@ -220,6 +222,13 @@ LpAnswer solve_mip(const LinearProgram& program, const MipSettings& settings) {
       break;
   }
   return answer;
+}
+
+void with_one_solver_thread(const std::function<void()>& work) {
+  std::async(std::launch::async, [&] {
+    is_solver_thread = true;
+    work();
+  }).get();
 }
 
 LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on) {

@@ -11,7 +11,7 @@
 // The one place that knows HiGHS. It uses the C API, since a packaged library may have another C++ ABI.
 //
 // HiGHS keeps a pool of threads for each thread that calls it, and refuses a run that asks for another size.
-// Every run here has a new thread, so a program that uses HiGHS itself neither disturbs us nor is disturbed.
+// Every run here is on a thread of ours, so a program that uses HiGHS itself neither disturbs us nor is disturbed.
 namespace ecodispatch {
 
 struct LpAnswer {
@@ -49,6 +49,9 @@ struct MipSettings {
 
 /// Asked often while a linear program is solved. False stops it.
 using LpWatch = std::function<bool()>;
+
+/// Does work that solves many small programs on one thread, which is far cheaper than a thread for each.
+void with_one_solver_thread(const std::function<void()>& work);
 
 /// For a program without integers, and with little for a presolve to find.
 [[nodiscard]] LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on = {});

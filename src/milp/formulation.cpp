@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lp/highs.hpp"
 #include "milp/benders.hpp"
 
 namespace ecodispatch {
@@ -126,11 +127,15 @@ Schedule Formulation::schedule(std::span<const double> x) const {
       std::ranges::copy(outputs.outputs(x, t),
                         (k == Label::none ? schedule.power : schedule.scenarios[k]).row(t).begin());
     }
-    if (planned_.empty() || security_ == Security::stated) continue;
-    SecurityCheck check(*problem_, planned_[t], t, x);
-    for (const std::size_t k : hardest_first(*problem_, t))
-      std::ranges::copy(check.solve(k).outputs, schedule.scenarios[k].row(t).begin());
   }
+  const auto find_redispatches = [&] {
+    for (std::size_t t = 0; t < planned_.size(); ++t) {
+      SecurityCheck check(*problem_, planned_[t], t, x);
+      for (const std::size_t k : hardest_first(*problem_, t))
+        std::ranges::copy(check.solve(k).outputs, schedule.scenarios[k].row(t).begin());
+    }
+  };
+  if (security_ == Security::by_cuts && !planned_.empty()) with_one_solver_thread(find_redispatches);
   for (const Redispatch& redispatch : redispatches_)
     std::ranges::copy(redispatch.outputs(x),
                       schedule.scenarios[redispatch.scenario()].row(redispatch.period()).begin());
@@ -187,8 +192,10 @@ bool Formulation::refine(std::span<const double> x, double tolerance) {
   bool added = false;
   for (OutputModel& outputs : outputs_) added |= outputs.refine(program_, x, tolerance);
   for (Redispatch& redispatch : redispatches_) added |= redispatch.add_overloaded_lines(program_, x);
-  for (std::size_t t = 0; security_ == Security::by_cuts && t < planned_.size(); ++t)
-    added |= add_security_cuts(x, t);
+  if (security_ == Security::stated || planned_.empty()) return added;
+  with_one_solver_thread([&] {
+    for (std::size_t t = 0; t < planned_.size(); ++t) added |= add_security_cuts(x, t);
+  });
   return added;
 }
 

@@ -8,6 +8,7 @@ namespace ecodispatch {
 
 double Problem::amount_while_off(Quantity quantity, std::size_t t, std::size_t i) const {
   const Resource& unit = resources[i];
+  if (quantity == Quantity::spinning) return 0;
   const auto is_on = [&](std::size_t period) { return on(period, i) != 0; };
   if (quantity == Quantity::quick_start) return unit.quick_start_at(t, is_on);
   const TrajectoryPoint* point = unit.trajectory_at(t, periods(), is_on);

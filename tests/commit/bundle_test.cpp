@@ -34,7 +34,7 @@ std::pair<std::vector<double>, double> mix_of(const std::vector<Pool>& pools, co
       costs.push_back(column.cost -
                       std::inner_product(prices.begin(), prices.end(), column.activity.begin(), 0.0) -
                       std::inner_product(pool.tier_prices.begin(), pool.tier_prices.end(),
-                                         column.tier_activity.begin(), 0.0));
+                                         column.tier_activity().begin(), 0.0));
       for (std::size_t r = 0; r < rows.size(); ++r) activity[r] += column.weight * column.activity[r];
     }
     for (std::size_t k = 0; k < costs.size(); ++k)
@@ -53,7 +53,7 @@ void check_own_rows(const Pool& pool, double step) {
     CHECK(column.weight >= 0);
     weight += column.weight;
     for (std::size_t r = 0; r < prices.size(); ++r)
-      prices[r] -= step * column.weight * column.tier_activity[r];
+      prices[r] -= step * column.weight * column.tier_activity()[r];
   }
   CHECK(weight == near(pool.count(), 1e-9));
   for (std::size_t r = 0; r < prices.size(); ++r)

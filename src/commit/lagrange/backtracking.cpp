@@ -60,9 +60,9 @@ std::vector<Decisions> decisions_of(const Bundle& node, const Problem& problem) 
   for (const Pool& pool : node.pools()) {
     for (const std::size_t i : pool.units) {
       const auto weight_if_same = [&](const PlanColumn& column) {
-        return column.decisions.on == decisions[i].on ? column.weight : -1;
+        return column.decisions().on == decisions[i].on ? column.weight : -1;
       };
-      decisions[i] = std::ranges::max_element(pool.columns, {}, weight_if_same)->decisions;
+      decisions[i] = std::ranges::max_element(pool.columns, {}, weight_if_same)->decisions();
     }
   }
   return decisions;
@@ -71,7 +71,7 @@ std::vector<Decisions> decisions_of(const Bundle& node, const Problem& problem) 
 Bundle child_of(Bundle node, const Branching& branching, Choice choice, Search& search) {
   const Pool& pool = node.pools()[branching.pool];
   Decisions fixed = pool.fixed;
-  (fixed.*branching.aspect).resize((pool.columns.front().decisions.*branching.aspect).size(), unfixed);
+  (fixed.*branching.aspect).resize((pool.columns.front().decisions().*branching.aspect).size(), unfixed);
   (fixed.*branching.aspect)[branching.place] = choice;
   node.refix(branching.pool, 1, std::move(fixed));
   node.resume();

@@ -55,7 +55,7 @@ double best_known(const Pool& pool, const PricedRows& rows, const Vector& prices
   double least = unlimited;
   for (const PlanColumn& column : pool.columns)
     least =
-        std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.units.front()), pool.tier_prices));
+        std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.row_class), pool.tier_prices));
   return least;
 }
 
@@ -65,7 +65,7 @@ Bundle::Bundle(Fleet& fleet, const BundleOptions& options)
     : fleet_(&fleet), options_(options), rows_(fleet), centre_(rows_.size()) {
   for (const Group& units : fleet.identical()) {
     if (fleet.is_separable(units.front())) continue;
-    Pool& pool = pools_.emplace_back(Pool{units});
+    Pool& pool = pools_.emplace_back(Pool{units, fleet.rows().class_of(units.front())});
     pool.tier_prices.resize(fleet.model(units.front()).tier_rows);
   }
   const std::vector<double> prices = merit_order_prices(fleet.problem());
@@ -222,7 +222,7 @@ void Bundle::adapt_step(double increase) {
 void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
   Pool moved = pools_[pool];
   moved.fixed = std::move(fixed);
-  std::erase_if(moved.columns, [&](const PlanColumn& column) { return !column.decisions.obey(moved.fixed); });
+  std::erase_if(moved.columns, [&](const PlanColumn& column) { return !column.decisions().obey(moved.fixed); });
   Pool& left = pools_[pool];
   if (count == left.units.size()) {
     left = std::move(moved);
@@ -233,7 +233,7 @@ void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
   double allowed = 0;
   for (const PlanColumn& column : moved.columns) allowed += column.weight;
   const double kept = allowed > static_cast<double>(count) ? 1 - static_cast<double>(count) / allowed : 0;
-  for (PlanColumn& column : left.columns) column.weight *= column.decisions.obey(moved.fixed) ? kept : 1;
+  for (PlanColumn& column : left.columns) column.weight *= column.decisions().obey(moved.fixed) ? kept : 1;
   left.units.resize(left.units.size() - count);
   moved.units.erase(moved.units.begin(), moved.units.end() - static_cast<std::ptrdiff_t>(count));
   fill_weights(left);

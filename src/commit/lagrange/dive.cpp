@@ -156,7 +156,7 @@ DispatchAttempt Dive::dispatch(const Bundle& bundle, const Commitment& on) {
   for (const Aspect aspect : std::span(aspects).subspan(1)) {
     if (!is_promising(held) || !descend(held, aspect)) return {};
     for (std::size_t k = held.pools().size(); k-- > 0;) {
-      if (!(held.pools()[k].columns.front().decisions.*aspect).empty())
+      if (!(held.pools()[k].columns.front().decisions().*aspect).empty())
         decide(held, k, aspect, settings_.bias, true);
     }
     follow(held, settings_.iterations);

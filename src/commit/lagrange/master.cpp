@@ -75,7 +75,7 @@ VECTORISED void move_prices(const double* __restrict from, const double* __restr
 double tier_distance(const Pool& pool, const PlanColumn& from, const PlanColumn& to, double reach) {
   double sum = 0;
   for (std::size_t r = 0; r < pool.tier_raw.size(); ++r) {
-    const double change = from.tier_activity[r] - to.tier_activity[r];
+    const double change = from.tier_activity()[r] - to.tier_activity()[r];
     sum += std::max(pool.tier_raw[r], pool.tier_raw[r] + reach * change) > 0 ? change * change : 0;
   }
   return sum;
@@ -84,19 +84,18 @@ double tier_distance(const Pool& pool, const PlanColumn& from, const PlanColumn&
 /// Moves the prices of the pool's own rows as if a plan had gained the weight `reach` / step.
 void move_tier_prices(Pool& pool, const PlanColumn& column, double reach) {
   for (std::size_t r = 0; r < pool.tier_raw.size(); ++r)
-    pool.tier_prices[r] = std::max(pool.tier_raw[r] -= reach * column.tier_activity[r], 0.0);
+    pool.tier_prices[r] = std::max(pool.tier_raw[r] -= reach * column.tier_activity()[r], 0.0);
 }
 
 double tier_revenue(const PlanColumn& column, std::span<const double> tier_prices) {
-  return std::inner_product(tier_prices.begin(), tier_prices.end(), column.tier_activity.begin(), 0.0);
+  return tier_prices.empty() ? 0 : std::inner_product(tier_prices.begin(), tier_prices.end(), column.tier_activity().begin(), 0.0);
 }
 
 }  // namespace
 
 double reduced_cost(const PlanColumn& column, const Vector& prices, Ranges ranges,
                     std::span<const double> tier_prices) {
-  const double cost = column.cost - inner(column.activity.data(), prices.data(), ranges);
-  return tier_prices.empty() ? cost : cost - tier_revenue(column, tier_prices);
+  return column.cost - inner(column.activity.data(), prices.data(), ranges) - tier_revenue(column, tier_prices);
 }
 
 double reduced_cost(const BoundedColumn& column, const Vector& prices) {
@@ -105,8 +104,8 @@ double reduced_cost(const BoundedColumn& column, const Vector& prices) {
   return cost;
 }
 
-double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
-  const Ranges ranges = rows.ranges_of(pool.units.front());
+[[gnu::flatten]] double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
+  const Ranges ranges = rows.ranges_of(pool.row_class);
   PlanColumn* best = nullptr;
   PlanColumn* worst = nullptr;
   Interval costs{unlimited, -unlimited};
@@ -164,7 +163,7 @@ double Master::add_up(const std::vector<Pool>& pools, const PricedRows& rows) {
     for (const PlanColumn& column : pool.columns) {
       if (column.weight == 0) continue;
       cost += column.weight * column.cost;
-      subtract(column.weight, column.activity.data(), rows.ranges_of(pool.units.front()), missing_.data());
+      subtract(column.weight, column.activity.data(), rows.ranges_of(pool.row_class), missing_.data());
     }
   }
   for (const BoundedColumn& column : rows.bounded) {

@@ -10,7 +10,7 @@ namespace ecodispatch {
 /// Identical units under the same fixings, with the plans that have been found for them.
 struct Pool {
   std::vector<std::size_t> units;
-  Decisions fixed{};
+  std::size_t row_class = 0;  ///< As in ResourcePrices.
   std::vector<PlanColumn> columns{};
   double value = 0;         ///< Of one unit's best plan, at the prices last tried.
   double centre_value = 0;  ///< The same at the centre.
@@ -18,6 +18,7 @@ struct Pool {
   /// The prices of its own rows, which no other pool sees: at the centre, as the master has them, and before
   /// they are held at 0 or more.
   std::vector<double> tier_centre{}, tier_prices{}, tier_raw{};
+  Decisions fixed{};
 
   [[nodiscard]] double count() const { return static_cast<double>(units.size()); }
 };

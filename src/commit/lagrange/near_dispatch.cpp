@@ -83,7 +83,7 @@ void NearDispatch::cover_plans(const std::vector<Pool>& pools) {
       if (column.weight == 0) continue;
       for (const std::size_t i : pool.units) {
         for (std::size_t t = 0; t < problem_.periods(); ++t) {
-          if (column.decisions.on[t] != 0) widen(ranges_(t, i), column.activity[t]);
+          if (column.decisions().on[t] != 0) widen(ranges_(t, i), column.activity[t]);
         }
       }
     }

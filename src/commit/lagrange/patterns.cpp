@@ -15,7 +15,7 @@ constexpr double whole_enough = 1e-3;
 Patterns::Patterns(const Pool& pool, Aspect aspect) : count_(pool.units.size()) {
   for (const PlanColumn& column : pool.columns) {
     if (column.weight == 0) continue;
-    const std::vector<Choice>& choices = column.decisions.*aspect;
+    const std::vector<Choice>& choices = column.decisions().*aspect;
     auto same =
         std::ranges::find_if(patterns_, [&](const Pattern& other) { return *other.choices == choices; });
     if (same == patterns_.end()) same = patterns_.insert(same, {&choices});

@@ -8,12 +8,20 @@ namespace ecodispatch {
 
 /// A plan of one unit, as the rows see it.
 struct PlanColumn {
-  Decisions decisions;
-  Vector activity;                    ///< By priced row. It begins with the outputs.
-  std::vector<double> tier_activity;  ///< By the unit's own rows.
+  struct Details {
+    Decisions decisions;
+    std::vector<double> tier_activity;  ///< By the unit's own rows.
+  };
+
   double cost = 0;
   double weight = 0;  ///< How many units of its pool follow it.
   int idle = 0;       ///< Iterations without weight.
+  Vector activity{};  ///< By priced row. It begins with the outputs.
+  /// What the master seldom reads lies apart, and copies of a bundle share it.
+  std::shared_ptr<const Details> details{};
+
+  [[nodiscard]] const Decisions& decisions() const { return details->decisions; }
+  [[nodiscard]] std::span<const double> tier_activity() const { return details->tier_activity; }
 };
 
 /// A stretch of the separable resources' output in one period at one cost.
@@ -46,9 +54,9 @@ class PricedRows {
   [[nodiscard]] std::size_t size() const { return target.size(); }
   [[nodiscard]] PlanColumn column_of(std::size_t unit, const Plan& plan) const;
   [[nodiscard]] Multipliers multipliers(const Vector& prices) const;
-  /// Outside these, the plans of the unit have no activity.
-  [[nodiscard]] std::span<const RowRange> ranges_of(std::size_t unit) const {
-    return ranges_[fleet_->rows().class_of(unit)];
+  /// Outside these, the plans of that class of resources have no activity.
+  [[nodiscard]] std::span<const RowRange> ranges_of(std::size_t row_class) const {
+    return ranges_[row_class];
   }
   [[nodiscard]] const StatedLines& lines() const { return lines_; }
 

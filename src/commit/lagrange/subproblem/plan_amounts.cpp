@@ -39,9 +39,11 @@ void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amount
 
 }  // namespace
 
-void PlanAmounts::measure(const UnitModel& model, const Plan& plan) {
+[[gnu::flatten]] void PlanAmounts::measure(const UnitModel& model, const Plan& plan) {
   const Resource& unit = *model.unit;
   given = Grid<double>(index_of(emission_of(unit.emissions.size())), plan.on.size(), 0);
+  std::ranges::copy(plan.power, given.row(index_of(Quantity::power)).begin());
+  const std::span<double> spinning = given.row(index_of(Quantity::spinning));
   tier_activity.assign(model.tier_rows, 0);
   cost = unit.switching.cost_of(unit.initially_on, plan.on);
   std::pair<double, std::size_t> last{NAN, 0};  // Most periods repeat the output and mode of the one before.
@@ -49,8 +51,8 @@ void PlanAmounts::measure(const UnitModel& model, const Plan& plan) {
   double running_cost = 0;
   for (std::size_t t = 0; t < plan.on.size(); ++t) {
     if (plan.on[t] == 0) continue;
-    const double power = given(index_of(Quantity::power), t) = plan.power[t];
-    if (unit.holds_reserve) given(index_of(Quantity::spinning), t) = deliverable_in(model, plan, t) - power;
+    const double power = plan.power[t];
+    if (unit.holds_reserve) spinning[t] = deliverable_in(model, plan, t) - power;
     if (last != std::pair(power, plan.mode_in(t))) {
       last = {power, plan.mode_in(t)};
       position = model.position_of(power, last.second);

@@ -260,6 +260,24 @@ void RunBounds::trace_commitment(Plan& plan) const {
   }
 }
 
+void RunBounds::trace_output(std::size_t t, Plan& plan) const {
+  const UnitModel& model = *model_;
+  const Resource& unit = *model.unit;
+  const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
+  Interval range = !was_on ? Interval{unit.pmin, model.start_top} : t == 0 ? initial_ : Interval{unit.pmin, unit.pmax};
+  if (t + 1 < periods_ && plan.on[t + 1] == 0) range.high = std::min(range.high, model.stop_top);
+  if (!unit.profile.empty()) range = unit.profile[t];
+  const auto corner = static_cast<std::size_t>(corners_[t]);
+  plan.power[t] = std::max(std::min(model.corners[corner], range.high), range.low);
+  if (model.modes() == 1) return;
+  // Across modes, the best output of a range need not be the one nearest to the best of all.
+  PricedOutput best{plan.power[t], 0};
+  while (model.mode_starts[best.mode + 1] <= corner) ++best.mode;
+  if (plan.power[t] != model.corners[corner]) best = best_output(model, prices_, t, range);
+  plan.power[t] = best.power;
+  plan.modes[t] = best.mode;
+}
+
 void RunBounds::trace(Plan& plan) {
   const UnitModel& model = *model_;
   const Resource& unit = *model.unit;
@@ -269,23 +287,13 @@ void RunBounds::trace(Plan& plan) {
   plan.steps.clear();
   if (!never_switches_) trace_commitment(plan);
   best_corners(model, prices_, corners_.size(), scratch_.data(), least_.data(), corners_.data());
-  for (std::size_t t = 0; t < periods_; ++t) {
-    if (plan.on[t] == 0) continue;
-    const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
-    Interval range = !was_on  ? Interval{unit.pmin, model.start_top}
-                     : t == 0 ? initial_
-                              : Interval{unit.pmin, unit.pmax};
-    if (t + 1 < periods_ && plan.on[t + 1] == 0) range.high = std::min(range.high, model.stop_top);
-    if (!unit.profile.empty()) range = unit.profile[t];
-    const auto corner = static_cast<std::size_t>(corners_[t]);
-    plan.power[t] = std::max(std::min(model.corners[corner], range.high), range.low);
-    if (model.modes() == 1) continue;
-    // Across modes, the best output of a range need not be the one nearest to the best of all.
-    PricedOutput best{plan.power[t], 0};
-    while (model.mode_starts[best.mode + 1] <= corner) ++best.mode;
-    if (plan.power[t] != model.corners[corner]) best = best_output(model, prices_, t, range);
-    plan.power[t] = best.power;
-    plan.modes[t] = best.mode;
+  const bool is_uniform = unit.profile.empty() && model.modes() == 1;
+  const std::span<const Choice> on = plan.on;
+  const std::span<const double> outputs = model.corners;
+  for (std::size_t t = 0; t < on.size(); ++t) {
+    if (on[t] == 0) continue;
+    const bool is_middle = t > 0 && on[t - 1] != 0 && (t + 1 == on.size() || on[t + 1] != 0);
+    is_uniform && is_middle ? void(plan.power[t] = outputs[static_cast<int>(corners_[t])]) : trace_output(t, plan);
   }
 }
 

@@ -79,6 +79,7 @@ class RunBounds {
   /// Marks the best run from `first` to `least_last` or later as on. Returns the period after it.
   std::size_t trace_run(std::size_t first, std::size_t least_last, Plan& plan) const;
   void trace_commitment(Plan& plan) const;
+  void trace_output(std::size_t t, Plan& plan) const;
 
   std::size_t periods_;
   const UnitModel* model_ = nullptr;

@@ -188,6 +188,7 @@ void RunSearch::forget_stops(std::size_t t) {
 void RunSearch::find_starts(std::size_t t) {
   const Switching& rules = model_->rules();
   starts_.clear();
+  if (bounds_->from_start(t) == unlimited) return;
   const auto offer = [&](double value, int node, const TimeOff& off) {
     value += off.cost;
     if (!(value + bounds_->from_start(t) < cutoff_)) return;
@@ -325,7 +326,7 @@ void RunSearch::reserve_pieces(std::size_t starts) {
   free_ = next_pieces_;
 }
 
-void RunSearch::search() {
+[[gnu::flatten]] void RunSearch::search() {
   const Resource& unit = *model_->unit;
   const Switching& rules = unit.switching;
   const std::optional<double> level_before = cycling_ != nullptr ? cycling_->level_before : std::nullopt;

@@ -69,7 +69,8 @@ LpAnswer run_linear(void* highs, const LpWatch& goes_on) {
   };
   Highs_setCallback(highs, interrupt, &stops);
   if (goes_on) Highs_startCallback(highs, kHighsCallbackSimplexInterrupt);
-  std::future<LpAnswer> running = std::async(is_solver_thread && !goes_on ? std::launch::deferred : std::launch::async, run, highs);
+  std::future<LpAnswer> running =
+      std::async(is_solver_thread && !goes_on ? std::launch::deferred : std::launch::async, run, highs);
   while (goes_on &&
          running.wait_for(std::chrono::milliseconds(watch_milliseconds)) != std::future_status::ready)
     stops = stops || !goes_on();

@@ -11,7 +11,8 @@
 // The one place that knows HiGHS. It uses the C API, since a packaged library may have another C++ ABI.
 //
 // HiGHS keeps a pool of threads for each thread that calls it, and refuses a run that asks for another size.
-// Every run here is on a thread of ours, so a program that uses HiGHS itself neither disturbs us nor is disturbed.
+// Every run here is on a thread of ours, so a program that uses HiGHS itself neither disturbs us nor is
+// disturbed.
 namespace ecodispatch {
 
 struct LpAnswer {

@@ -54,8 +54,7 @@ void fill_weights(Pool& pool) {
 double best_known(const Pool& pool, const PricedRows& rows, const Vector& prices) {
   double least = unlimited;
   for (const PlanColumn& column : pool.columns)
-    least =
-        std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.row_class), pool.tier_prices));
+    least = std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.row_class), pool.tier_prices));
   return least;
 }
 
@@ -118,18 +117,26 @@ double Bundle::dual_at(const Vector& prices, double Pool::*value) const {
   return sum < unlimited ? sum - 100 * rounding_error * size : unlimited;
 }
 
+// A resting pool's known plans overstate its value. So a step that fails with them fails in truth, and only
+// one that succeeds needs the rest (de Oliveira and Sagastizabal 2014).
 double Bundle::try_prices(const Vector& prices, bool is_thorough) {
   solved_at_.resize(prices.size());
   for (std::size_t r = 0; r < prices.size(); ++r)
     is_thorough |= std::abs(prices[r] - solved_at_[r]) >
                    options_.far_move * std::max(std::abs(solved_at_[r]), usual_price_);
-  if (is_thorough) solved_at_ = prices;
   fleet_->set_prices({rows_.multipliers(prices)});
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
-    if (is_thorough || pool.quiet < options_.long_quiet) return solve_subproblem(pool, prices, solver, plan);
+    pool.rests = pool.quiet >= options_.long_quiet;
+    if (!pool.rests) return solve_subproblem(pool, prices, solver, plan);
     pool.value = best_known(pool, rows_, prices);
   });
+  if (is_thorough && dual_at(prices, &Pool::value) > centre_value_) {
+    solved_at_ = prices;
+    fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
+      if (pools_[k].rests) solve_subproblem(pools_[k], prices, solver, plan);
+    });
+  }
   const double value = dual_at(prices, &Pool::value);
   const double increase = value - centre_value_;
   if (!(increase > 0)) return increase;
@@ -222,7 +229,8 @@ void Bundle::adapt_step(double increase) {
 void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
   Pool moved = pools_[pool];
   moved.fixed = std::move(fixed);
-  std::erase_if(moved.columns, [&](const PlanColumn& column) { return !column.decisions().obey(moved.fixed); });
+  std::erase_if(moved.columns,
+                [&](const PlanColumn& column) { return !column.decisions().obey(moved.fixed); });
   Pool& left = pools_[pool];
   if (count == left.units.size()) {
     left = std::move(moved);

@@ -7,7 +7,8 @@ namespace ecodispatch {
 namespace {
 
 /// A unit's objective on the true curves, less its revenue, under the problem's commitment.
-[[gnu::flatten]] double value_of(const Problem& problem, const UnitPrices& prices, std::size_t i, const Grid<double>& power) {
+[[gnu::flatten]] double value_of(const Problem& problem, const UnitPrices& prices, std::size_t i,
+                                 const Grid<double>& power) {
   const Resource& unit = problem.resources[i];
   double value =
       unit.switching.cost_of(unit.initially_on, series_of(problem.on, i)) + problem.objective_of(i, power);

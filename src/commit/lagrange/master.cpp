@@ -88,14 +88,17 @@ void move_tier_prices(Pool& pool, const PlanColumn& column, double reach) {
 }
 
 double tier_revenue(const PlanColumn& column, std::span<const double> tier_prices) {
-  return tier_prices.empty() ? 0 : std::inner_product(tier_prices.begin(), tier_prices.end(), column.tier_activity().begin(), 0.0);
+  return tier_prices.empty() ? 0
+                             : std::inner_product(tier_prices.begin(), tier_prices.end(),
+                                                  column.tier_activity().begin(), 0.0);
 }
 
 }  // namespace
 
 double reduced_cost(const PlanColumn& column, const Vector& prices, Ranges ranges,
                     std::span<const double> tier_prices) {
-  return column.cost - inner(column.activity.data(), prices.data(), ranges) - tier_revenue(column, tier_prices);
+  return column.cost - inner(column.activity.data(), prices.data(), ranges) -
+         tier_revenue(column, tier_prices);
 }
 
 double reduced_cost(const BoundedColumn& column, const Vector& prices) {

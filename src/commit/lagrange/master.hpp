@@ -15,6 +15,7 @@ struct Pool {
   double value = 0;         ///< Of one unit's best plan, at the prices last tried.
   double centre_value = 0;  ///< The same at the centre.
   int quiet = 0;            ///< Passes since it last had a new plan.
+  bool rests = false;       ///< At the prices last tried.
   /// The prices of its own rows, which no other pool sees: at the centre, as the master has them, and before
   /// they are held at 0 or more.
   std::vector<double> tier_centre{}, tier_prices{}, tier_raw{};

@@ -102,7 +102,10 @@ PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
   const std::size_t periods = plan.on.size();
   PlanAmounts amounts;
   amounts.measure(fleet_->model(unit), plan);
-  PlanColumn column{.cost = amounts.cost, .activity = Vector(size()), .details = std::make_shared<PlanColumn::Details>(PlanColumn::Details{plan, std::move(amounts.tier_activity)})};
+  PlanColumn column{.cost = amounts.cost,
+                    .activity = Vector(size()),
+                    .details = std::make_shared<PlanColumn::Details>(
+                        PlanColumn::Details{plan, std::move(amounts.tier_activity)})};
   std::ranges::copy(amounts.given.row(index_of(Quantity::power)), column.activity.begin());
   for (const auto& [row, quantity, begin, end, weight] : fleet_->rows().entries_of(unit)) {
     const double* given = amounts.given.row(index_of(quantity)).data();

@@ -264,7 +264,9 @@ void RunBounds::trace_output(std::size_t t, Plan& plan) const {
   const UnitModel& model = *model_;
   const Resource& unit = *model.unit;
   const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
-  Interval range = !was_on ? Interval{unit.pmin, model.start_top} : t == 0 ? initial_ : Interval{unit.pmin, unit.pmax};
+  Interval range = !was_on  ? Interval{unit.pmin, model.start_top}
+                   : t == 0 ? initial_
+                            : Interval{unit.pmin, unit.pmax};
   if (t + 1 < periods_ && plan.on[t + 1] == 0) range.high = std::min(range.high, model.stop_top);
   if (!unit.profile.empty()) range = unit.profile[t];
   const auto corner = static_cast<std::size_t>(corners_[t]);
@@ -293,7 +295,8 @@ void RunBounds::trace(Plan& plan) {
   for (std::size_t t = 0; t < on.size(); ++t) {
     if (on[t] == 0) continue;
     const bool is_middle = t > 0 && on[t - 1] != 0 && (t + 1 == on.size() || on[t + 1] != 0);
-    is_uniform && is_middle ? void(plan.power[t] = outputs[static_cast<int>(corners_[t])]) : trace_output(t, plan);
+    is_uniform&& is_middle ? void(plan.power[t] = outputs[static_cast<int>(corners_[t])])
+                           : trace_output(t, plan);
   }
 }
 

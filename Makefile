@@ -79,6 +79,7 @@ validate: developer
 	@python3 validation/page.py build/validation.csv
 
 bench: developer build/venv/bench.installed
+	@tools/require time
 	@$(call compile,build,ecodispatch_command ecodispatch_bench)
 	@build/venv/bin/python -m bench $(ONLY)
 

@@ -1,7 +1,6 @@
 """Running our side of a benchmark, and printing the comparison."""
 
 import json
-import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -29,12 +28,9 @@ def take_turns(*sides: Callable[[], float], rounds: int = 7) -> list[float]:
 
 
 def peak_megabytes(*command: str | Path) -> float:
-    """Linux counts a child's peak from the size of its parent at the fork, so this can only overstate."""
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
-        raise RuntimeError(f"{command} failed")
-    return usage.ru_maxrss * 1024 / 1e6
+    """By GNU time, since Linux counts a child's peak from the size of its parent, and Python is large."""
+    run = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=True)
+    return int(run.stderr.split()[-1]) * 1024 / 1e6
 
 
 def duration(seconds: float) -> str:

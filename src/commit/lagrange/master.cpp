@@ -193,7 +193,8 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& cen
     for (const PlanColumn& column : pool.columns) move_tier_prices(pool, column, step * column.weight);
   }
 
-  for (int sweep = 0, until_whole = 0; sweep < most_sweeps; ++sweep) {
+  const int sweeps = pools.size() < many_pools ? most_sweeps : most_sweeps / 2;
+  for (int sweep = 0, until_whole = 0; sweep < sweeps; ++sweep) {
     const bool is_whole = until_whole-- == 0;
     if (is_whole) {
       moving_ = choosing_;

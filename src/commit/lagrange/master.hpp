@@ -39,7 +39,9 @@ struct Pool {
 /// by moving weight between two plans at a time, as in sequential minimal optimisation (Platt 1998).
 class Master {
  public:
-  static constexpr int most_sweeps = 25;
+  static constexpr int most_sweeps = 50;
+  /// In a larger fleet each move is a smaller part of a row, and half as many sweeps suffice.
+  static constexpr std::size_t many_pools = 30;
   /// Between two sweeps over all pools come several over those that have just moved.
   static constexpr int sweeps_per_whole = 5;
 

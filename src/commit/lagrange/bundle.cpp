@@ -124,10 +124,11 @@ double Bundle::try_prices(const Vector& prices, bool is_thorough) {
   for (std::size_t r = 0; r < prices.size(); ++r)
     is_thorough |= std::abs(prices[r] - solved_at_[r]) >
                    options_.far_move * std::max(std::abs(solved_at_[r]), usual_price_);
+  const bool may_rest = !is_thorough || pools_.size() >= Master::many_pools;
   fleet_->set_prices({rows_.multipliers(prices)});
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
-    pool.rests = pool.quiet >= options_.long_quiet;
+    pool.rests = may_rest && pool.quiet >= options_.long_quiet;
     if (!pool.rests) return solve_subproblem(pool, prices, solver, plan);
     pool.value = best_known(pool, rows_, prices);
   });

@@ -13,8 +13,8 @@ int main(int argc, char** argv) {
 #ifdef __GLIBC__
   // Memory that is handed back to the system must be faulted in again, which is a tenth of a short run.
   constexpr int megabyte = 1 << 20;
-  mallopt(M_MMAP_THRESHOLD, 16 * megabyte);
-  mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
+  mallopt(M_MMAP_THRESHOLD, 16 * megabyte);  // NOLINT(concurrency-mt-unsafe): there is one thread yet
+  mallopt(M_TRIM_THRESHOLD, 64 * megabyte);  // NOLINT(concurrency-mt-unsafe)
 #endif
   (void)std::signal(SIGXFSZ, SIG_IGN);
   (void)std::signal(SIGPIPE, SIG_IGN);  // A closed pipe is then a failed write, reported below.

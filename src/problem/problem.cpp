@@ -38,7 +38,8 @@ bool Problem::delivery_rises() const {
 }
 
 std::span<const CouplingRow> Problem::rows_of(RowKind kind) const {
-  return std::ranges::equal_range(rows, kind, {}, &CouplingRow::kind);
+  return {std::ranges::lower_bound(rows, kind, {}, &CouplingRow::kind),
+          std::ranges::upper_bound(rows, kind, {}, &CouplingRow::kind)};
 }
 
 std::span<const CouplingRow> Problem::limits() const {

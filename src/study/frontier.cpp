@@ -34,6 +34,10 @@ std::function<bool(const Progress&)> over_all_points(const std::function<bool(co
   };
 }
 
+std::optional<double> cost_of(const Result& result) {
+  return has_schedule(result.status) ? std::optional(result.cost) : std::nullopt;
+}
+
 FrontierPoint point_of(const Result& result, const std::string& pollutant) {
   return {result.status, result.emissions.at(pollutant), result.cost};
 }
@@ -98,8 +102,7 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
     if (k > 0 && !is_last) point.price = result.caps[system.caps.size() + options.caps.size()].price;
     if (options.method == DispatchMethod::curtail) {
       capped.method = DispatchMethod::exact;
-      const Result exact = use_cleanest ? cleanest : dispatch(system, capped);
-      if (has_schedule(exact.status)) point.exact_cost = exact.cost;
+      point.exact_cost = use_cleanest ? cleanest.cost : cost_of(dispatch(system, capped));
     }
     curve.status = std::max(curve.status, point.status);
   }

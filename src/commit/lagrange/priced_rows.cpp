@@ -140,7 +140,9 @@ bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
       const std::size_t row = scales_.size();
       add_row(lines_[k]);
       for (std::vector<RowRange>& ranges : ranges_) include(ranges, row);
-      for (BoundedColumn& column : std::ranges::equal_range(bounded, t, {}, &BoundedColumn::period))
+      for (BoundedColumn& column :
+           std::span(std::ranges::lower_bound(bounded, t, {}, &BoundedColumn::period),
+                     std::ranges::upper_bound(bounded, t, {}, &BoundedColumn::period)))
         column.entries.push_back(
             {row, scales_[row] * lines_[k].by_bus[problem.network->unit_buses[column.unit]]});
     }

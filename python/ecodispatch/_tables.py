@@ -14,8 +14,12 @@ if TYPE_CHECKING:
 
 Table: TypeAlias = "pd.DataFrame | pd.Series[Any] | Mapping[str, Any] | Sequence[Any] | float"
 
-BY_PERIOD = {"demand", "status", "loads", "renewables", "renewable_minimums", "wind", "aqi", "background"}
-BY_NAME = {"units", "candidates", "losses"}
+BY_PERIOD = {
+    *("demand", "status", "loads", "renewables", "renewable_minimums", "wind", "aqi", "background"),
+    *("availability", "minimums", "forced_status", "fuel_prices", "marginal_costs", "reserve_requirements"),
+    *("inflows", "min_energy", "max_energy", "line_limits", "min_flows", "max_flows"),
+}
+BY_NAME = {"units", "candidates", "losses", "interfaces", "reserve_products"}
 PERIOD_HEADINGS = {"period", "hour", "time", "timestamp", "datetime"}
 NAME_HEADINGS = {
     "name",
@@ -27,6 +31,9 @@ NAME_HEADINGS = {
     "plant",
     "company",
     "area",
+    "areas",
+    "interface",
+    "line",
     "region",
     "scenario",
 }

@@ -3,44 +3,38 @@
 #include <algorithm>
 
 namespace ecodispatch::checker {
-namespace {
-
-double offered(const std::vector<OfferPoint>& offer, double power) {
-  if (offer.empty()) return 0;
-  if (offer.size() == 1) return offer.front().cost;
-  std::size_t right = 1;
-  while (right + 1 < offer.size() && offer[right].power < power) ++right;
-  const OfferPoint& from = offer[right - 1];
-  const OfferPoint& to = offer[right];
-  return std::lerp(from.cost, to.cost, (power - from.power) / (to.power - from.power));
-}
-
-}  // namespace
-
-double cost_per_hour(const Unit& unit, double power) {
-  return per_hour(unit.cost, power) + unit.fuel_price * per_hour(unit.fuel, power) +
-         offered(unit.offer, power);
+double cost_per_hour(const Unit& unit, double power, std::size_t period) {
+  const UnitSeries& series = unit.series;
+  const bool has_own_offer = series.offer.empty() || series.offer[period].empty();
+  const double cost_1 = unit.cost.polynomial[1];
+  return per_hour(unit.cost, power) + (in_period(series.cost_1, period, cost_1) - cost_1) * power +
+         in_period(series.fuel_price, period, unit.fuel_price) * per_hour(unit.fuel, power) +
+         interpolated(has_own_offer ? unit.offer : series.offer[period], power);
 }
 
 // Obessis 1992, eqs. 4.37 and 4.38: the boiler cools or is banked, whichever takes less fuel.
 double start_fuel(const Unit& unit, double hours_off) {
-  if (!unit.cold_start_fuel && !unit.banking_fuel) return 0;
+  double fixed = unit.start_fuel;
+  for (const StartTier& tier : unit.start_tiers) {
+    if (hours_off >= tier.hours_off - hour_tolerance) fixed = tier.fuel.value_or(unit.start_fuel);
+  }
+  if (!unit.cold_start_fuel && !unit.banking_fuel) return fixed;
   double fuel = unlimited;
   if (unit.cold_start_fuel) {
     const double heat_left = unit.cooling_hours > 0 ? std::exp(-hours_off / unit.cooling_hours) : 0;
     fuel = *unit.cold_start_fuel * (1 - heat_left);
   }
   if (unit.banking_fuel) fuel = std::min(fuel, *unit.banking_fuel > 0 ? *unit.banking_fuel * hours_off : 0);
-  return fuel;
+  return fixed + fuel;
 }
 
-double start_cost(const Unit& unit, double hours_off) {
+double start_cost(const Unit& unit, double hours_off, std::size_t period) {
   const bool cold = unit.cold_start_cost && hours_off > unit.cold_after + hour_tolerance;
   double fixed = cold ? *unit.cold_start_cost : unit.start_cost;
   for (const StartTier& tier : unit.start_tiers) {
     if (hours_off >= tier.hours_off - hour_tolerance) fixed = tier.cost;
   }
-  return fixed + unit.fuel_price * start_fuel(unit, hours_off);
+  return fixed + in_period(unit.series.fuel_price, period, unit.fuel_price) * start_fuel(unit, hours_off);
 }
 
 double losses(const Case& system, double demand, std::span<const double> power) {

@@ -23,6 +23,7 @@ class CapMeter {
       : system_(system), schedule_(schedule), tolerance_(tolerance) {}
 
   Reading read(const Cap& cap, int threads);
+  [[nodiscard]] Reading read_fuel(const Cap& cap) const;
 
  private:
   const std::vector<double>& series_of(std::size_t unit, const std::string& pollutant) {
@@ -37,6 +38,25 @@ class CapMeter {
   std::map<std::pair<std::size_t, std::string>, std::vector<double>> known_;
 };
 
+CapMeter::Reading CapMeter::read_fuel(const Cap& cap) const {
+  const std::unordered_set<std::string_view> named(cap.units.begin(), cap.units.end());
+  const std::size_t end = cap.last.value_or(system_.periods());
+  Reading total;
+  for (std::size_t i = 0; i < system_.units.size(); ++i) {
+    const Unit& unit = system_.units[i];
+    if (!named.empty() && !named.contains(unit.name)) continue;
+    for (std::size_t t = cap.first - 1; t < end; ++t) {
+      total.size += std::abs(per_hour(unit.fuel, unit.pmax)) * system_.period_hours;
+      if (schedule_.on(t, i) != 0)
+        total.emitted += per_hour(unit.fuel, schedule_.power(t, i)) * system_.period_hours;
+    }
+    for_each_switch(system_, schedule_.on, i, [&](std::size_t t, bool starts, double hours) {
+      if (starts && t + 1 >= cap.first && t < end) total.emitted += start_fuel(unit, hours);
+    });
+  }
+  return total;
+}
+
 CapMeter::Reading CapMeter::read(const Cap& cap, int threads) {
   const std::unordered_set<std::string_view> named(cap.units.begin(), cap.units.end());
   std::vector<double> hourly(cap.last.value_or(system_.periods()) - cap.first + 1);
@@ -47,7 +67,7 @@ CapMeter::Reading CapMeter::read(const Cap& cap, int threads) {
     const auto emission = unit.emissions.find(cap.pollutant);
     if (emission == unit.emissions.end() || !(named.empty() || named.contains(unit.name))) continue;
     total.size += full_emission_per_hour(unit, cap.pollutant);
-    if (unit.devices.empty() && !has_trajectory(unit)) {
+    if (!needs_series(unit, emission->second)) {
       plain.emplace_back(i, &emission->second);
       continue;
     }
@@ -77,7 +97,9 @@ std::vector<double> check_caps(const Case& system, const Schedule& schedule, con
   CapMeter meter(system, schedule, tolerances.power);
   std::vector<double> capped;
   for (const Cap& cap : all_caps(system)) {
-    const auto [emitted, size] = meter.read(cap, threads);
+    const auto [emitted, size] = cap.pollutant == "fuel" ? meter.read_fuel(cap) : meter.read(cap, threads);
+    if (emitted < cap.least - tolerances.cap * std::max(std::abs(cap.least), size / 100))
+      found.push_back({"least_fuel", describe(cap), 0, cap.least - emitted, cap.least});
     capped.push_back(emitted);
     // A cap of 0 has no size of its own, so it takes a hundredth of the units' full emissions.
     if (!(emitted <= cap.amount + tolerances.cap * std::max(std::abs(cap.amount), size / 100)))

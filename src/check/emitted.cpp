@@ -25,7 +25,8 @@ void for_each_step(const Case& system, const Commitment& on, std::size_t index, 
       for (double t = std::max(std::floor(from / length), 0.0);
            t < static_cast<double>(on.periods()) && t * length < until; ++t) {
         const double overlap = std::min(until, (t + 1) * length) - std::max(from, t * length);
-        if (overlap > hour_tolerance) visit(static_cast<std::size_t>(t), step, overlap);
+        if (overlap > hour_tolerance && !unit.is_out(static_cast<std::size_t>(t)))
+          visit(static_cast<std::size_t>(t), step, overlap);
       }
       from = until;
     }
@@ -91,7 +92,7 @@ std::vector<double> outputs_with_ends(const Case& system, const Schedule& schedu
   std::vector<double> outputs = {unit.initial_power.value_or(schedule.power(0, index))};
   if (unit.initial_hours < 0) outputs[0] = 0;
   for (std::size_t t = 0; t < system.periods(); ++t)
-    outputs.push_back(std::max(schedule.power(t, index), 0.0));
+    outputs.push_back(std::max(schedule.power(t, index), std::min(unit.pmin, 0.0)));
   outputs.push_back(outputs.back());
   return outputs;
 }
@@ -143,6 +144,12 @@ EmittedSeries emitted_series(const Case& system, const Schedule& schedule, std::
   }
   for_each_step(system, schedule.on, unit, [&](std::size_t t, const TrajectoryStep& step, double hours) {
     const double amount = step.emissions.contains(pollutant) ? step.emissions.at(pollutant) * hours : 0;
+    series.by_period[t] += amount;
+    series.starts += amount;
+  });
+  for_each_switch(system, schedule.on, unit, [&](std::size_t t, bool starts, double hours) {
+    const double rate = emission->second.per_start_fuel;
+    const double amount = starts && rate != 0 ? rate * start_fuel(data, hours) : 0;
     series.by_period[t] += amount;
     series.starts += amount;
   });

@@ -14,12 +14,33 @@ namespace ecodispatch::checker {
   return !unit.start_trajectory.empty() || !unit.stop_trajectory.empty();
 }
 
+/// Calls visit(period, starts, hours) at each start and stop, with the hours spent in the state that ends.
+template <typename Visit>
+void for_each_switch(const Case& system, const Commitment& on, std::size_t index, Visit visit) {
+  const Unit& unit = system.units[index];
+  bool running = unit.initial_hours > 0;
+  double before_horizon = std::abs(unit.initial_hours);
+  std::size_t since = 0;
+  for (std::size_t t = 0; t < on.periods(); ++t) {
+    if ((on(t, index) != 0) == running) continue;
+    running = !running;
+    visit(t, running, before_horizon + static_cast<double>(t - since) * system.period_hours);
+    before_horizon = 0;
+    since = t;
+  }
+}
+
 /// The periods that a trajectory reaches into.
 [[nodiscard]] double periods_taken(const std::vector<TrajectoryStep>& steps, double period_hours);
 
 /// By period, the mean MW of the unit's starts and stops.
 [[nodiscard]] std::vector<double> trajectory_power(const Case& system, const Commitment& on,
                                                    std::size_t unit);
+
+/// Whether its emissions of a pollutant are more than its curve at its outputs.
+[[nodiscard]] inline bool needs_series(const Unit& unit, const Emission& emission) {
+  return !unit.devices.empty() || has_trajectory(unit) || emission.per_start_fuel != 0;
+}
 
 struct EmittedSeries {
   std::vector<double> by_period;  ///< In all.

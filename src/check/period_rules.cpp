@@ -9,64 +9,91 @@
 namespace ecodispatch::checker {
 namespace {
 
-/// The most that a unit could give in period `t`, given what it gave before.
-double most_output(const Case& system, const Schedule& schedule, std::size_t t, std::size_t index,
-                   Deliverable deliverable) {
-  const Unit& unit = system.units[index];
-  if (schedule.on(t, index) == 0) return has_trajectory(unit) ? schedule.power(t, index) : 0;
-  if (!unit.is_thermal()) return schedule.power(t, index);
-  if (deliverable == Deliverable::pmax) return unit.pmax;
-  const bool was_on = t == 0 ? unit.initial_hours > 0 : schedule.on(t - 1, index) != 0;
-  const std::optional<double> before = t == 0 ? unit.initial_power : schedule.power(t - 1, index);
-  double most = unit.pmax;
-  if (!was_on) most = std::min(most, unit.start_limit);
-  if (was_on && before) most = std::min(most, *before + unit.ramp_up * system.period_hours);
-  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0)
-    most = std::min(most, unit.stop_reserve_limit.value_or(unit.stop_limit));
-  return most;
-}
-
 /// What the whole fleet could hold as reserve, with the renewables at their most.
 double most_spare(const Case& system, std::size_t t, double load) {
   double above_load = -load;
   double above_minimums = 0;
   for (const Unit& unit : system.units) {
-    above_load += unit.availability.empty() ? unit.pmax : unit.availability[t].max;
-    above_minimums += unit.availability.empty() ? unit.pmax - unit.pmin : 0;
+    above_load += unit.is_out(t) ? 0 : unit.range_in(t).max;
+    above_minimums +=
+        unit.availability.empty() && !unit.is_out(t) ? unit.range_in(t).max - unit.range_in(t).min : 0;
   }
   return std::min(above_load, above_minimums);
 }
 
+/// What the units must give: the demand that is served, and what the lines and the links lose.
+double load_on_units(const Case& system, const Actions& actions, std::size_t t, double lost) {
+  double load = system.load.demand[t] + lost;
+  for (const auto& entry : actions.unserved) load -= entry.second[t];
+  for (const Link& link : system.links)
+    load += (1 - link.efficiency) * action_of(actions.links, link.name, t);
+  return load;
+}
+
+double asked_reserve(const Case& system, std::size_t t) {
+  double asked = in_period(system.load.reserve, t, 0);
+  if (const auto& rule = system.reserve_rule) {
+    asked += rule->per_demand * system.load.demand[t];
+    for (const Unit& unit : system.units) asked += unit.wind_site.empty() ? 0 : rule->per_wind * unit.pmax;
+  }
+  return asked;
+}
+
 }  // namespace
+
+double most_output(const Case& system, const Schedule& schedule, std::size_t t, std::size_t index,
+                   Deliverable deliverable) {
+  const Unit& unit = system.units[index];
+  if (schedule.on(t, index) == 0) return has_trajectory(unit) ? schedule.power(t, index) : 0;
+  if (!unit.is_thermal()) return schedule.power(t, index);
+  double most = unit.range_in(t).max;
+  if (deliverable == Deliverable::pmax) return most;
+  const bool was_on = t == 0 ? unit.initial_hours > 0 : schedule.on(t - 1, index) != 0;
+  const std::optional<double> before = t == 0 ? unit.initial_power : schedule.power(t - 1, index);
+  if (!was_on) most = std::min(most, start_limit_in(unit, t));
+  if (was_on && before) most = std::min(most, *before + unit.ramp_up * system.period_hours);
+  if (t + 1 < system.periods() && schedule.on(t + 1, index) == 0 && !unit.is_out(t + 1))
+    most = std::min(most, unit.stop_reserve_limit.value_or(unit.stop_limit));
+  return most;
+}
 
 PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size_t period,
                          const Tolerances& tolerances, Violations& found, Deliverable deliverable) {
   const auto power = schedule.power.row(period);
   const double demand = system.load.demand[period];
-  const double lost = losses(system, demand, power);
-  const double tolerance = tolerances.power + tolerances.relative * demand;
-  const double mismatch = std::abs(std::accumulate(power.begin(), power.end(), 0.0) - demand - lost);
-  if (!(mismatch <= tolerance)) found.push_back({"balance", "", period + 1, mismatch, demand + lost});
+  const double tolerance = tolerances.power + tolerances.relative * std::abs(demand);
+  PeriodAudit audit{.losses = losses(system, demand, power)};
+  const double load = load_on_units(system, schedule.actions, period, audit.losses);
+  const double mismatch = std::abs(std::accumulate(power.begin(), power.end(), 0.0) - load);
+  if (!(mismatch <= tolerance)) found.push_back({"balance", "", period + 1, mismatch, load});
 
-  PeriodAudit audit{.losses = lost};
-  double asked = system.load.reserve.empty() ? 0 : system.load.reserve[period];
-  if (asked > 0 || system.reserve_rule || !system.services.operating_reserve.empty()) {
-    audit.spare = -demand - lost;
+  const Services& services = system.services;
+  const double asked = asked_reserve(system, period);
+  const bool allows_less = system.reserve_rule && system.reserve_rule->allow_shortfall;
+  audit.required = {allows_less ? std::min(asked, most_spare(system, period, demand + audit.losses)) : asked,
+                    in_period(services.regulation_up, period, 0),
+                    in_period(services.regulation_down, period, 0),
+                    in_period(services.operating_reserve, period, 0)};
+  if (asked > 0 || system.reserve_rule || !services.operating_reserve.empty()) {
+    audit.spare = -load;
     for (std::size_t i = 0; i < power.size(); ++i)
       audit.spare += most_output(system, schedule, period, i, deliverable);
   }
-  check_services(system, schedule, period, audit.spare, tolerance, found);
-  double required = asked;
-  if (const auto& rule = system.reserve_rule) {
-    asked += rule->per_demand * demand;
-    for (const Unit& unit : system.units) asked += unit.wind_site.empty() ? 0 : rule->per_wind * unit.pmax;
-    required = rule->allow_shortfall ? std::min(asked, most_spare(system, period, demand + lost)) : asked;
+  const auto [up, down, quick] = services_held(system, schedule, period);
+  const std::array held = {audit.spare, up, down, audit.spare + quick};
+  for (const std::size_t k : {1, 2, 3, 0}) {
+    const double missing = audit.required.at(k) - held.at(k);
+    if (audit.required.at(k) <= 0) continue;
+    if (deliverable == Deliverable::ramped &&
+        system.shortfall_prices.reserves.contains(reserve_rules.at(k))) {
+      audit.missing.at(k) = std::max(missing, 0.0);
+    } else if (!(missing <= tolerance)) {
+      found.push_back({reserve_rules.at(k), "", period + 1, missing, audit.required.at(k)});
+    }
   }
-  if (required > 0 && !(required - audit.spare <= tolerance)) {
-    found.push_back({"reserve", "", period + 1, required - audit.spare, required});
-  } else if (asked > required && asked - audit.spare > tolerance) {
+  if (asked > audit.required[0] && audit.required[0] - audit.spare <= tolerance &&
+      asked - audit.spare > tolerance)
     audit.allowed_shortfall = asked - audit.spare;
-  }
   return audit;
 }
 

@@ -27,35 +27,28 @@ double regulation_of(const Unit& unit, bool is_up) {
 
 }  // namespace
 
-void check_services(const Case& system, const Schedule& schedule, std::size_t period, double spare,
-                    double tolerance, Violations& found) {
+std::array<double, 3> services_held(const Case& system, const Schedule& schedule, std::size_t period) {
   const Services& services = system.services;
   if (services.regulation_up.empty() && services.regulation_down.empty() &&
       services.operating_reserve.empty())
-    return;
+    return {};
   double up = 0;
   double down = 0;
-  double operating = spare;
+  double quick = 0;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];
-    if (!unit.is_thermal()) continue;
+    if (!unit.is_thermal() || unit.is_out(period)) continue;
     if (schedule.on(period, i) != 0) {
-      up += std::min(regulation_of(unit, true), unit.pmax - schedule.power(period, i));
-      down += std::min(regulation_of(unit, false), schedule.power(period, i) - unit.pmin);
+      up += std::min(regulation_of(unit, true), unit.range_in(period).max - schedule.power(period, i));
+      down += std::min(regulation_of(unit, false), schedule.power(period, i) - unit.range_in(period).min);
     } else if (unit.quick_start > 0 && may_start(system, schedule.on, period, i)) {
-      operating += unit.quick_start;
+      quick += unit.quick_start;
     }
   }
-  const auto require = [&](const char* rule, const std::vector<double>& asked, double held) {
-    if (!asked.empty() && asked[period] > 0 && !(asked[period] - held <= tolerance))
-      found.push_back({rule, "", period + 1, asked[period] - held, asked[period]});
-  };
-  require("regulation_up", services.regulation_up, up);
-  require("regulation_down", services.regulation_down, down);
-  require("operating_reserve", services.operating_reserve, operating);
+  return {up, down, quick};
 }
 
-Violations check_redispatch(const Case& system, const Schedule& schedule, const Grid<double>& planned,
+Violations check_redispatch(const Case& system, const Schedule& schedule, const Schedule& planned,
                             double minutes, const Tolerances& tolerances) {
   Violations found;
   for (std::size_t t = 0; t < system.periods(); ++t) {
@@ -68,20 +61,35 @@ Violations check_redispatch(const Case& system, const Schedule& schedule, const 
       const double power = schedule.power(t, i);
       const bool moves = schedule.on(t, i) != 0 && !unit.storage_energy;
       if (moves) {
-        const OutputRange range =
-            unit.is_thermal() ? OutputRange{unit.pmin, unit.pmax} : unit.availability[t];
+        const OutputRange range = unit.range_in(t);
         at_most("pmin", range.min, power, range.min);
         at_most("pmax", power, range.max, range.max);
         if (!unit.is_thermal()) continue;
       }
-      const double rise = power - planned(t, i);
+      const double rise = power - planned.power(t, i);
       const double reach =
           moves && minutes > 0 ? (rise > 0 ? unit.ramp_up : unit.ramp_down) * minutes / 60 : 0;
       at_most("redispatch", std::abs(rise), reach, reach);
     }
     check_period(system, schedule, t, tolerances, found, Deliverable::pmax);
   }
-  if (!system.lines.empty()) check_lines(system, schedule, tolerances, found);
+  if (schedule.actions.unserved != planned.actions.unserved) {
+    for (const auto& [bus, unserved] : schedule.actions.unserved) {
+      for (std::size_t t = 0; t < unserved.size(); ++t) {
+        const double most = action_of(planned.actions.unserved, bus, t);
+        if (!(unserved[t] <= most + tolerances.power))
+          found.push_back({"unserved", bus, t + 1, unserved[t] - most, most});
+      }
+    }
+  }
+  // Nothing has a price here, so no line may be overloaded.
+  Case strict = system;
+  strict.shortfall_prices.overload.reset();
+  for (Line& line : strict.lines) line.overload_price.reset();
+  for (Interface& interface : strict.interfaces) interface.overload_price.reset();
+  Audit unused;
+  check_links_and_loads(strict, schedule, tolerances.power, found, unused);
+  if (system.has_network()) check_lines(strict, schedule, tolerances, found, unused);
   return found;
 }
 

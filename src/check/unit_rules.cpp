@@ -9,19 +9,30 @@
 namespace ecodispatch::checker {
 namespace {
 
-/// Calls visit(period, starts, hours) at each start and stop, with the hours spent in the state that ends.
-template <typename Visit>
-void for_each_switch(const Case& system, const Commitment& on, std::size_t index, Visit visit) {
+/// Whether an outage excuses a unit from must_run: it is out, or its time off since then is too short.
+bool is_excused(const Case& system, const Unit& unit, std::size_t t) {
+  const double least = std::max(unit.min_down, (periods_taken(unit.start_trajectory, system.period_hours) +
+                                                periods_taken(unit.stop_trajectory, system.period_hours)) *
+                                                   system.period_hours);
+  for (std::size_t back = 0;
+       back <= t && static_cast<double>(back) * system.period_hours < least - hour_tolerance; ++back) {
+    if (unit.is_out(t - back) && (back == t || !unit.is_out(t - back - 1))) return true;
+  }
+  return unit.is_out(t);
+}
+
+void check_status(const Case& system, const Commitment& on, std::size_t index, Violations& found) {
   const Unit& unit = system.units[index];
-  bool running = unit.initial_hours > 0;
-  double before_horizon = std::abs(unit.initial_hours);
-  std::size_t since = 0;
+  if (!unit.must_run && unit.series.pmax.empty() && unit.series.status.empty()) return;
   for (std::size_t t = 0; t < on.periods(); ++t) {
-    if ((on(t, index) != 0) == running) continue;
-    running = !running;
-    visit(t, running, before_horizon + static_cast<double>(t - since) * system.period_hours);
-    before_horizon = 0;
-    since = t;
+    const bool is_on = on(t, index) != 0;
+    const std::optional<bool> forced = unit.series.status.empty() ? std::nullopt : unit.series.status[t];
+    const auto add_if = [&](bool is_broken, const char* rule) {
+      if (is_broken) found.push_back({rule, unit.name, t + 1, 1, 1});
+    };
+    add_if(unit.is_out(t) && is_on, "outage");
+    add_if(!unit.is_out(t) && forced && *forced != is_on, "forced_status");
+    add_if(!forced && unit.must_run && !is_on && !is_excused(system, unit, t), "must_run");
   }
 }
 
@@ -30,7 +41,7 @@ void for_each_switch(const Case& system, const Commitment& on, std::size_t index
 void check_times(const Case& system, const Commitment& on, std::size_t unit, Violations& found) {
   const Unit& data = system.units[unit];
   for_each_switch(system, on, unit, [&](std::size_t t, bool starts, double hours) {
-    const double least = starts ? data.min_down : data.min_up;
+    const double least = starts ? data.min_down : data.is_out(t) ? 0 : data.min_up;
     if (hours < least - hour_tolerance) {
       found.push_back({starts ? "min_down" : "min_up", data.name, t + 1, least - hours, least});
     }
@@ -42,9 +53,7 @@ void check_times(const Case& system, const Commitment& on, std::size_t unit, Vio
     const double early = std::max(both - hours, starting - static_cast<double>(t) * system.period_hours);
     if (early > hour_tolerance) found.push_back({"start_time", data.name, t + 1, early, both});
   });
-  for (std::size_t t = 0; data.must_run && t < on.periods(); ++t) {
-    if (on(t, unit) == 0) found.push_back({"must_run", data.name, t + 1, 1, 1});
-  }
+  check_status(system, on, unit, found);
 }
 
 void check_output(const Case& system, const Schedule& schedule, std::size_t unit, double tolerance,
@@ -60,8 +69,7 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
     };
     const bool is_on = schedule.on(t, unit) != 0;
     const double power = schedule.power(t, unit);
-    const OutputRange range =
-        data.availability.empty() ? OutputRange{data.pmin, data.pmax} : data.availability[t];
+    const OutputRange range = data.range_in(t);
     const double least = is_on ? range.min : 0;
     if (is_on || in_transit.empty() || in_transit[t] == 0) {
       if (power < least - tolerance) found.push_back({"pmin", data.name, t + 1, least - power, least});
@@ -69,12 +77,12 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
     } else if (!(std::abs(power - in_transit[t]) <= tolerance)) {
       found.push_back({"trajectory", data.name, t + 1, std::abs(power - in_transit[t]), in_transit[t]});
     }
-    if (is_on && !was_on) at_most("start_limit", power, data.start_limit, t + 1);
+    if (is_on && !was_on) at_most("start_limit", power, start_limit_in(data, t), t + 1);
     if (was_on && before) {
       if (is_on) {
         at_most("ramp_up", power - *before, data.ramp_up * system.period_hours, t + 1);
         at_most("ramp_down", *before - power, data.ramp_down * system.period_hours, t + 1);
-      } else {
+      } else if (!data.is_out(t)) {
         at_most("stop_limit", *before, data.stop_limit, std::max<std::size_t>(t, 1));
       }
     }
@@ -83,35 +91,15 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
   }
 }
 
-// Oh, eqs. 10.12 to 10.17. A storage unit does not charge and discharge at once.
-std::vector<double> check_storage(const Case& system, const Schedule& schedule, std::size_t unit,
-                                  double tolerance, Violations& found) {
-  const Unit& data = system.units[unit];
-  std::vector<double> stored;
-  double energy = data.initial_energy;
-  double slack = 0;  // What the outputs so far may have missed.
-  for (std::size_t t = 0; t < system.periods(); ++t) {
-    const double given = schedule.power(t, unit) * system.period_hours;
-    stored.push_back(energy -=
-                     given > 0 ? given / data.discharge_efficiency : given * data.charge_efficiency);
-    slack += tolerance * system.period_hours;
-    if (!(energy >= -slack)) found.push_back({"storage", data.name, t + 1, -energy, 0});
-    if (energy > *data.storage_energy + slack)
-      found.push_back({"storage", data.name, t + 1, energy - *data.storage_energy, *data.storage_energy});
-  }
-  if (const double least = data.final_energy.value_or(data.initial_energy);
-      least > 0 && energy < least - slack)
-    found.push_back({"final_energy", data.name, system.periods(), least - energy, least});
-  return stored;
-}
-
 Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t unit,
                    const Tolerances& tolerances) {
   const Unit& data = system.units[unit];
   std::vector<double> outputs;
   outputs.reserve(system.periods());
+  double hourly_costs = 0;
   for (std::size_t t = 0; t < system.periods(); ++t) {
-    if (schedule.on(t, unit) != 0) outputs.push_back(schedule.power(t, unit));
+    if (schedule.on(t, unit) != 0)
+      hourly_costs += cost_per_hour(data, outputs.emplace_back(schedule.power(t, unit)), t);
   }
   const auto total = [&](auto hourly) {
     double sum = 0;
@@ -120,18 +108,18 @@ Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t uni
   };
 
   Totals totals{data.name};
-  for_each_switch(system, schedule.on, unit, [&](std::size_t /*period*/, bool starts, double hours) {
-    totals.start_cost += starts ? start_cost(data, hours) : data.stop_cost;
+  for_each_switch(system, schedule.on, unit, [&](std::size_t t, bool starts, double hours) {
+    totals.start_cost += starts ? start_cost(data, hours, t) : data.stop_cost;
     if (starts) totals.start_fuel += start_fuel(data, hours);
   });
   totals.energy = total([](double power) { return power; });
   totals.fuel = totals.start_fuel + total([&](double power) { return per_hour(data.fuel, power); });
-  totals.cost = totals.start_cost + total([&](double power) { return cost_per_hour(data, power); });
+  totals.cost = totals.start_cost + hourly_costs * system.period_hours;
   for (std::size_t t = 0; has_trajectory(data) && t < system.periods(); ++t)
     totals.energy += schedule.on(t, unit) == 0 ? schedule.power(t, unit) * system.period_hours : 0;
   for (const auto& entry : data.emissions) {
     double& emitted = totals.emissions[entry.first];
-    if (data.devices.empty() && !has_trajectory(data)) {
+    if (!needs_series(data, entry.second)) {
       emitted = total([&](double power) { return emission_per_hour(data, entry.second, power); });
       continue;
     }

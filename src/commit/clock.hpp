@@ -46,6 +46,7 @@ class Clock {
       if (state == initial()) return {t + 1 >= joins_at_ ? longest : state, 0};
       return {std::min(static_cast<State>(state + 1), longest), 0};
     }
+    if (rules_->is_out(t)) return {just_off, rules_->stop_cost};
     if (state == initial() && t < rules_->held) return {};
     if (!on) return state == initial() || state == long_on ? Step{just_off, rules_->stop_cost} : Step{};
     if (state == initial()) return {0, rules_->first_start_cost(t)};

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
+#include "commit/clock.hpp"
 #include "commit/methods.hpp"
 #include "lp/highs.hpp"
 #include "milp/formulation.hpp"
@@ -38,10 +40,12 @@ class Obstacles {
 constexpr const char* never_starts = "a start_limit below pmin, with which a unit can never start,";
 
 const char* why_it_must_run(const Resource& unit) {
-  return unit.profile.empty() ? "must_run" : "its least output";
+  return unit.role == Role::renewable ? "its least output" : "must_run";
 }
 
-bool can_never_start(const Resource& unit) { return unit.start_limit + power_slack(0) < unit.pmin; }
+bool can_never_start(const Resource& unit) {
+  return std::max(unit.start_limit, unit.period_1_start_limit) + power_slack(0) < unit.pmin;
+}
 
 /// One unit of a schedule in the period that fails.
 struct Standing {
@@ -97,7 +101,8 @@ std::string obstacles_in(const Problem& problem, const Commitment& on, const Gri
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Standing standing = standing_of(problem, on, t, i, power(t, i), power(t == 0 ? 0 : t - 1, i));
     const Switching& rules = standing.unit.switching;
-    if (standing.unit.storage || !allows(rules.forced, t, standing.running ? 0 : 1)) continue;
+    if (needs_more && rules.is_out(t)) obstacles.add("an outage", standing.unit);
+    if (standing.unit.role > Role::renewable || !allows(rules.forced, t, standing.running ? 0 : 1)) continue;
     if (const char* rule =
             needs_more ? rule_against_more(standing) : rule_against_less(standing, rules.must_run))
       obstacles.add(rule, standing.unit);
@@ -141,6 +146,31 @@ std::optional<Miss> least_commitment_miss(const Problem& bare, Relaxation relaxa
               is_of_capacity ? obstacles_in(problem, schedule.on, schedule.power, t) : ""};
 }
 
+/// The first period from the second on whose forced status a unit's minimum times rule out.
+std::optional<Finding> status_out_of_reach(const Problem& problem, std::size_t i) {
+  const Resource& unit = problem.resources[i];
+  if (unit.switching.forced.empty() || problem.periods() > Clock::most_periods) return std::nullopt;
+  const Clock clock(unit.switching, unit.initially_on);
+  std::set<Clock::State> states = {clock.initial()};
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    std::set<Clock::State> next;
+    for (const Clock::State state : states) {
+      for (const bool on : {false, true}) {
+        if (const Clock::Step step = clock.step(state, t, on); step.cost < unlimited) next.insert(step.next);
+      }
+    }
+    const bool must_be_on = !allows(unit.switching.forced, t, 0);
+    if ((states = std::move(next)).empty() && (t > 0 || !must_be_on)) {
+      return Finding{{"forced_status", unit.name, t + problem.first_period, 1},
+                     fmt::format("{} must be {} in period {}, but its {} does not let it", unit.name,
+                                 must_be_on ? "on" : "off", t + problem.first_period,
+                                 must_be_on ? "min_down" : "min_up or stop_limit")};
+    }
+    if (states.empty()) break;
+  }
+  return std::nullopt;
+}
+
 /// The units that have no way through the first periods.
 Findings units_without_a_way(const Problem& problem) {
   Findings findings;
@@ -153,6 +183,9 @@ Findings units_without_a_way(const Problem& problem) {
                           fmt::format("{} must run in period {}, but {}", unit.name, period, text)});
     };
     const Interval first = problem.range(0, i);
+    if (auto finding = unit.storage ? level_out_of_reach(problem, i) : std::nullopt)
+      findings.push_back(std::move(*finding));
+    if (auto finding = status_out_of_reach(problem, i)) findings.push_back(std::move(*finding));
     if (!rules.must_run && allows(rules.forced, 0, 0) && !(unit.initially_on && rules.held > 0)) continue;
     if (!unit.initially_on && rules.held > 0) {
       add("must_run", static_cast<double>(rules.held),
@@ -176,12 +209,20 @@ Interval reach_in(const Problem& problem, std::size_t t, Obstacles& kept_on, Obs
     const Switching& rules = unit.switching;
     const bool is_held_off = !unit.initially_on && (t < rules.held || can_never_start(unit));
     if (is_held_off) kept_off.add(can_never_start(unit) ? never_starts : "min_down", unit);
-    const Interval range = is_held_off || !allows(rules.forced, t, 1) ? Interval{} : problem.range(t, i);
-    reach.high +=
-        std::max(range.high, unit.trajectories.empty() ? 0 : unit.pmin);  // No trajectory gives more.
+    if (rules.is_out(t)) kept_off.add("an outage", unit);
+    const Interval own = is_held_off || !allows(rules.forced, t, 1) ? Interval{} : problem.range(t, i);
+    const Interval range = unit.yield < 0 ? Interval{unit.yield * own.high, unit.yield * own.low}
+                                          : Interval{unit.yield * own.low, unit.yield * own.high};
     const bool is_forced = !allows(rules.forced, t, 0);
-    if (!rules.must_run && t >= rules.held && !is_forced) continue;
-    reach.low += range.low;
+    const bool is_free = !rules.must_run && t >= rules.held && !is_forced;
+    double while_off = is_free ? 0 : -unlimited;
+    for (const auto* points :
+         {&unit.trajectories.before_start, &unit.trajectories.after_stop, &unit.trajectories.left_over}) {
+      for (const TrajectoryPoint& point : *points) while_off = std::max(while_off, point.power);
+    }
+    reach.high += std::max(range.high, while_off);
+    reach.low += is_free ? std::min(range.low, 0.0) : range.low;
+    if (is_free) continue;
     if (range.low > 0 && !is_forced)
       kept_on.add(rules.must_run ? why_it_must_run(unit) : "the state before period 1", unit);
   }
@@ -220,13 +261,13 @@ double fold_priced_cap(Problem& problem) {
   if (std::ranges::count_if(problem.rows, is_priced) != 1 || priced->kind != RowKind::cap ||
       priced->periods() != std::pair<std::size_t, std::size_t>(0, problem.periods()) ||
       priced->bounds.high > problem.reach_of(*priced).low || priced->shortfall_price != 1 ||
-      problem.has_trajectories())
+      problem.has_trajectories() || std::ranges::any_of(problem.resources, [](const Resource& unit) {
+        return !unit.start_emissions.empty();
+      }))
     return 0;
   const std::size_t pollutant = pollutant_of(priced->terms[0].quantity);
   for (const std::size_t i : priced->terms[0].members->units) {
-    Resource& unit = problem.resources[i];
-    unit.objective = unit.emissions[pollutant];
-    for (Mode& mode : unit.modes) mode.objective = mode.emissions[pollutant];
+    problem.resources[i].change_modes([&](Mode& mode) { mode.charge(pollutant, 1); });
   }
   const double constant = -priced->bounds.high;
   problem.rows.erase(priced);

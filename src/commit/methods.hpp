@@ -50,7 +50,8 @@ struct HullPrices {
   std::vector<double> energy;
   Grid<double> congestion;
   std::vector<double> reserve;  ///< What spinning reserve earns from all rows.
-  std::map<RowKind, std::vector<double>> services{};
+  NamedSeries services{};
+  RowPrices islands{};
   std::vector<double> caps{};
   double dual;
   std::vector<double> uplift;  ///< By unit.
@@ -80,8 +81,9 @@ struct Restriction {
 void commit_by_milp(Search& search, Security security = Security::stated,
                     const Restriction& restriction = {});
 
-/// Fills in the empty grids of the security scenarios with outputs that miss their rules least.
-void find_redispatches(const Problem& problem, Schedule& schedule);
+/// By scenario: for a security scenario, the outputs that miss its rules least.
+[[nodiscard]] std::vector<Grid<double>> find_redispatches(const Problem& problem, const Commitment& on,
+                                                          const Grid<double>& power);
 
 /// The causes of infeasibility that need no search: a unit with no way through, or a period out of reach.
 [[nodiscard]] Findings screen_commitment(const Problem& problem);

@@ -1,5 +1,7 @@
 #include "commit/model_dispatch.hpp"
 
+#include "dispatch/program/transcription.hpp"
+
 #include <cmath>
 #include <string_view>
 
@@ -16,17 +18,22 @@ void read_prices(const Formulation& model, const LpAnswer& answer, Solution& sol
   for (const Column column : model.more_demand())
     solution.lambda.emplace_back(answer.reduced_costs[column] * unit);
   solution.limit_prices.resize(own.rows_of(RowKind::cap).size());
-  if (own.network) solution.congestion = Grid<double>(own.periods(), own.network->load_shares.units(), 0);
+  if (own.network) solution.congestion = Grid<double>(own.periods(), own.network->place_count(), 0);
   for (std::size_t r = 0; r < answer.duals.size(); ++r) {
     const Label& label = model.program().row_labels[r];
     const double price = answer.duals[r] * unit;
     if (price == 0) continue;
     const Problem& problem = label.scenario == Label::none ? own : own.scenarios[label.scenario].problem;
-    if (label.kind == std::string_view(names_of(RowKind::cap).exported)) {
-      const CouplingRow& cap = problem.rows[label.item];
-      solution.limit_prices[&cap - problem.limits().data()] -= price / model.own().unit_of(cap);
+    if (label.item == Label::none) continue;
+    if (label.kind != std::string_view(names_of(RowKind::line).exported)) {
+      const CouplingRow& row = problem.rows[label.item];
+      if (row.kind == RowKind::cap)
+        solution.limit_prices[&row - problem.limits().data()] -= price / model.own().unit_of(row);
+      add_price(solution.row_prices, row, own.periods(), price / model.own().unit_of(row));
+      continue;
     }
-    if (label.kind != std::string_view(names_of(RowKind::line).exported)) continue;
+    add_price(solution.row_prices, {.kind = RowKind::line, .period = label.period, .item = label.item},
+              own.periods(), price);
     const std::vector<double> by_bus = problem.network->sensitivities(label.period, label.item);
     for (std::size_t bus = 0; bus < by_bus.size(); ++bus)
       solution.congestion(label.period, bus) += price * by_bus[bus];
@@ -81,6 +88,7 @@ Candidate dispatch_in_model(Formulation& model, const Expression& choices, Deadl
   if (!converged || (model.problem().losses && !settle_losses(fixed, answer, tolerance))) return candidate;
   Schedule schedule = fixed.schedule(answer.x);
 
+  settle_storage(model.problem(), schedule.power);
   candidate.on = std::move(schedule.on);
   candidate.objective = answer.objective * model.objective_unit();
   candidate.dispatch = {.outcome = Outcome::solved,
@@ -91,12 +99,10 @@ Candidate dispatch_in_model(Formulation& model, const Expression& choices, Deadl
   return candidate;
 }
 
-void find_redispatches(const Problem& problem, Schedule& schedule) {
+std::vector<Grid<double>> find_redispatches(const Problem& problem, const Commitment& on,
+                                            const Grid<double>& power) {
   const Formulation model(problem, single_units(problem), {.first_tolerance = 1}, Security::by_cuts);
-  Schedule found = model.schedule(model.point_of(schedule.on, schedule.power));
-  for (std::size_t k = 0; k < schedule.scenarios.size(); ++k) {
-    if (schedule.scenarios[k].empty()) schedule.scenarios[k] = std::move(found.scenarios[k]);
-  }
+  return model.schedule(model.point_of(on, power)).scenarios;
 }
 
 }  // namespace ecodispatch

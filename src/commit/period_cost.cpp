@@ -1,5 +1,7 @@
 #include "commit/period_cost.hpp"
 
+#include "problem/slice.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -20,7 +22,7 @@ PeriodCost::PeriodCost(const Problem& problem)
               .pollutants = problem.pollutants,
               .fixed_losses = problem.fixed_losses,
               .losses = problem.losses,
-              .network = problem.network,
+
               .has_profiles = true,
               .on = Commitment(1, problem.units(), 0)},
       pieces_(problem),
@@ -52,9 +54,10 @@ void PeriodCost::set_period(std::size_t t) {
   has_caps_ =
       std::ranges::any_of(problem_.limits(), [&](const CouplingRow& cap) { return is_of_period(cap, t); });
   if (!problem_.network) return;
-  const auto shares = problem_.network->load_shares.row(t);
-  single_.network->load_shares = Grid<double>(1, shares.size(), 0);
-  std::ranges::copy(shares, single_.network->load_shares.row(0).begin());
+  Network& network =
+      single_.network ? *single_.network : single_.network.emplace(problem_.network->part(t, t + 1));
+  network.load_shares = slice(problem_.network->load_shares, t, t + 1);
+  network.load_offsets = slice(problem_.network->load_offsets, t, t + 1);
 }
 
 Interval PeriodCost::full_range(std::size_t unit) const { return problem_.resources[unit].range_in(period_); }
@@ -108,7 +111,7 @@ bool PeriodCost::obeys_other_rules() {
   if (reserve_ > 0 && (problem_.has_profiles || problem_.losses)) {
     double spare = 0;
     for (std::size_t i = 0; i < ranges_.size(); ++i) {
-      if (ranges_[i] && problem_.resources[i].holds_reserve) spare += ranges_[i]->high - power_(0, i);
+      if (ranges_[i] && problem_.resources[i].holds_reserve()) spare += ranges_[i]->high - power_(0, i);
     }
     if (spare < reserve_ - power_slack(single_.demand[0])) return false;
   }

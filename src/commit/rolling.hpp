@@ -14,7 +14,8 @@ struct RolledHorizon {
 };
 
 /// Commits a window at a time, each from the state in which the one before left the resources. A row or a
-/// tier that reaches beyond a window gives it a share of what is left, by demand.
+/// tier that reaches beyond a window gives it a share of what is left, by the demand that
+/// renewables leave.
 [[nodiscard]] RolledHorizon commit_rolling(const Case& system, const CommitOptions& options,
                                            std::vector<TraceTable>* trace);
 

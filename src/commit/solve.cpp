@@ -61,7 +61,7 @@ CommitMethod find_standby(Search& search) {
   if (search.has_schedule() || search.is_settled()) return CommitMethod::lagrange;
   Problem simple = problem;
   simple.rows.resize(simple.rows_of(RowKind::reserve).size(), {});
-  simple.network.reset();
+  if (simple.network && simple.network->is_plain()) simple.network.reset();
   const bool has_list = !refusal_of(CommitMethod::priority, simple);
   for (std::size_t paths = 4; has_list && paths <= 1024 && search.report() && !search.has_schedule();
        paths *= 4) {

@@ -123,7 +123,7 @@ std::optional<Path> Textbook::extend(const Path& path, std::size_t t, const Comb
 
   Path longer{.cost = path.cost + switching + cost, .on = on, .spare = -problem_.reserve(t)};
   for (std::size_t i = 0; i < on.size(); ++i) {
-    const bool holds_reserve = on[i] != 0 && problem_.resources[i].holds_reserve;
+    const bool holds_reserve = on[i] != 0 && problem_.resources[i].holds_reserve();
     longer.clocks.push_back(clocks_[i].step(path.clocks[i], t, on[i] != 0).next);
     longer.power.emplace_back(dispatch_.power()[i]);
     longer.deliverable.push_back(holds_reserve ? range_after(path, t, i)->high : 0);

@@ -20,17 +20,20 @@ double system_slack(const Problem& problem, std::size_t t) {
 }
 
 bool misses_reserve(const Problem& problem, const Grid<double>& power, std::size_t t) {
-  return std::ranges::any_of(std::array{RowKind::reserve, RowKind::operating_reserve}, [&](RowKind kind) {
-    const CouplingRow* row = problem.row_in(kind, t);
-    return row != nullptr && !obeys(problem, *row, power);
-  });
+  return !problem.rows_in(RowKind::product, t).empty() ||
+         std::ranges::any_of(std::array{RowKind::reserve, RowKind::operating_reserve}, [&](RowKind kind) {
+           const CouplingRow* row = problem.row_in(kind, t);
+           return row != nullptr && !obeys(problem, *row, power);
+         });
 }
 
-bool obeys_ramps_and_lines(const Problem& problem, const Grid<double>& power) {
+bool obeys_ramps_and_lines(const Problem& problem, const Grid<double>& power, bool may_pay) {
   const bool has_ramps = problem.has_ramps();
   const bool has_lines = problem.has_line_limits();
   for (std::size_t t = 0; t < problem.periods(); ++t) {
-    if (has_lines && problem.network->is_overloaded(t, power.row(t))) return false;
+    if (has_lines && (may_pay ? problem.network->breaks_limit(t, power.row(t))
+                              : problem.network->is_overloaded(t, power.row(t))))
+      return false;
     for (std::size_t i = 0; has_ramps && i < problem.units(); ++i) {
       if (exceeds_ramp(problem, power, t, i, 1)) return false;
     }
@@ -41,17 +44,26 @@ bool obeys_ramps_and_lines(const Problem& problem, const Grid<double>& power) {
 }  // namespace
 
 bool has_separate_periods(const Problem& problem) {
+  if (problem.further_columns > 0 || (!problem.start_fuel.empty() && !problem.limits().empty())) return false;
   return std::ranges::none_of(problem.resources, [](const Resource& unit) {
-    return unit.storage || unit.cycling || unit.has_choices() || !unit.trajectories.empty();
+    const auto moves_kinks = [&](const std::shared_ptr<const Curves>& curves) {
+      return curves && !std::ranges::equal(curves->kinks, unit.kinks, {}, &Kink::at, &Kink::at);
+    };
+    return unit.role == Role::link || unit.cycling || unit.has_choices() || !unit.trajectories.empty() ||
+           std::ranges::any_of(unit.curves, moves_kinks);
   });
 }
 
 double shortfall_in(const Problem& problem, const Grid<double>& power, std::size_t t) {
   double worst = 0;
-  for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
-    if (const CouplingRow* row = problem.row_in(kind, t); row != nullptr && row->is_hard())
-      worst = std::max(worst, row->bounds.low - problem.activity(*row, power));
+  for (auto kind = RowKind::reserve; kind < RowKind::island; kind = next(kind)) {
+    double sum = 0;
+    for (const CouplingRow& row : problem.rows_in(kind, t))
+      sum += std::max(row.bounds.low - problem.activity(row, power), 0.0);
+    worst = std::max(worst, sum);
   }
+  for (std::size_t i = 0; i < problem.units(); ++i)
+    worst += problem.resources[i].role == Role::unserved ? power(t, i) : 0;
   return problem.requirement(t) - problem.delivered(power.row(t)) + worst;
 }
 
@@ -67,14 +79,14 @@ bool obeys_system_rules(const Problem& problem, const Grid<double>& power) {
       return false;
   }
   const auto holds = [&](const CouplingRow& row) { return !row.is_hard() || obeys(problem, row, power); };
-  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power);
+  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power, true);
 }
 
 bool obeys_coupling(const Problem& problem, const Grid<double>& power) {
   const auto holds = [&](const CouplingRow& row) {
     return row.kind == RowKind::cap || obeys(problem, row, power);
   };
-  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power);
+  return std::ranges::all_of(problem.rows, holds) && obeys_ramps_and_lines(problem, power, false);
 }
 
 void watch_ramps(const Problem& problem, const Grid<double>& power, Commitment& watched) {

@@ -5,10 +5,12 @@
 // The rules that a dispatch of one period at a time leaves out: ramps, lines, and the rows other than caps.
 namespace ecodispatch {
 
-/// Whether that dispatch relaxes the problem: each resource has one curve, and gives nothing while it is off.
+/// Whether that dispatch relaxes the problem: each resource has one curve and no column but its output, and
+/// gives nothing while it is off.
 [[nodiscard]] bool has_separate_periods(const Problem& problem);
 
-/// The MW by which `power` falls short of the demand and reserves of period `t`; at most 0 if it does not.
+/// The MW by which `power` falls short of the demand and reserves of period `t`, at a price or not; at most 0
+/// if it does not.
 [[nodiscard]] double shortfall_in(const Problem& problem, const Grid<double>& power, std::size_t t);
 
 /// Whether `power` lies within the row's bounds, but for rounding.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ecodispatch/model/result.hpp"
-#include "problem/problem.hpp"
+#include "problem/prices.hpp"
 
 namespace ecodispatch {
 
@@ -31,14 +31,15 @@ enum class Outcome {
 /// A solver's answer, before the checker has seen it.
 struct Solution {
   Outcome outcome = Outcome::failed;
-  std::string failure{};  ///< Why, when it is not solved.
-  Grid<double> power{};
+  std::string failure{};                        ///< Why, when it is not solved.
+  Grid<double> power{};                         ///< With all of Problem::columns().
   std::vector<std::optional<double>> lambda{};  ///< Per MW of a period's requirement.
   std::vector<double> limit_prices{};           ///< By cap. Empty from a method that has none.
   std::vector<double> thresholds{};             ///< Curtailment's, by limit; infinite where it does nothing.
-  Grid<double> congestion{};      ///< By period and bus: its price less lambda. Empty if no line binds.
-  std::optional<double> bound{};  ///< On the objective with switching cost and penalties.
-  std::vector<Grid<double>> scenarios{};  ///< The power in each.
+  Grid<double> congestion{};                    ///< As in Multipliers. Empty if no line binds.
+  std::optional<double> bound{};                ///< On the objective with switching cost and penalties.
+  std::vector<Grid<double>> scenarios{};        ///< The power in each.
+  RowPrices row_prices{};
 
   [[nodiscard]] bool solved() const { return outcome == Outcome::solved; }
 };

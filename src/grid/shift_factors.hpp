@@ -7,8 +7,9 @@
 
 namespace ecodispatch {
 
-/// The DC power flow of a connected network, from one sparse factorisation. No dense matrix is formed:
-/// a line's shift factors are one more solve, made only for the lines that bind. Bus 0 is the slack.
+/// The DC power flow of a network, from one sparse factorisation. No dense matrix is formed:
+/// a line's shift factors are one more solve, made only for the lines that bind. Each island's first bus is
+/// its slack.
 class ShiftFactors {
  public:
   struct Branch {
@@ -17,8 +18,8 @@ class ShiftFactors {
     double reactance;
   };
 
-  /// Throws Error if the reactances leave the flows undefined.
-  ShiftFactors(std::size_t buses, std::vector<Branch> branches);
+  /// `islands` is by bus. Throws Error if the reactances leave the flows undefined.
+  ShiftFactors(std::span<const std::size_t> islands, std::vector<Branch> branches);
   ShiftFactors(const ShiftFactors&) = delete;
   ShiftFactors& operator=(const ShiftFactors&) = delete;
   ~ShiftFactors();
@@ -26,8 +27,8 @@ class ShiftFactors {
   [[nodiscard]] std::span<const Branch> branches() const { return branches_; }
   /// By branch, for MW injected by bus.
   [[nodiscard]] std::vector<double> flows(std::vector<double> injections) const;
-  /// By bus: the flow on `branch` per MW sent from that bus to the slack.
-  [[nodiscard]] std::vector<double> row(std::size_t branch) const;
+  /// By bus: the weighted sum of the flows on these branches, per MW sent from that bus to its slack.
+  [[nodiscard]] std::vector<double> row(std::span<const std::pair<std::size_t, double>> weights) const;
 
  private:
   /// Replaces injections by angles.
@@ -35,6 +36,7 @@ class ShiftFactors {
 
   struct Factors;
   std::size_t buses_;
+  std::vector<std::size_t> slacks_;
   std::vector<Branch> branches_;
   std::unique_ptr<Factors> factors_;
 };

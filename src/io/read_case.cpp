@@ -38,6 +38,11 @@ void spread_demand(double demand, Case& system) {
 
 void read_load(CaseFolder& folder, Calendar& calendar, const ReadOptions& options, Case& system) {
   folder.read("lines.csv", [&](CsvReader& table) { read_lines(table, system); });
+  folder.read("links.csv", [&](CsvReader& table) { read_links(table, system); });
+  folder.read("isolated_buses.csv", [&](CsvReader& table) { read_isolated_buses(table, system); });
+  folder.require_together({"interfaces.csv", "interface_lines.csv"});
+  folder.read("interfaces.csv", [&](CsvReader& table) { read_interfaces(table, system); });
+  folder.read("interface_lines.csv", [&](CsvReader& table) { read_interface_lines(table, system); });
   folder.read("loads.csv", [&](CsvReader& table) { read_bus_loads(table, calendar, system); });
   if (!options.demand) {
     folder.read("demand.csv", [&](CsvReader& table) { read_demand(table, calendar, system); });
@@ -72,6 +77,17 @@ void read_planning(CaseFolder& folder, Calendar& calendar, const std::vector<Loc
   if (calendar.first_period_only && folder.take("samples.csv"))
     system.warnings.emplace_back("the demand is one period, so samples.csv is not used");
   folder.read("samples.csv", [&](CsvReader& table) { read_samples(table, system); });
+}
+
+void read_series(CaseFolder& folder, const Names& names, Calendar& calendar, Case& system) {
+  for (const UnitSeriesTable& kind : unit_series_tables)
+    folder.read(kind.file, [&](CsvReader& table) { read_unit_series(table, kind, calendar, system); });
+  for (const auto& kind : flow_series_tables)
+    folder.read(kind.first,
+                [&](CsvReader& table) { read_flow_series(table, kind.second, calendar, system); });
+  folder.read("forced_status.csv",
+              [&](CsvReader& table) { read_forced_status(table, names, calendar, system); });
+  folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, calendar, system); });
 }
 
 void read_emitting(CaseFolder& folder, const Names& names, Calendar& calendar, Case& system) {
@@ -110,11 +126,15 @@ void read_atmosphere(CaseFolder& folder, const Names& names, Calendar& calendar,
 Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, const ReadOptions& options) {
   Case system{.period_hours = options.period_minutes / 60};
   std::vector<Location> unit_rows;
-  folder.read_file(units_file(path, folder), [&](CsvReader& table) {
-    unit_rows = read_units(table, folder.has("offers.csv"), system);
-  });
+  const bool has_fuel = folder.has("fuel_curves.csv") || folder.has("fuel_prices.csv");
+  const OtherCurves others{has_fuel || folder.has("offers.csv") || folder.has("marginal_costs.csv"),
+                           has_fuel};
+  folder.read_file(units_file(path, folder),
+                   [&](CsvReader& table) { unit_rows = read_units(table, others, system); });
+  folder.read("fuel_curves.csv", [&](CsvReader& table) { read_curves(table, Names(system), false, system); });
+  folder.read("emission_curves.csv",
+              [&](CsvReader& table) { read_curves(table, Names(system), true, system); });
   const Names names(system);
-  folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, system); });
   folder.read("start_costs.csv", [&](CsvReader& table) { read_start_costs(table, names, system); });
   folder.read("owners.csv", [&](CsvReader& table) { read_owners(table, names, system); });
   read_load(folder, calendar, options, system);
@@ -125,6 +145,11 @@ Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, c
   folder.read("losses.csv", [&](CsvReader& table) { read_loss_matrix(table, names, system); });
   folder.read("demand_losses.csv", [&](CsvReader& table) { read_demand_losses(table, system); });
   read_planning(folder, calendar, unit_rows, system);
+  read_series(folder, names, calendar, system);
+  folder.read("reserve_products.csv", [&](CsvReader& table) { read_reserve_products(table, names, system); });
+  folder.read("reserve_requirements.csv",
+              [&](CsvReader& table) { read_reserve_requirements(table, calendar, system); });
+  folder.read("shortfall_prices.csv", [&](CsvReader& table) { read_shortfall_prices(table, system); });
   folder.read("goal.csv", [&](CsvReader& table) { read_goal(table, names, system); });
   read_emitting(folder, names, calendar, system);
   read_security(folder, names, calendar, system);
@@ -135,8 +160,8 @@ Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, c
 }  // namespace
 
 Case read_case(const fs::path& path, const ReadOptions& options) {
-  if (options.demand && !(*options.demand >= 0 && *options.demand < unlimited)) {
-    throw Error(fmt::format("the demand must be 0 MW or more, not {}", *options.demand));
+  if (options.demand && !std::isfinite(*options.demand)) {
+    throw Error(fmt::format("the demand must be a finite number of MW, not {}", *options.demand));
   }
   if (!(options.period_minutes > 0 && options.period_minutes < 1e6))
     throw Error("the length of a period must be above 0");

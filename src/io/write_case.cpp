@@ -33,7 +33,8 @@ CsvWriter units_table(const Case& system) {
   for (const auto& [column, member] : number_fields)
     add_numbers(column, member, member == &Unit::pmin || member == &Unit::pmax);
   for (const auto& [column, member] : optional_fields) add_numbers(column, member);
-  add_numbers("must_run", [](const Unit& unit) { return unit.must_run ? 1.0 : 0.0; });
+  for (const UnitField<bool>& field : flag_fields)
+    add_numbers(field.column, [&](const Unit& unit) { return unit.*field.member ? 1.0 : 0.0; });
   for (std::size_t k = 0; k < 4; ++k) {
     add_numbers(
         fmt::format("cost_{}", k), [k](const Unit& unit) { return unit.cost.polynomial.at(k); }, k == 1);
@@ -52,31 +53,65 @@ CsvWriter units_table(const Case& system) {
   return table;
 }
 
-template <typename Point>
-CsvWriter points_table(const Case& system, std::vector<Point> Unit::*list, const char* heading,
-                       double Point::*argument) {
+CsvWriter offers_table(const Case& system) {
   std::vector<std::string> names;
-  std::vector<Point> points;
-  for (const Unit& unit : system.units) {
-    points.insert(points.end(), (unit.*list).begin(), (unit.*list).end());
+  std::vector<double> periods;
+  std::vector<OfferPoint> points;
+  const auto add = [&](const Unit& unit, double period, const std::vector<OfferPoint>& offer) {
+    points.insert(points.end(), offer.begin(), offer.end());
     names.resize(points.size(), unit.name);
+    periods.resize(points.size(), period);
+  };
+  bool has_periods = false;
+  for (const Unit& unit : system.units) {
+    add(unit, NAN, unit.offer);
+    for (std::size_t t = 0; t < unit.series.offer.size(); ++t)
+      add(unit, static_cast<double>(t + 1), unit.series.offer[t]);
+    has_periods |= !unit.series.offer.empty();
   }
   CsvWriter table;
   table.add("unit", names);
-  table.add(heading, numbers_of(points, argument));
-  table.add("cost", numbers_of(points, &Point::cost));
+  if (has_periods) table.add("period", periods);
+  table.add("power", numbers_of(points, &OfferPoint::power));
+  table.add("cost", numbers_of(points, &OfferPoint::cost));
   return table;
 }
 
-/// Without rows if there are no series.
-CsvWriter periods_table(const std::map<std::string, std::vector<double>>& series) {
-  std::vector<double> periods(series.empty() ? 0 : series.begin()->second.size());
-  std::iota(periods.begin(), periods.end(), 1);
-  CsvWriter table;
-  table.add("period", periods);
-  for (const auto& [name, values] : series) {
-    if (!values.empty()) table.add(name, values);
+CsvWriter start_costs_table(const Case& system) {
+  std::vector<std::string> names;
+  std::vector<StartTier> tiers;
+  for (const Unit& unit : system.units) {
+    tiers.insert(tiers.end(), unit.start_tiers.begin(), unit.start_tiers.end());
+    names.resize(tiers.size(), unit.name);
   }
+  CsvWriter table;
+  table.add("unit", names);
+  table.add("hours_off", numbers_of(tiers, &StartTier::hours_off));
+  table.add("cost", numbers_of(tiers, &StartTier::cost));
+  if (std::ranges::any_of(tiers, [](const StartTier& tier) { return tier.fuel.has_value(); }))
+    table.add("fuel", numbers_of(tiers, &StartTier::fuel));
+  return table;
+}
+
+CsvWriter curves_table(const Case& system, bool of_fuel) {
+  std::vector<std::string> names;
+  std::vector<std::string> emitted;
+  std::vector<CurvePoint> points;
+  const auto add = [&](const Unit& unit, const std::string& pollutant, const Curve& curve) {
+    points.insert(points.end(), curve.points.begin(), curve.points.end());
+    names.resize(points.size(), unit.name);
+    emitted.resize(points.size(), pollutant);
+  };
+  for (const Unit& unit : system.units) {
+    for (const auto& [pollutant, emission] : unit.emissions)
+      add(unit, pollutant, of_fuel ? Curve{} : emission.curve);
+    if (of_fuel) add(unit, "", unit.fuel);
+  }
+  CsvWriter table;
+  table.add("unit", names);
+  if (!of_fuel) table.add("pollutant", emitted);
+  table.add("power", numbers_of(points, &CurvePoint::power));
+  table.add(of_fuel ? "fuel" : "emission", numbers_of(points, &CurvePoint::amount));
   return table;
 }
 
@@ -116,24 +151,24 @@ CsvWriter limits_table(const std::vector<Cap>& caps) {
                          caps, [](const Cap& cap) { return fmt::format("{}", fmt::join(cap.units, "+")); }));
   table.add("first", numbers_of(caps, &Cap::first));
   table.add("last", numbers_of(caps, &Cap::last));
-  return table;
-}
-
-CsvWriter lines_table(const std::vector<Line>& lines) {
-  CsvWriter table;
-  table.add("from", column_of<std::string>(lines, &Line::from));
-  table.add("to", column_of<std::string>(lines, &Line::to));
-  table.add("x", numbers_of(lines, &Line::x));
-  table.add("limit", numbers_of(lines, &Line::limit));
-  for (const auto& [heading, member] :
-       {std::pair("offset", &Line::offset), {"min_flow", &Line::min_flow}, {"max_flow", &Line::max_flow}}) {
-    if (std::ranges::count(lines, Line{}.*member, member) < std::ssize(lines))
-      table.add(heading, numbers_of(lines, member));
-  }
+  if (std::ranges::count(caps, -unlimited, &Cap::least) < std::ssize(caps))
+    table.add("least", numbers_of(caps, &Cap::least));
   return table;
 }
 
 }  // namespace
+
+CsvWriter periods_table(const NamedSeries& series) {
+  std::vector<double> periods;
+  for (const auto& entry : series) periods.resize(std::max(periods.size(), entry.second.size()));
+  std::iota(periods.begin(), periods.end(), 1);
+  CsvWriter table;
+  table.add("period", periods);
+  for (const auto& [name, values] : series) {
+    if (!values.empty()) table.add(name, values);
+  }
+  return table;
+}
 
 void save_case(const std::filesystem::path& folder, const Case& system) {
   validate(system);
@@ -179,20 +214,27 @@ void write_case(const std::filesystem::path& folder, const Case& system) {
     throw Error(
         {folder.string()},
         "owners, a goal, a loss polynomial, a given commitment and the tables of planning cannot be written");
-  if (const auto table = first_detailed_table(system))
+  if (const auto table = first_table_of_papers(system))
     throw Error({folder.string()}, *table + " cannot be written");
   units_table(system).save(folder / "units.csv");
-  points_table(system, &Unit::offer, "power", &OfferPoint::power).save(folder / "offers.csv");
-  points_table(system, &Unit::start_tiers, "hours_off", &StartTier::hours_off)
-      .save(folder / "start_costs.csv");
-  periods_table({{"demand", system.load.demand}, {"reserve", system.load.reserve}})
+  offers_table(system).save(folder / "offers.csv");
+  curves_table(system, true).save(folder / "fuel_curves.csv");
+  curves_table(system, false).save(folder / "emission_curves.csv");
+  start_costs_table(system).save(folder / "start_costs.csv");
+  periods_table({{"demand", system.load.demand},
+                 {"reserve", system.load.reserve},
+                 {"regulation_up", system.services.regulation_up},
+                 {"regulation_down", system.services.regulation_down},
+                 {"operating_reserve", system.services.operating_reserve}})
       .save(folder / "demand.csv");
   periods_table(system.bus_loads).save(folder / "loads.csv");
   renewables_table(system, &OutputRange::max).save(folder / "renewables.csv");
   renewables_table(system, &OutputRange::min).save(folder / "renewable_minimums.csv");
   if (system.loss_matrix) losses_table(system.units, *system.loss_matrix).save(folder / "losses.csv");
   limits_table(system.caps).save(folder / "limits.csv");
-  lines_table(system.lines).save(folder / "lines.csv");
+  write_network(folder, system);
+  write_unit_series(folder, system);
+  write_reserve_products(folder, system);
   if (!system.note.empty())
     write_whole(folder / "note.txt", [&](std::ostream& out) { out << system.note << '\n'; });
 }

@@ -55,7 +55,7 @@ std::optional<SecurityCheck::Answer> SecurityCheck::solve_program(std::size_t sc
   const Problem& problem = problem_.scenarios[scenario].problem;
   // Outputs that need few renewables serve most.
   for (std::size_t i = 0; !elastic && i < problem.units(); ++i) {
-    if (!problem.resources[i].profile.empty()) program.cost[redispatch.columns()[i]] = 1;
+    if (problem.resources[i].role == Role::renewable) program.cost[redispatch.columns()[i]] = 1;
   }
   LpAnswer answer;
   do {
@@ -94,7 +94,7 @@ std::vector<std::size_t> hardest_first(const Problem& problem, std::size_t t) {
     if (scenario.is_security()) tests.push_back(surplus.size());
     double& sum = surplus.emplace_back(-scenario.problem.demand[t]);
     for (const Resource& unit : scenario.problem.resources)
-      sum += unit.profile.empty() ? 0 : unit.profile[t].high;
+      sum += unit.role == Role::renewable ? unit.profile[t].high : 0;
   }
   std::ranges::stable_sort(tests, {}, [&](std::size_t k) { return surplus[k]; });
   return tests;

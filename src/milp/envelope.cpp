@@ -11,16 +11,17 @@ constexpr double least_on = 1e-5;
 
 }  // namespace
 
-Envelope::Envelope(LinearProgram& program, const Mode& unit, const Smooth& curve, std::span<const Kink> kinks,
-                   Column on, Column power, double first_tolerance)
+Envelope::Envelope(LinearProgram& program, const Mode& unit, std::optional<std::size_t> pollutant, Column on,
+                   Column power, double first_tolerance)
     : label_{"cut", program.column_labels[on].unit, program.column_labels[on].period,
              program.column_labels[power].scenario},
-      curve_(&curve),
-      kinks_(kinks),
+      curve_(pollutant ? &unit.emissions[*pollutant] : &unit.objective),
+      kinks_(unit.kinks),
+      pollutant_(pollutant),
       range_{unit.pmin, unit.pmax},
       on_(on),
       power_(power),
-      exact_(curve.slope(unit.pmin) >= curve.slope(unit.pmax)),
+      exact_(curve_->slope(unit.pmin) >= curve_->slope(unit.pmax)),
       tangents_{tangent_at(unit.pmin)} {
   const Tangent first = tangents_.front();
   const Tangent last = tangent_at(unit.pmax);
@@ -30,7 +31,9 @@ Envelope::Envelope(LinearProgram& program, const Mode& unit, const Smooth& curve
   if (!(rise_ > 0)) return;
   excess_ = program.add_column({"bend", label_.unit, label_.period, label_.scenario}, 0, unlimited);
   value_.push_back({excess_, rise_});
-  for (const Kink& kink : kinks) add_cut(program, tangent_at(kink.at));
+  for (const Kink& kink : kinks_) {
+    if (rise_at(kink) != 0) add_cut(program, tangent_at(kink.at));
+  }
   for (const double share : {1.0, 0.5}) {
     if (!exact_) refine_at(program, std::lerp(unit.pmin, unit.pmax, share), first_tolerance);
   }
@@ -40,7 +43,8 @@ Envelope::Tangent Envelope::tangent_at(double output) const {
   Tangent tangent{0, curve_->slope(output)};
   tangent.intercept = curve_->value(output) - tangent.slope * output;
   for (const Kink& kink : kinks_) {
-    if (kink.at <= output) tangent = {tangent.intercept - kink.rise * kink.at, tangent.slope + kink.rise};
+    if (kink.at <= output)
+      tangent = {tangent.intercept - rise_at(kink) * kink.at, tangent.slope + rise_at(kink)};
   }
   return tangent;
 }
@@ -90,7 +94,9 @@ Envelope::Miss Envelope::miss_between(double low, double high) const {
 double Envelope::refine_everywhere(LinearProgram& program, double tolerance) {
   if (exact_) return 0;
   std::vector<double> stated = {range_.low, std::midpoint(range_.low, range_.high), range_.high};
-  for (const Kink& kink : kinks_) stated.push_back(kink.at);
+  for (const Kink& kink : kinks_) {
+    if (rise_at(kink) != 0) stated.push_back(kink.at);
+  }
   std::ranges::sort(stated);
   double largest = 0;
   for (std::size_t k = 1; k < stated.size(); ++k) {

@@ -13,10 +13,11 @@ namespace ecodispatch {
 /// units.
 class Envelope {
  public:
-  /// `curve` and `kinks` must stay in place. Every linear piece is stated exactly, and a tangent at
-  /// the top and the middle if the model is more than the share `first_tolerance` below there.
-  Envelope(LinearProgram& program, const Mode& unit, const Smooth& curve, std::span<const Kink> kinks,
-           Column on, Column power, double first_tolerance);
+  /// Of the mode's objective or of a pollutant. The mode must stay in place. Every linear piece is stated
+  /// exactly, and a tangent at the top and the middle if the model is more than the share `first_tolerance`
+  /// below there.
+  Envelope(LinearProgram& program, const Mode& unit, std::optional<std::size_t> pollutant, Column on,
+           Column power, double first_tolerance);
 
   /// The curve's value in the model.
   [[nodiscard]] const Expression& value() const { return value_; }
@@ -44,6 +45,9 @@ class Envelope {
     double share;
   };
 
+  [[nodiscard]] double rise_at(const Kink& kink) const {
+    return pollutant_ ? kink.rise_of(*pollutant_) : kink.rise;
+  }
   [[nodiscard]] Miss miss_between(double low, double high) const;
 
   [[nodiscard]] Tangent tangent_at(double output) const;
@@ -53,6 +57,7 @@ class Envelope {
   Label label_;  ///< Of its cuts.
   const Smooth* curve_;
   std::span<const Kink> kinks_;
+  std::optional<std::size_t> pollutant_;
   Interval range_;
   Column on_;
   Column power_;

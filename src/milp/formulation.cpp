@@ -63,8 +63,9 @@ void Formulation::scale_objective() {
   double cost = 0;
   double capacity = 0;
   for (const Resource& unit : problem_->resources) {
+    if (unit.role == Role::unserved || unit.role == Role::link) continue;
     cost += std::abs(unit.objective_at_pmax());
-    capacity += unit.pmax;
+    capacity += std::abs(unit.pmax);
   }
   double per_mw = capacity > 0 ? cost / capacity : 0;
   for (const CouplingRow& limit : problem_->limits()) {
@@ -119,7 +120,7 @@ Grid<double> Formulation::shares_on(std::span<const double> x) const {
 }
 
 Schedule Formulation::schedule(std::span<const double> x) const {
-  const Grid<double> blank(problem_->periods(), problem_->units(), 0);
+  const Grid<double> blank(problem_->periods(), problem_->columns(), 0);
   Schedule schedule{blank, commitment(x), std::vector(problem_->scenarios.size(), blank)};
   for (std::size_t t = 0; t < blank.periods(); ++t) {
     for (const OutputModel& outputs : outputs_) {

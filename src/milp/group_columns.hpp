@@ -34,15 +34,17 @@ struct GroupColumns {
   std::vector<Column> total{};               ///< `power`, and that of starts and stops.
   std::vector<std::vector<InMode>> modes{};  ///< Empty for a unit with one mode.
   std::vector<Expression> deliverable{};     ///< Only in the periods that have a reserve.
-  std::optional<Column> missed{};            ///< Of the final state of charge, where it may be missed.
-  std::vector<Spell> spells{};               ///< Those short enough to change the start's cost.
+  /// By period, the columns that the unit has in a grid of outputs from Resource::first_column on; -1 for 0.
+  Grid<Column> further{};
+  std::optional<Column> missed{};  ///< Of the final state of charge, where it may be missed.
+  std::vector<Spell> spells{};     ///< Those short enough to change the start's cost.
 
   [[nodiscard]] double count() const { return static_cast<double>(units.size()); }
   [[nodiscard]] Label label(const char* kind, std::size_t t) const {
     return {kind, units.front(), t, scenario};
   }
   [[nodiscard]] std::vector<InMode> modes_in(std::size_t t) const {
-    return modes.empty() ? std::vector{InMode{unit, on[t], power[t]}} : modes[t];
+    return modes.empty() ? std::vector{InMode{&unit->curves_in(t), on[t], power[t]}} : modes[t];
   }
 };
 
@@ -50,6 +52,7 @@ struct GroupColumns {
 template <typename Amount>
 [[nodiscard]] Expression in_trajectories(const GroupColumns& group, std::size_t t, Amount amount) {
   Expression sum;
+  if (group.rules->is_out(t)) return sum;
   const Trajectories& unit = group.unit->trajectories;
   for (std::size_t k = 0; k < unit.before_start.size() && t + 1 + k < group.on.size(); ++k)
     sum.push_back({group.start[t + 1 + k], std::invoke(amount, unit.before_start[k])});
@@ -69,6 +72,13 @@ void add_output(LinearProgram& program, GroupColumns& group, std::span<const dou
 /// The same with the unit's modes, trajectories, cycling or storage. Its costs count with `probability`.
 void add_unit(LinearProgram& program, GroupColumns& group, std::span<const double> reserve,
               double probability, const Relaxation& relaxation);
+
+/// Columns for the awards of the products that period `t` asks for. After add_unit().
+void add_awards(LinearProgram& program, GroupColumns& group, std::span<const CouplingRow> products,
+                std::size_t t);
+
+/// The fuel of the starts in period `t`, where it counts.
+[[nodiscard]] Expression start_fuel_of(const GroupColumns& group, std::size_t t);
 
 /// What the units that have been off for long enough could start in period `t`.
 [[nodiscard]] Expression quick_start_of(const GroupColumns& group, std::size_t t);

@@ -43,6 +43,8 @@ void OutputModel::add_limit(LinearProgram& program, const CouplingRow& limit) {
            in_trajectories(groups_[group], t,
                            [&](const TrajectoryPoint& point) { return point.amount(quantity); }),
            weight);
+    if (const double rate = groups_[group].unit->start_emission(quantity); rate != 0)
+      add_to(sum, start_fuel_of(groups_[group], t), weight * rate);
     error += weight * unit * amount.error;
   };
   rows_.add_row(program, limit, amounts, unit);

@@ -13,7 +13,7 @@ OutputModel::OutputModel(const Problem& problem, const Options& options, std::si
       counts_spinning_(problem.periods()),
       group_led_by_(problem.units(), no_group) {
   for (const CouplingRow& row : problem.rows) {
-    if (row.counts(Quantity::spinning)) counts_spinning_[row.period] = 1;
+    if (row.counts(Quantity::spinning) || row.kind == RowKind::product) counts_spinning_[row.period] = 1;
   }
 }
 
@@ -26,6 +26,8 @@ void OutputModel::add_group(LinearProgram& program, GroupColumns group) {
   group.unit = &problem_->resources[group.units.front()];
   group.scenario = scenario_;
   add_unit(program, group, counts_spinning_, problem_->probability, options_.relaxation);
+  for (std::size_t t = 0; !group.unit->products.empty() && t < problem_->periods(); ++t)
+    add_awards(program, group, problem_->rows_in(RowKind::product, t), t);
   groups_.push_back(std::move(group));
   for (std::size_t t = 0; t < problem_->periods(); ++t) {
     const Amount objective = add_curves(program, index, t, std::nullopt);
@@ -40,10 +42,8 @@ OutputModel::Amount OutputModel::add_curves(LinearProgram& program, std::size_t 
                                             std::optional<std::size_t> pollutant) {
   Amount amount;
   for (const auto& [mode, on, power] : groups_[group].modes_in(t)) {
-    const Smooth& curve = pollutant ? mode->emissions[*pollutant] : mode->objective;
-    const std::span<const Kink> kinks = pollutant ? std::span<const Kink>() : mode->kinks;
     curves_.push_back(
-        {group, t, !pollutant, Envelope(program, *mode, curve, kinks, on, power, options_.first_tolerance)});
+        {group, t, !pollutant, Envelope(program, *mode, pollutant, on, power, options_.first_tolerance)});
     Envelope& envelope = curves_.back().envelope;
     const double error =
         options_.finished_tolerance ? envelope.refine_everywhere(program, *options_.finished_tolerance) : 0;
@@ -61,6 +61,9 @@ RowWriter::Amount OutputModel::amounts_in(LinearProgram& program) const {
     const GroupColumns& group = groups_[group_led_by_[i]];
     if (quantity == Quantity::power) {
       sum.push_back({group.total[t], weight});
+    } else if (has_column(quantity)) {
+      const Column column = group.further(t, group.unit->column_of(quantity) - group.unit->first_column);
+      if (column >= 0) sum.push_back({column, weight});
     } else if (quantity == Quantity::spinning) {
       add_to(sum, group.deliverable[t], weight);
       sum.push_back({group.total[t], -weight});
@@ -83,7 +86,7 @@ void OutputModel::add_rows(LinearProgram& program, std::span<const Column> more_
     if (!more_demand.empty()) others.push_back({more_demand[t], -1});
     rows_.add_balance(program, t, std::move(others), amounts);
     for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
-      if (const CouplingRow* row = problem_->row_in(kind, t)) rows_.add_row(program, *row, amounts);
+      for (const CouplingRow& row : problem_->rows_in(kind, t)) rows_.add_row(program, row, amounts);
     }
   }
   for (const CouplingRow& limit : problem_->limits()) add_limit(program, limit);
@@ -97,9 +100,14 @@ bool OutputModel::is_exact() const {
 }
 
 std::vector<double> OutputModel::outputs(std::span<const double> x, std::size_t t) const {
-  std::vector<double> power(problem_->units());
+  std::vector<double> power(problem_->columns());
   for (const GroupColumns& group : groups_) {
-    for (const std::size_t i : group.units) power[i] = x[group.total[t]] / group.count();
+    for (const std::size_t i : group.units) {
+      power[i] = x[group.total[t]] / group.count();
+      for (std::size_t k = 0; k < group.further.units(); ++k)
+        power[problem_->resources[i].first_column + k] =
+            group.further(t, k) >= 0 ? x[group.further(t, k)] / group.count() : 0;
+    }
   }
   return power;
 }

@@ -45,7 +45,7 @@ class OutputModel {
   [[nodiscard]] double other_errors() const { return other_errors_; }
   /// The activity per unit of the program's row.
   [[nodiscard]] double unit_of(const CouplingRow& row) const;
-  /// A group's output is shared evenly, even by those of its units that are off.
+  /// With all of Problem::columns(). A group's are shared evenly, even by those of its units that are off.
   [[nodiscard]] std::vector<double> outputs(std::span<const double> x, std::size_t t) const;
   /// What the cuts leave out of the objective at a point.
   [[nodiscard]] double hidden_cost(std::span<const double> x) const;

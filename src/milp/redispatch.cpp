@@ -16,27 +16,29 @@ Redispatch::Redispatch(LinearProgram& program, const Problem& problem, std::size
   const double time = problem.scenarios[scenario].periods_to_reach;
   for (std::size_t i = 0; i < problem_->units(); ++i) {
     const Resource& unit = problem_->resources[i];
-    const Column output =
-        outputs_.emplace_back(program.add_column({"p", i, t, scenario}, std::min(unit.pmin, 0.0), unit.pmax));
+    const Column output = outputs_.emplace_back(
+        program.add_column({"p", i, t, scenario}, std::min(unit.pmin, 0.0), std::max(unit.pmax, 0.0)));
     const auto keep_within = [&](const char* kind, Expression amount, Interval range) {
       amount.push_back({planned_.on[i], -range.low});
       program.add_row({kind, i, t, scenario}, 0, amount, unlimited);
       amount.back().coefficient = -range.high;
       program.add_row({kind, i, t, scenario}, -unlimited, amount, 0);
     };
+    if (unit.role == Role::unserved)  // The scenario may go without no more load than is paid for.
+      program.add_row({"shed", i, t, scenario}, -unlimited, {{output, 1}, {planned_.total[i], -1}}, 0);
     keep_within("range", running(i), unit.range_in(t));
     const double span = unit.pmax - unit.pmin;
     const auto reach = [&](double ramp) {
-      return unit.holds_reserve && time > 0 ? std::min(ramp * time, span) : 0;
+      return unit.holds_reserve() && time > 0 ? std::min(ramp * time, span) : 0;
     };
-    if (unit.profile.empty() && std::min(reach(unit.ramp_up), reach(unit.ramp_down)) < span)
+    if ((unit.holds_reserve() || unit.storage) && std::min(reach(unit.ramp_up), reach(unit.ramp_down)) < span)
       keep_within("redispatch", {{output, 1}, {planned_.total[i], -1}},
                   {-reach(unit.ramp_down), reach(unit.ramp_up)});
   }
   const RowWriter::Amount amounts = amounts_in(program);
   rows_.add_balance(program, t, {{planned_.more_demand, -1}}, amounts);
   for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
-    if (const CouplingRow* row = problem_->row_in(kind, t)) rows_.add_row(program, *row, amounts);
+    for (const CouplingRow& row : problem_->rows_in(kind, t)) rows_.add_row(program, row, amounts);
   }
 }
 
@@ -53,8 +55,8 @@ RowWriter::Amount Redispatch::amounts_in(LinearProgram& program) const {
     } else if (quantity == Quantity::quick_start) {
       add_to(sum, planned_.quick_start[i], weight);
     } else if (quantity == Quantity::spinning) {
-      if (!unit.holds_reserve) return;
-      sum.push_back({planned_.on[i], weight * unit.pmax});
+      if (!unit.holds_reserve()) return;
+      sum.push_back({planned_.on[i], weight * unit.range_in(t).high});
       add_to(sum, running(i), -weight);
     } else if (unit.regulates(quantity)) {
       sum.push_back(

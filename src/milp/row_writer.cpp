@@ -27,7 +27,8 @@ void RowWriter::add_balance(LinearProgram& program, std::size_t t, Expression ot
                balance_);
     for (const LinearTerm& slack : std::span(balance_).last(2)) missed_.push_back({slack.column, 1});
   }
-  for (std::size_t i = 0; i < problem_->units(); ++i) amount(balance_, Quantity::power, t, i, 1);
+  for (std::size_t i = 0; i < problem_->units(); ++i)
+    amount(balance_, Quantity::power, t, i, problem_->resources[i].yield);
   program.add_row({names_of(RowKind::balance).exported, Label::none, t, scenario_}, requirement, balance_,
                   requirement);
 }
@@ -65,7 +66,7 @@ void RowWriter::add_row(LinearProgram& program, const CouplingRow& row, const Am
 void RowWriter::add_all_lines(LinearProgram& program, std::size_t t, const Amount& amount) {
   std::size_t k = lines_.size();
   for (lines_.add_all(*problem_, t); k < lines_.size(); ++k)
-    write(program, lines_[k], lines_[k].line, amount, 1);
+    write(program, lines_[k], lines_[k].item, amount, 1);
 }
 
 bool RowWriter::add_overloaded_lines(LinearProgram& program, std::size_t t, std::span<const double> power,
@@ -74,7 +75,7 @@ bool RowWriter::add_overloaded_lines(LinearProgram& program, std::size_t t, std:
   if (!relaxation_.states(RowKind::line, t) || !problem_->has_line_limits() ||
       !lines_.add_overloaded(*problem_, t, power))
     return false;
-  for (; k < lines_.size(); ++k) write(program, lines_[k], lines_[k].line, amount, 1);
+  for (; k < lines_.size(); ++k) write(program, lines_[k], lines_[k].item, amount, 1);
   return true;
 }
 
@@ -85,7 +86,8 @@ Column add_regulation(LinearProgram& program, Label label, const Resource& unit,
   const double most = is_up ? unit.regulation_up : unit.regulation_down;
   label.kind = is_up ? "up" : "down";
   const Column held = program.add_column(label, 0, most * count);
-  Expression margin = {{on, is_up ? unit.pmax : -unit.pmin}, {held, -1}};
+  Expression margin = {{on, is_up ? unit.range_in(label.period).high : -unit.range_in(label.period).low},
+                       {held, -1}};
   add_to(margin, running, is_up ? -1 : 1);
   program.add_row(label, 0, margin, unlimited);
   program.add_row(label, 0, {{on, most}, {held, -1}}, unlimited);

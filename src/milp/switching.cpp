@@ -18,18 +18,19 @@ void add_states(LinearProgram& program, GroupColumns& group, std::size_t periods
                                           rules.must_run || !allows(rules.forced, t, 0) ? all : 0,
                                           allows(rules.forced, t, 1) ? all : 0, 0, true));
     group.start.push_back(program.add_column(group.label("start", t), 0,
-                                             held ? 0 : most_if_allowed(unit.start_limit),
+                                             held ? 0 : most_if_allowed(unit.start_limit_in(t)),
                                              rules.restart_costs.back(), true));
-    group.stop.push_back(program.add_column(group.label("stop", t), 0,
-                                            held ? 0 : most_if_allowed(t == 0 ? unlimited : unit.stop_limit),
-                                            rules.stop_cost, true));
+    group.stop.push_back(program.add_column(
+        group.label("stop", t), 0,
+        held ? 0 : most_if_allowed(t == 0 || rules.is_out(t) ? unlimited : unit.stop_limit), rules.stop_cost,
+        true));
 
     Expression change = {{group.on[t], 1}, {group.start[t], -1}, {group.stop[t], 1}};
     if (t > 0) change.push_back({group.on[t - 1], -1});
     program.add_row(group.label("switch", t), t == 0 ? initial : 0, change, t == 0 ? initial : 0);
 
     Expression started = {{group.on[t], -1}};
-    for (std::size_t back = 0; back < std::min(rules.min_up, t + 1); ++back)
+    for (std::size_t back = 0; back < std::min(rules.min_up, t + 1) && !rules.is_out(t - back); ++back)
       started.push_back({group.start[t - back], 1});
     program.add_row(group.label("minup", t), -unlimited, started, 0);
     Expression stopped = {{group.on[t], 1}};
@@ -49,7 +50,8 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
   const double long_cost = rules.restart_costs.back();
   std::vector<Expression> unmatched_starts(periods);
   std::vector<Expression> joining_pool(periods);
-  bool needs_pool = group.units.size() > 1 || !std::ranges::is_sorted(rules.restart_costs);
+  bool needs_pool =
+      group.units.size() > 1 || !rules.restart_fuel.empty() || !std::ranges::is_sorted(rules.restart_costs);
   const auto add_spell = [&](std::optional<std::size_t> stop, std::size_t start, double cost,
                              Expression& unmatched_stops) {
     const Column count = program.add_column(group.label("warmstart", start), 0, group.count(),
@@ -61,9 +63,11 @@ void add_start_costs(LinearProgram& program, GroupColumns& group) {
 
   std::size_t first_long = 0;  // From this period on, the units that were off at first are like any long off.
   if (!group.unit->initially_on) {
-    first_long = rules.first_start_costs.back() == long_cost
-                     ? std::min(rules.first_start_costs.size() - 1, periods)
-                     : periods;
+    first_long =
+        rules.first_start_costs.back() == long_cost &&
+                (rules.restart_fuel.empty() || rules.first_start_fuel.back() == rules.restart_fuel.back())
+            ? std::min(rules.first_start_costs.size() - 1, periods)
+            : periods;
     Expression unmatched;
     for (std::size_t t = rules.held; t < first_long; ++t) {
       add_spell(std::nullopt, t, rules.first_start_cost(t), unmatched);
@@ -124,11 +128,25 @@ void promise_starts(const GroupColumns& group, std::span<const double> x, std::o
 void add_switching(LinearProgram& program, GroupColumns& group, std::size_t periods) {
   add_states(program, group, periods);
   if (!group.rules->must_run || !group.unit->initially_on) add_start_costs(program, group);
+  for (std::size_t t = 0; t < group.rules->fuel_prices.size(); ++t) {
+    for (const auto& [column, fuel] : start_fuel_of(group, t))
+      program.cost[column] += group.rules->fuel_prices[t] * fuel;
+  }
+}
+
+Expression start_fuel_of(const GroupColumns& group, std::size_t t) {
+  const Switching& rules = *group.rules;
+  if (rules.restart_fuel.empty()) return {};
+  Expression sum = {{group.start[t], rules.restart_fuel.back()}};
+  for (const auto& [stop, start, count] : group.spells) {
+    if (start == t) sum.push_back({count, rules.fuel_of(stop, t) - rules.restart_fuel.back()});
+  }
+  return sum;
 }
 
 Expression quick_start_of(const GroupColumns& group, std::size_t t) {
   const auto& [power, periods_off, first_period] = group.unit->quick_start;
-  if (power == 0 || t < first_period) return {};
+  if (power == 0 || t < first_period || group.rules->is_out(t)) return {};
   Expression sum = {{group.one, power * group.count()}, {group.on[t], -power}};
   for (std::size_t back = 0; back + 1 < periods_off && back <= t; ++back)
     sum.push_back({group.stop[t - back], -power});

@@ -29,11 +29,16 @@ std::vector<std::string> companies(const Case& system) {
 std::vector<std::string> buses(const Case& system) {
   std::vector<std::string> names;
   std::set<std::string_view> seen;
-  for (const Line& line : system.lines) {
-    for (const std::string* bus : {&line.from, &line.to}) {
-      if (seen.insert(*bus).second) names.push_back(*bus);
-    }
-  }
+  const auto add = [&](const std::string& bus) {
+    if (seen.insert(bus).second) names.push_back(bus);
+  };
+  const auto add_ends = [&](const auto& path) {
+    add(path.from);
+    add(path.to);
+  };
+  std::ranges::for_each(system.lines, add_ends);
+  std::ranges::for_each(system.links, add_ends);
+  std::ranges::for_each(system.listed_buses, add);
   return names;
 }
 
@@ -55,7 +60,7 @@ std::vector<Cap> all_caps(const Case& system) {
   return caps;
 }
 
-std::string describe(const Line& line) { return line.from + "-" + line.to; }
+std::string describe(const Line& line) { return line.name.empty() ? line.from + "-" + line.to : line.name; }
 
 std::string describe(const Cap& cap) {
   std::string text = cap.pollutant;

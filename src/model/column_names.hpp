@@ -9,8 +9,11 @@
 // The names that an exported model and the reader of its solutions agree on.
 namespace ecodispatch {
 
-/// By unit, its name in letters, digits and underscores, cut to a length that every solver takes. No two are
-/// equal.
+/// The buses whose load has a price for going unserved: those of Case::bus_loads, or else "system".
+[[nodiscard]] std::vector<std::string> buses_with_unserved_load(const Case& system);
+
+/// By unit, then by link, then by each of those buses, its name in letters, digits and underscores, cut to a
+/// length that every solver takes. No two are equal.
 [[nodiscard]] std::vector<std::string> safe_names(const Case& system);
 
 /// Columns that are fixed at what a model's cuts can miss, which its solutions so carry along.

@@ -13,6 +13,7 @@ inline constexpr std::size_t unit_periods = 100'000'000;
 inline constexpr std::size_t buses = 200'000;
 inline constexpr std::size_t lines = 500'000;
 inline constexpr std::size_t pollutants = 100;
+inline constexpr std::size_t reserve_products = 1000;
 inline constexpr std::size_t units_with_losses = 5'000;
 inline constexpr std::size_t nesting = 63;
 inline constexpr double magnitude = 1e15;

@@ -21,7 +21,7 @@ Case in_scenario(Case system, const Scenario& scenario) {
     for (auto& entry : system.bus_loads) {
       double& load = entry.second[t];
       load = scenario.demand[t] *
-             (demand > 0 ? load / demand : 1 / static_cast<double>(system.bus_loads.size()));
+             (demand != 0 ? load / demand : 1 / static_cast<double>(system.bus_loads.size()));
     }
     demand = scenario.demand[t];
   }

@@ -9,11 +9,36 @@ namespace ecodispatch {
 
 namespace {
 
+/// Empty for the rules that are not in this table. The arguments are the subject, period, amount and limit.
+std::string system_breach_in_words(const Violation& violation) {
+  static const std::map<std::string_view, std::string_view> sentences = {
+      {"outage", "{0} is on in period {1}, but is out"},
+      {"forced_status", "{0} does not have its forced status in period {1}"},
+      {"min_energy", "{0} holds {2:.6g} MWh too little after period {1}; its least is {3:.10g} MWh"},
+      {"max_energy", "{0} holds {2:.6g} MWh too much after period {1}; its most is {3:.10g} MWh"},
+      {"cyclic", "{0} ends {2:.6g} MWh away from the {3:.10g} MWh that it began with"},
+      {"charging", "{0} charges or discharges {2:.6g} MW beyond its limits in period {1}"},
+      {"spill", "the spill of {0} in period {1} is {2:.6g} MW outside 0 to its inflow of {3:.10g} MW"},
+      {"link", "link {0} is {2:.6g} MW beyond its limit of {3:.10g} MW in period {1}"},
+      {"interface", "interface {0} is {2:.6g} MW beyond its limit of {3:.10g} MW in period {1}"},
+      {"island", "the island of bus {0} misses its balance by {2:.6g} MW in period {1}"},
+      {"unserved", "the unserved load at {0} in period {1} is {2:.6g} MW outside 0 to {3:.10g} MW"},
+      {"reserve_product", "the awards of {0} in period {1} are {2:.6g} MW short of {3:.10g} MW"},
+      {"award", "the awards of {0} in period {1} are {2:.6g} MW beyond the {3:.10g} MW that it can hold"},
+      {"award_energy", "{0} is {2:.6g} MWh short of what its awards need in period {1}"},
+      {"least_fuel", "{0} is {2:.6g} under its least of {3:.10g}"}};
+  const auto sentence = sentences.find(violation.rule);
+  if (sentence == sentences.end()) return {};
+  return fmt::format(fmt::runtime(sentence->second), violation.subject, violation.period, violation.amount,
+                     violation.limit);
+}
+
 std::string breach_in_words(const Violation& violation) {
   const auto& [rule, subject, period, amount, limit, scenario] = violation;
   if (rule == "air")
     return fmt::format("the intensity in {} exceeds its limit of {:.10g} in period {} by {:.6g}", subject,
                        limit, period, amount);
+  if (auto words = system_breach_in_words(violation); !words.empty()) return words;
   if (rule == "storage")
     return fmt::format("{} holds {:.6g} MWh too {} after period {}; its limit is {:.10g} MWh", subject,
                        amount, limit > 0 ? "much" : "little", period, limit);

@@ -26,25 +26,25 @@ double Problem::trajectory_objective(std::size_t i) const {
 }
 
 double Problem::amount(Quantity quantity, std::size_t t, std::size_t i, const Grid<double>& power) const {
-  if (on(t, i) == 0) return amount_while_off(quantity, t, i);
   const Resource& unit = resources[i];
+  if (has_column(quantity)) return power(t, unit.column_of(quantity));
+  if (on(t, i) == 0) return amount_while_off(quantity, t, i);
   const double output = power(t, i);
   switch (quantity) {
     case Quantity::power:
       return output;
     case Quantity::spinning:
-      if (!unit.holds_reserve) return 0;
+      if (!unit.holds_reserve()) return 0;
       return std::min(deliverable(t, i), is_ramped(t, i) ? power(t - 1, i) + unit.ramp_up : unlimited) -
              output;
     case Quantity::regulation_up:
     case Quantity::regulation_down:
-      return unit.holds_reserve ? unit.regulation(quantity, output) : 0;
+      return unit.holds_reserve() ? unit.held(quantity, t, output) : 0;
     case Quantity::quick_start:
       return 0;
     default:
-      return (unit.modes.empty() ? unit : unit.mode_at(output))
-          .emissions[pollutant_of(quantity)]
-          .value(output);
+      return (unit.modes.empty() ? unit : unit.mode_at(output)).emission_at(pollutant_of(quantity), output) +
+             amount_at_start(quantity, t, i);
   }
 }
 
@@ -65,7 +65,7 @@ double Problem::running_emission(std::size_t pollutant, std::size_t i, const Gri
                                  std::size_t end) const {
   double sum = 0;
   for (std::size_t t = 0; t < end; ++t)
-    sum += on(t, i) != 0 ? amount(emission_of(pollutant), t, i, power) : 0;
+    sum += on(t, i) != 0 ? resources[i].mode_at(power(t, i)).emission_at(pollutant, power(t, i)) : 0;
   return sum;
 }
 
@@ -76,10 +76,14 @@ double Problem::charges_on(std::size_t i, const Grid<double>& power) const {
     if (unit.tiers[p].empty()) continue;
     constexpr double rounding = 5e-9;  // Half of what the checker lets pass a boundary.
     const double emitted = running_emission(p, i, power, periods());
-    const double full =
-        unit.all_modes().back().emissions[p].value(unit.pmax) * static_cast<double>(periods());
+    const double full = unit.all_modes().back().emission_at(p, unit.pmax) * static_cast<double>(periods());
     const double slack = rounding * std::max(emitted, std::abs(full) / 100);
     sum += unit.tiers[p][stair_of(unit.tiers[p], emitted - slack)].at(emitted);
+  }
+  for (std::size_t t = 0; unit.storage && t < periods(); ++t) {
+    sum += unit.storage->cost_of(power(t, i), power(t, unit.column_of(Storage::charging)),
+                                 power(t, unit.column_of(Storage::spilled)),
+                                 power(t, unit.column_of(Storage::stored)));
   }
   return unit.cycling ? sum + unit.cycling->cost_of(series_of(power, i)) : sum;
 }
@@ -87,7 +91,7 @@ double Problem::charges_on(std::size_t i, const Grid<double>& power) const {
 double Problem::objective_of(std::size_t i, const Grid<double>& power) const {
   double sum = charges_on(i, power);
   for (std::size_t t = 0; t < periods(); ++t)
-    sum += on(t, i) != 0 ? resources[i].mode_at(power(t, i)).objective_at(power(t, i)) : 0;
+    sum += on(t, i) != 0 ? resources[i].curves_in(t).mode_at(power(t, i)).objective_at(power(t, i)) : 0;
   return sum;
 }
 
@@ -97,6 +101,8 @@ double Problem::objective_at(const Grid<double>& power) const {
   for (const CouplingRow& row : rows) {
     if (!row.is_hard()) total += row.shortfall_price * std::abs(row.bounds.excess(activity(row, power)));
   }
+  if (!network || !network->has_overload_prices()) return total;
+  for (std::size_t t = 0; t < periods(); ++t) total += network->overload_cost(t, power.row(t));
   return total;
 }
 

@@ -18,11 +18,16 @@ enum class RowKind : std::uint8_t {
   regulation_up,
   regulation_down,
   operating_reserve,
+  award_energy,  ///< What stands behind a storage unit's awards.
+  product,
+  island,
   line,
   final_energy,  ///< A rule of one storage unit, which a diagnosis treats as a row.
+  cyclic,
   cap,
   air,
-  tier,  ///< The upper end of the penalty tier that a unit has chosen.
+  least_fuel,  ///< With weights of -1, so that it too has an upper bound.
+  tier,        ///< The upper end of the penalty tier that a unit has chosen.
 };
 
 struct RowNames {
@@ -36,10 +41,15 @@ inline constexpr std::array row_names = {RowNames{"balance", "balance"},
                                          RowNames{"regulation_up", "regup"},
                                          RowNames{"regulation_down", "regdown"},
                                          RowNames{"operating_reserve", "operating"},
+                                         RowNames{"award_energy", "backing"},
+                                         RowNames{"reserve_product", "product"},
+                                         RowNames{"island", "island"},
                                          RowNames{"line", "line"},
                                          RowNames{"final_energy", "final"},
+                                         RowNames{"cyclic", "cyclic"},
                                          RowNames{"cap", "cap"},
                                          RowNames{"air", "air"},
+                                         RowNames{"least_fuel", "leastfuel"},
                                          RowNames{"tier", "tier"}};
 
 [[nodiscard]] constexpr const RowNames& names_of(RowKind kind) {
@@ -48,8 +58,13 @@ inline constexpr std::array row_names = {RowNames{"balance", "balance"},
 [[nodiscard]] constexpr RowKind next(RowKind kind) {
   return static_cast<RowKind>(static_cast<int>(kind) + 1);
 }
-/// Limits hold emissions down. The other kinds are in MW and belong to one period.
+/// Limits count emissions or fuel. The other kinds are in MW and belong to one period.
 [[nodiscard]] constexpr bool is_limit(RowKind kind) { return kind >= RowKind::cap; }
+
+/// The kinds that ask units to hold capacity back.
+[[nodiscard]] constexpr bool is_reserve(RowKind kind) {
+  return (kind >= RowKind::reserve && kind <= RowKind::operating_reserve) || kind == RowKind::product;
+}
 
 /// The resources that a term counts.
 struct Members {
@@ -88,6 +103,7 @@ struct CouplingRow {
   double shortfall_price = unlimited;  ///< Per unit outside the bounds; it bounds the multiplier.
   std::string subject{};               ///< The cap, region or line.
   double base = 0;                     ///< What messages add to the activity: the air's background.
+  std::size_t item = 0;  ///< The number of its product, island, line, region, storage unit or limit on fuel.
 
   [[nodiscard]] bool is_hard() const { return shortfall_price == unlimited; }
   [[nodiscard]] bool counts(Quantity quantity) const {

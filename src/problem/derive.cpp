@@ -1,5 +1,7 @@
 #include "problem/derive.hpp"
 
+#include "problem/slice.hpp"
+
 #include <algorithm>
 
 namespace ecodispatch {
@@ -8,30 +10,18 @@ namespace {
 void choose_tier(Problem& problem, std::size_t i, std::size_t pollutant, std::size_t tier) {
   Resource& unit = problem.resources[i];
   const Staircase& stairs = unit.tiers[pollutant];
-  unit.objective.add(unit.emissions[pollutant], stairs[tier].slope);
-  for (Mode& mode : unit.modes) mode.objective.add(mode.emissions[pollutant], stairs[tier].slope);
+  unit.change_modes([&](Mode& mode) { mode.charge(pollutant, stairs[tier].slope); });
   problem.switching_cost += stairs[tier].intercept;
   if (tier + 1 == stairs.size()) return;
   double most = stairs[tier + 1].from;  // The row also counts the starts and stops, which the tier does not.
   for (std::size_t t = 0; t < problem.periods(); ++t)
-    most += problem.on(t, i) == 0 ? problem.amount_while_off(emission_of(pollutant), t, i) : 0;
+    most += problem.on(t, i) == 0 ? problem.amount_while_off(emission_of(pollutant), t, i)
+                                  : problem.amount_at_start(emission_of(pollutant), t, i);
   problem.rows.push_back(
       {.kind = RowKind::tier,
        .bounds = {-unlimited, most},
        .terms = {{emission_of(pollutant), 0, problem.periods(), std::make_shared<Members>(Members{{i}})}},
        .subject = unit.name});
-}
-
-template <typename T>
-Grid<T> slice(const Grid<T>& grid, std::size_t begin, std::size_t end) {
-  Grid<T> part(end - begin, grid.units(), {});
-  for (std::size_t t = begin; t < end; ++t) std::ranges::copy(grid.row(t), part.row(t - begin).begin());
-  return part;
-}
-
-template <typename T>
-std::vector<T> slice(const std::vector<T>& series, std::size_t begin, std::size_t end) {
-  return series.empty() ? series : std::vector<T>(series.data() + begin, series.data() + end);
 }
 
 }  // namespace
@@ -40,7 +30,12 @@ Problem committed(Problem problem, Commitment on) {
   problem.on = std::move(on);
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Resource& unit = problem.resources[i];
-    problem.switching_cost += unit.switching.cost_of(unit.initially_on, series_of(problem.on, i));
+    const std::vector<Choice> own = series_of(problem.on, i);
+    problem.switching_cost += unit.switching.cost_of(unit.initially_on, own);
+    if (unit.start_emissions.empty()) continue;
+    Switching::for_each_start(unit.initially_on, own, [&](std::size_t t, std::optional<std::size_t> stop) {
+      problem.set_start_fuel(t, i, unit.switching.fuel_of(stop, t));
+    });
   }
   return problem;
 }
@@ -71,13 +66,16 @@ Problem with_forced_commitment(Problem problem, const Commitment& on) {
 Problem rules_only(Problem problem) {
   problem.rows.resize(problem.rows.size() - problem.limits().size(), {});
   problem.switching_cost = 0;
-  const auto make_free = [](Mode& mode) {
-    mode.objective = {};
-    mode.kinks.clear();
-  };
+  std::erase_if(problem.rows, std::not_fn(&CouplingRow::is_hard));
+  for (std::size_t line = 0; problem.network && line < problem.network->limits.size(); ++line) {
+    Network& network = *problem.network;
+    if (std::exchange(network.overload_prices[line], unlimited) == unlimited) continue;
+    network.limits[line] = {-unlimited, unlimited};
+    if (!network.limit_series.empty()) network.limit_series[line].clear();
+  }
   for (Resource& unit : problem.resources) {
-    make_free(unit);
-    std::ranges::for_each(unit.modes, make_free);
+    unit.curves.clear();
+    unit.change_modes(&Mode::clear_objective);
     auto& [before_start, after_stop, left_over] = unit.trajectories;
     for (auto* points : {&before_start, &after_stop, &left_over}) {
       for (TrajectoryPoint& point : *points) point.objective = 0;
@@ -85,8 +83,12 @@ Problem rules_only(Problem problem) {
     unit.tiers.clear();
     unit.cycling.reset();
     unit.switching.stop_cost = 0;
-    unit.switching.restart_costs.assign(unit.switching.min_down + 1, 0);
-    unit.switching.first_start_costs.assign(unit.switching.held + 1, 0);
+    Switching& rules = unit.switching;
+    rules.fuel_prices.clear();
+    rules.restart_costs.assign(std::max(rules.min_down + 1, rules.restart_fuel.size()), 0);
+    rules.first_start_costs.assign(std::max(rules.held + 1, rules.first_start_fuel.size()), 0);
+    if (std::optional<Storage>& storage = unit.storage)
+      storage->charge_cost = storage->discharge_cost = storage->spill_cost = storage->holding_cost = 0;
   }
   for (ScenarioProblem& scenario : problem.scenarios)
     scenario.problem = rules_only(std::move(scenario.problem));
@@ -94,27 +96,29 @@ Problem rules_only(Problem problem) {
 }
 
 Problem periods_of(const Problem& problem, std::size_t begin, std::size_t end) {
-  Problem part{.resources = problem.resources,
-               .pollutants = problem.pollutants,
+  Problem part{.pollutants = problem.pollutants,
                .demand = slice(problem.demand, begin, end),
                .fixed_losses = problem.fixed_losses,
                .losses = problem.losses,
-               .network = problem.network,
+
                .probability = problem.probability,
+               .further_columns = problem.further_columns,
                .has_profiles = problem.has_profiles,
                .period_hours = problem.period_hours,
                .first_period = problem.first_period + begin,
-               .on = slice(problem.on, begin, end)};
-  for (Resource& unit : part.resources) {
-    unit.profile = slice(unit.profile, begin, end);
-    unit.switching.forced = slice(unit.switching.forced, begin, end);
-    unit.switching.held = std::min(unit.switching.held, end - begin);
-  }
-  if (part.network) part.network->load_shares = slice(part.network->load_shares, begin, end);
-  for (const CouplingRow& row : problem.rows) {
+               .on = slice(problem.on, begin, end),
+               .start_fuel = slice(problem.start_fuel, begin, end)};
+  part.resources.reserve(problem.units());
+  for (const Resource& unit : problem.resources) part.resources.push_back(unit.part(begin, end));
+  if (problem.network) part.network = problem.network->part(begin, end);
+  const auto add_if_within = [&](const CouplingRow& row) {
     const auto [first, last] = row.periods();
     if (begin <= first && last <= end) part.rows.push_back(row.part(begin, end, begin));
+  };
+  for (auto kind = RowKind::reserve; !is_limit(kind); kind = next(kind)) {
+    for (std::size_t t = begin; t < end; ++t) std::ranges::for_each(problem.rows_in(kind, t), add_if_within);
   }
+  std::ranges::for_each(problem.limits(), add_if_within);
   for (const ScenarioProblem& scenario : problem.scenarios)
     part.scenarios.push_back(
         {scenario.name, scenario.periods_to_reach, periods_of(scenario.problem, begin, end)});

@@ -45,7 +45,9 @@ Use storage(const Problem& problem) {
 }
 
 Use services(const Problem& problem) {
-  const auto is_service = [](RowKind kind) { return kind != RowKind::reserve && !is_limit(kind); };
+  const auto is_service = [](RowKind kind) {
+    return kind > RowKind::reserve && kind <= RowKind::operating_reserve;
+  };
   return use_if(std::ranges::any_of(problem.rows, is_service, &CouplingRow::kind),
                 "regulation or operating reserve (demand.csv)");
 }
@@ -89,6 +91,43 @@ Use long_caps(const Problem& problem) {
   return std::nullopt;
 }
 
+Use series(const Problem& problem) {
+  return first_resource(problem, "the limits, status or prices of {} by period", [](const Resource& unit) {
+    return (unit.holds_reserve() && !unit.profile.empty()) || !unit.switching.forced.empty() ||
+           !unit.curves.empty() || unit.period_1_start_limit != unit.start_limit;
+  });
+}
+
+Use loads(const Problem& problem) {
+  return first_resource(problem, "the pmin below 0 of {}",
+                        [](const Resource& unit) { return unit.pmin < 0; });
+}
+
+Use products(const Problem& problem) {
+  return use_if(problem.further_columns > 0 || !problem.rows_of(RowKind::product).empty(),
+                "the reserve products of reserve_products.csv");
+}
+
+Use transfers(const Problem& problem) {
+  return use_if(problem.network && !problem.network->is_plain(),
+                "links, islands, interfaces, or limits of lines that vary or have a price");
+}
+
+Use shortfalls(const Problem& problem) {
+  const auto is_priced = [](const CouplingRow& row) { return is_reserve(row.kind) && !row.is_hard(); };
+  return use_if(problem.has_any(Role::unserved) || std::ranges::any_of(problem.rows, is_priced),
+                "the prices of shortfall_prices.csv");
+}
+
+Use fuel_rules(const Problem& problem) {
+  if (!problem.rows_of(RowKind::least_fuel).empty()) return "a least amount of fuel (limits.csv)";
+  return first_resource(
+      problem, "the piecewise emissions of {}, or those of its starts", [](const Resource& unit) {
+        return !unit.start_emissions.empty() ||
+               std::ranges::any_of(unit.kinks, [](const Kink& kink) { return !kink.emission_rises.empty(); });
+      });
+}
+
 struct Feature {
   const char* title;
   Use (*first_use)(const Problem&);
@@ -101,12 +140,18 @@ constexpr bool no = false;
 // clang-format off
 constexpr std::array features = {
   //                                                               lagrange dp  textbook newton curtail reciprocal
-  Feature{"Thresholds of devices",                    thresholds,    {yes,  no,   no,     no,    no,    no}},
+    Feature{"Piecewise and start emissions, least fuel", fuel_rules,   {yes,  no,   no,     no,    no,    no}},
+    Feature{"Thresholds of devices",                     thresholds,    {yes,  no,   no,     no,    no,    no}},
   Feature{"Start-up and shut-down trajectories",      trajectories,  {yes,  no,   no,     no,    no,    no}},
   Feature{"Penalty tiers",                            tiers,         {yes,  no,   no,     no,    no,    no}},
   Feature{"Cycling costs",                            cycling,       {yes,  no,   no,     no,    no,    no}},
   Feature{"Storage",                                  storage,       {yes,  no,   no,     no,    no,    no}},
-  Feature{"Regulation and operating reserve",         services,      {yes,  no,   no,     no,    no,    no}},
+    Feature{"Limits, status and prices by period",      series,        {yes,  no,   no,     no,    no,    no}},
+    Feature{"Reserve products",                         products,      {yes,  no,   no,     no,    no,    no}},
+    Feature{"Links, islands, interfaces, varying lines", transfers,    {yes,  no,   no,     no,    no,    no}},
+    Feature{"Priced shortfalls",                        shortfalls,    {yes,  no,   no,     no,    no,    no}},
+    Feature{"Loads that bid",                           loads,         {yes,  no,   no,     yes,   yes,   yes}},
+    Feature{"Regulation and operating reserve",          services,      {yes,  no,   no,     no,    no,    no}},
   Feature{"Limits on the air",                        air,           {yes,  no,   no,     no,    no,    no}},
   Feature{"Scenarios",                                scenarios,     {no,   no,   no,     no,    no,    no}},
   Feature{"A B matrix",                               loss_matrix,   {no,   yes,  yes,    yes,   yes,   yes}},

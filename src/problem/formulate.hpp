@@ -30,18 +30,26 @@ void require_convex_emission(const Resource& unit, std::size_t pollutant, const 
 
 /// What the steps of formulate() share.
 struct Formulator {
-  Formulator(const Case& whole, const Goal& minimised);
+  Formulator(const Case& whole, const Goal& minimised, Layout columns);
 
-  [[nodiscard]] Resource resource_of(const Unit& unit) const;
+  [[nodiscard]] Resource unit_resource(std::size_t unit) const;
+  [[nodiscard]] Resource link_resource(const Link& link) const;
+  [[nodiscard]] Resource unserved_resource(const std::string& bus) const;
   /// The reserves of each period.
   void add_reserves(Problem& problem) const;
+  void add_products(Problem& problem) const;
+  void add_islands(Problem& problem) const;
+  void add_least_fuel(Problem& problem) const;
   void add_caps(Problem& problem, KeepCaps keep) const;
   void add_air_limits(Problem& problem, int threads) const;
   [[nodiscard]] bool limits_air() const;
+  /// If so, fuel is the Problem's last pollutant.
+  [[nodiscard]] bool counts_fuel() const { return weights.size() > names.pollutants().size(); }
 
   const Case& system;
   const Goal& goal;
   Names names;
+  Layout layout;
   std::vector<double> weights;  ///< Of each pollutant in the objective.
 };
 

@@ -1,58 +1,17 @@
-// A Unit as a Resource.
+// A unit, a link or a load that may go unserved, as a Resource.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
-#include <set>
 #include <utility>
 
 #include "ecodispatch/model/error.hpp"
-#include "problem/formulate.hpp"
+#include "problem/formulate_curves.hpp"
 
 namespace ecodispatch {
 namespace {
-
-[[noreturn]] void refuse_falling_slope(const std::string& unit, const std::string& curve, double power) {
-  throw Error(fmt::format(
-      "the {} of {} has a falling slope at {:.6g} MW; no dispatch method handles a curve that is not convex",
-      curve, unit, power));
-}
-
-/// Adds `weight` times an offer, as the line of its piece at pmin and a kink for each later corner.
-void add_offer(const Unit& unit, double weight, Mode& mode) {
-  const std::vector<OfferPoint>& offer = unit.offer;
-  if (offer.empty()) return;
-  const auto slope_after = [&](std::size_t k) {
-    return offer.size() == 1 ? 0
-                             : (offer[k + 1].cost - offer[k].cost) / (offer[k + 1].power - offer[k].power);
-  };
-  std::size_t k = 0;
-  while (k + 2 < offer.size() && offer[k + 1].power <= mode.pmin) ++k;
-  double slope = slope_after(k);
-  mode.objective.add({{offer[k].cost - slope * offer[k].power, slope}}, weight);
-  for (++k; k + 1 < offer.size() && offer[k].power < mode.pmax; ++k) {
-    const double rise = slope_after(k) - slope;
-    // Three points on one line, but for rounding: pglib-uc's costs have 12 digits.
-    if (std::abs(rise) <= 1e-10 * std::abs(slope)) continue;
-    if (rise < 0) refuse_falling_slope(unit.name, "offer", offer[k].power);
-    mode.kinks.push_back({offer[k].power, weight * rise});
-    slope += rise;
-  }
-}
-
-/// The share 1 - efficiency of each device that works at this output is left. Geng et al. 2017, eqs. 2 to 6.
-Smooth after_devices(Smooth curve, const Unit& unit, const std::string& pollutant, double power) {
-  for (const Device& device : unit.devices) {
-    if (device.pollutant != pollutant || device.threshold > power) continue;
-    Smooth left;
-    left.add(curve, 1 - device.efficiency);
-    if (unit.pmax > 0)
-      left.add({{0, curve.c[0], curve.c[1], curve.c[2]}}, -device.efficiency_slope / unit.pmax);
-    curve = std::move(left);
-  }
-  return curve;
-}
 
 Staircase staircase_of(const std::vector<CyclingStep>& steps, double weight) {
   Staircase stairs = {{0, 0, 0}};
@@ -67,22 +26,23 @@ Staircase staircase_of(const std::vector<CyclingStep>& steps, double weight) {
 
 class ResourceMaker {
  public:
-  ResourceMaker(const Formulator& context, const Unit& unit)
-      : context_(context), system_(context.system), goal_(context.goal), unit_(unit) {}
+  ResourceMaker(const Formulator& context, std::size_t unit)
+      : context_(context),
+        system_(context.system),
+        goal_(context.goal),
+        unit_(system_.units[unit]),
+        index_(unit) {}
 
   [[nodiscard]] Resource make() const;
 
  private:
-  /// What the unit's area charges per unit of a pollutant, before the factor of a tier.
-  [[nodiscard]] double base_price(const std::string& pollutant) const;
-  [[nodiscard]] bool has_tiers() const { return system_.penalty_tiers.size() > 1; }
-  /// Whether the objective, a cap or the air counts the unit's pollutant.
-  [[nodiscard]] bool matters(const std::string& pollutant) const;
-  /// With the devices that work at the low end of `range`.
-  [[nodiscard]] Mode mode_of(Interval range) const;
-  [[nodiscard]] std::vector<Mode> modes_of(const std::optional<Cycling>& cycling) const;
   [[nodiscard]] std::optional<Cycling> cycling() const;
-  void add_tiers(Resource& resource) const;
+  [[nodiscard]] Interval widest_range() const;
+  void add_series(const CurveMaker& curves, Resource& resource) const;
+  void add_reserves(Resource& resource) const;
+  void add_starts(Resource& resource) const;
+  void add_storage(Resource& resource) const;
+  void add_tiers(const CurveMaker& curves, Resource& resource) const;
   /// The steps by period, without their first `skipped` hours, and without a tail that gives nothing.
   [[nodiscard]] std::vector<TrajectoryPoint> points_of(const std::vector<TrajectoryStep>& steps,
                                                        double skipped) const;
@@ -91,75 +51,8 @@ class ResourceMaker {
   const Case& system_;
   const Goal& goal_;
   const Unit& unit_;
+  std::size_t index_;
 };
-
-double ResourceMaker::base_price(const std::string& pollutant) const {
-  const auto area = system_.areas.find(unit_.area);
-  const bool charges =
-      area != system_.areas.end() && goal_.minimize == "cost" && area->second.base_prices.contains(pollutant);
-  return charges ? area->second.base_prices.at(pollutant) : 0;
-}
-
-bool ResourceMaker::matters(const std::string& pollutant) const {
-  const auto covers = [&](const Cap& cap) {
-    return cap.pollutant == pollutant && cap.amount < unlimited &&
-           (cap.units.empty() || std::ranges::count(cap.units, unit_.name) > 0);
-  };
-  const auto area = system_.areas.find(unit_.area);
-  return goal_.minimize == pollutant || goal_.prices.contains(pollutant) || base_price(pollutant) > 0 ||
-         std::ranges::any_of(system_.caps, covers) ||
-         (area != system_.areas.end() && area->second.base_caps.contains(pollutant)) ||
-         (context_.limits_air() && system_.air->pollutant == pollutant);
-}
-
-Mode ResourceMaker::mode_of(Interval range) const {
-  const double hours = system_.period_hours;
-  Mode mode{.pmin = range.low, .pmax = range.high, .emissions = std::vector<Smooth>(context_.weights.size())};
-  const Smooth fuel = Smooth::of(unit_.fuel);
-  const double flat_factor = has_tiers()                     ? 0
-                             : system_.penalty_tiers.empty() ? 1
-                                                             : system_.penalty_tiers[0].factor;
-  for (const auto& [name, emission] : unit_.emissions) {
-    const std::size_t pollutant = *context_.names.pollutant(name);
-    Smooth& curve = mode.emissions[pollutant];
-    curve.add(Smooth::of(emission.curve), hours);
-    curve.add(fuel, emission.per_fuel * hours);
-    if (!unit_.devices.empty()) curve = after_devices(curve, unit_, name, range.low);
-    mode.objective.add(curve,
-                       unit_.penalty_factor * (context_.weights[pollutant] + base_price(name) * flat_factor));
-  }
-  // Eq. 4.42 with a constant factor, pf dC/dP = lambda, is the optimality condition of pf * C.
-  const double weight = unit_.penalty_factor * hours;
-  if (goal_.minimize == "fuel") mode.objective.add(fuel, weight);
-  if (goal_.minimize == "cost") {
-    mode.objective.add(Smooth::of(unit_.cost), weight);
-    mode.objective.add(fuel, unit_.fuel_price * weight);
-    add_offer(unit_, weight, mode);
-  }
-  if (const auto power = mode.objective.concave_point(range.low, range.high)) {
-    refuse_falling_slope(unit_.name,
-                         goal_.minimize + (goal_.prices.empty() ? " curve" : " with prices") +
-                             (unit_.devices.empty() ? "" : ", after devices.csv,"),
-                         *power);
-  }
-  return mode;
-}
-
-std::vector<Mode> ResourceMaker::modes_of(const std::optional<Cycling>& cycling) const {
-  std::set<double> borders;
-  for (const Device& device : unit_.devices) {
-    if (unit_.pmin < device.threshold && device.threshold <= unit_.pmax && matters(device.pollutant))
-      borders.insert(device.threshold);
-  }
-  if (cycling && unit_.pmin < unit_.economic_level && unit_.economic_level < unit_.pmax)
-    borders.insert(unit_.economic_level);
-  if (borders.empty()) return {};
-  std::vector<Mode> modes;
-  double low = unit_.pmin;
-  for (const double border : borders) modes.push_back(mode_of({std::exchange(low, border), border}));
-  modes.push_back(mode_of({low, unit_.pmax}));
-  return modes;
-}
 
 std::optional<Cycling> ResourceMaker::cycling() const {
   const auto costs = [](const CyclingStep& step) { return step.price > 0 || step.charge > 0; };
@@ -174,16 +67,16 @@ std::optional<Cycling> ResourceMaker::cycling() const {
 }
 
 // Geng et al. 2017, eq. 15.
-void ResourceMaker::add_tiers(Resource& resource) const {
+void ResourceMaker::add_tiers(const CurveMaker& curves, Resource& resource) const {
   const double hours = static_cast<double>(system_.periods()) * system_.period_hours;
   for (const auto& [name, emission] : unit_.emissions) {
-    if (!(base_price(name) > 0) || !emits(unit_, name)) continue;
+    if (!(curves.base_price(name) > 0) || !emits(unit_, name)) continue;
     const std::size_t pollutant = *context_.names.pollutant(name);
     require_convex_emission(resource, pollutant, name);
     resource.tiers.resize(context_.weights.size());
     for (const auto& [level, factor] : system_.penalty_tiers)
       resource.tiers[pollutant].push_back(
-          {level * emission.standard * hours, 0, factor * unit_.penalty_factor * base_price(name)});
+          {level * emission.standard * hours, 0, factor * unit_.penalty_factor * curves.base_price(name)});
   }
 }
 
@@ -217,59 +110,172 @@ std::vector<TrajectoryPoint> ResourceMaker::points_of(const std::vector<Trajecto
   return points;
 }
 
-Resource ResourceMaker::make() const {
-  const double hours = system_.period_hours;
+Interval ResourceMaker::widest_range() const {
+  Interval range{unit_.pmin, unit_.pmax};
+  for (const double least : unit_.series.pmin) range.low = std::min(range.low, least);
+  for (const double most : unit_.series.pmax) range.high = std::max(range.high, most);
+  return range;
+}
+
+void ResourceMaker::add_series(const CurveMaker& curves, Resource& resource) const {
+  const UnitSeries& series = unit_.series;
+  const bool has_ranges = !unit_.availability.empty() || !series.pmin.empty() || !series.pmax.empty();
+  for (std::size_t t = 0; has_ranges && t < system_.periods(); ++t) {
+    const auto [least, most] = unit_.range_in(t);
+    resource.profile.push_back(unit_.is_out(t) ? Interval{resource.pmin, resource.pmax}
+                                               : Interval{least, most});
+  }
+  if (goal_.minimize != "cost" ||
+      (series.fuel_price.empty() && series.cost_1.empty() && series.offer.empty()))
+    return;
+  std::map<std::pair<double, double>, std::shared_ptr<const Curves>> known = {
+      {{unit_.fuel_price, unit_.cost.polynomial[1]}, nullptr}};
+  for (std::size_t t = 0; t < system_.periods(); ++t) {
+    if (!series.offer.empty() && !series.offer[t].empty()) {
+      resource.curves.push_back(std::make_shared<Curves>(curves.make(t)));
+      continue;
+    }
+    const auto [entry, is_new] = known.try_emplace({in_period(series.fuel_price, t, unit_.fuel_price),
+                                                    in_period(series.cost_1, t, unit_.cost.polynomial[1])});
+    if (is_new) entry->second = std::make_shared<Curves>(curves.make(t));
+    resource.curves.push_back(entry->second);
+  }
+}
+
+void ResourceMaker::add_reserves(Resource& resource) const {
   const auto regulation = [&](double ramp) {
-    return unit_.is_thermal() ? std::min(unit_.regulation_limit.value_or(ramp / 6), unit_.pmax - unit_.pmin)
-                              : 0;
+    return unit_.is_thermal()
+               ? std::min(unit_.regulation_limit.value_or(ramp / 6), resource.pmax - resource.pmin)
+               : 0;
   };
-  Resource resource{mode_of({unit_.pmin, unit_.pmax}), unit_.name};
-  resource.penalty_factor = unit_.penalty_factor;
-  resource.ramp_up = unit_.ramp_up * hours;
-  resource.ramp_down = unit_.ramp_down * hours;
-  resource.start_limit = unit_.start_limit;
-  resource.stop_limit = unit_.stop_limit;
-  resource.stop_reserve_limit = unit_.stop_reserve_limit.value_or(unit_.stop_limit);
-  for (const auto& [least, most] : unit_.availability) resource.profile.push_back({least, most});
-  resource.holds_reserve = unit_.is_thermal();
   resource.regulation_up = regulation(unit_.ramp_up);
   resource.regulation_down = regulation(unit_.ramp_down);
-  resource.quick_start = quick_start_of(unit_, hours);
+  resource.quick_start = quick_start_of(unit_, system_.period_hours);
+  resource.first_column = context_.layout.first_columns[index_];
+  for (const std::size_t k : context_.layout.products[index_]) {
+    const ReserveProduct& product = system_.reserve_products[k];
+    const double time = response_time(product, system_.period_hours);
+    const double ramp = product.is_up ? resource.ramp_up : resource.ramp_down;
+    const double span = resource.pmax - resource.pmin;
+    resource.products.push_back({k, product.is_up, time == unlimited && unit_.is_thermal(),
+                                 std::max(time, ramp) < unlimited ? std::min(time * ramp, span) : span});
+  }
+}
+
+void ResourceMaker::add_starts(Resource& resource) const {
+  std::vector<double> rates(context_.weights.size());
+  for (const auto& [name, emission] : unit_.emissions)
+    rates[*context_.names.pollutant(name)] = emission.per_start_fuel;
+  if (context_.counts_fuel()) rates.back() = 1;
+  const bool counts_fuel = std::ranges::count(rates, 0) < std::ssize(rates);
+  resource.switching = switching_by_period(system_, unit_, goal_, counts_fuel);
+  if (counts_fuel && resource.switching.most_fuel > 0) resource.start_emissions = std::move(rates);
+  if (unit_.start_trajectory.empty() && unit_.stop_trajectory.empty()) return;
+  resource.trajectories = {
+      points_of({unit_.start_trajectory.rbegin(), unit_.start_trajectory.rend()}, 0),
+      points_of(unit_.stop_trajectory, 0),
+      points_of(unit_.stop_trajectory, resource.initially_on ? unlimited : -unit_.initial_hours)};
+}
+
+void ResourceMaker::add_storage(Resource& resource) const {
+  const double hours = system_.period_hours;
+  const double weight = goal_.minimize == "cost" ? unit_.penalty_factor * hours : 0;
+  resource.storage = {.capacity = *unit_.storage_energy / hours,
+                      .initial = unit_.initial_energy / hours,
+                      .final = unit_.cyclic ? 0 : unit_.final_energy.value_or(unit_.initial_energy) / hours,
+                      .charge_efficiency = unit_.charge_efficiency,
+                      .discharge_efficiency = unit_.discharge_efficiency,
+                      .retention = std::pow(1 - unit_.self_discharge, hours),
+                      .least = unit_.min_energy / hours,
+                      .charge_cost = weight * unit_.charge_cost,
+                      .discharge_cost = weight * unit_.discharge_cost,
+                      .spill_cost = weight * unit_.spill_cost,
+                      .holding_cost = weight * hours * unit_.holding_cost,
+                      .is_cyclic = unit_.cyclic,
+                      .is_simultaneous = unit_.simultaneous};
+  const UnitSeries& series = unit_.series;
+  resource.inflow = series.inflow;
+  for (std::size_t t = 0; t < std::max(series.min_energy.size(), series.max_energy.size()); ++t)
+    resource.levels.push_back({in_period(series.min_energy, t, unit_.min_energy) / hours,
+                               in_period(series.max_energy, t, *unit_.storage_energy) / hours});
+}
+
+Resource ResourceMaker::make() const {
+  Resource resource;
+  resource.cycling = cycling();
+  const CurveMaker curves(context_, unit_, widest_range(),
+                          resource.cycling ? std::optional(unit_.economic_level) : std::nullopt);
+  static_cast<Curves&>(resource) = curves.make();
+  resource.name = unit_.name;
+  resource.role = unit_.is_thermal() ? Role::thermal : unit_.storage_energy ? Role::storage : Role::renewable;
+  resource.penalty_factor = unit_.penalty_factor;
+  resource.ramp_up = unit_.ramp_up * system_.period_hours;
+  resource.ramp_down = unit_.ramp_down * system_.period_hours;
+  resource.start_limit = unit_.start_limit;
+  resource.period_1_start_limit =
+      unit_.initial_hours > 0 ? unit_.start_limit : unit_.period_1_start_limit.value_or(unit_.start_limit);
+  resource.stop_limit = unit_.stop_limit;
+  resource.stop_reserve_limit = unit_.stop_reserve_limit.value_or(unit_.stop_limit);
   resource.initially_on = unit_.initial_hours > 0;
   if (resource.initially_on) resource.initial_power = unit_.initial_power;
-  resource.cycling = cycling();
-  resource.modes = modes_of(resource.cycling);
-  if (has_tiers()) add_tiers(resource);
-  if (!unit_.start_trajectory.empty() || !unit_.stop_trajectory.empty()) {
-    resource.trajectories = {
-        points_of({unit_.start_trajectory.rbegin(), unit_.start_trajectory.rend()}, 0),
-        points_of(unit_.stop_trajectory, 0),
-        points_of(unit_.stop_trajectory, resource.initially_on ? unlimited : -unit_.initial_hours)};
-  }
-  if (unit_.storage_energy) {
-    resource.storage = {*unit_.storage_energy / hours, unit_.initial_energy / hours,
-                        unit_.final_energy.value_or(unit_.initial_energy) / hours, unit_.charge_efficiency,
-                        unit_.discharge_efficiency};
-  }
+  add_series(curves, resource);
+  add_reserves(resource);
+  add_starts(resource);
+  if (system_.penalty_tiers.size() > 1) add_tiers(curves, resource);
+  if (unit_.storage_energy) add_storage(resource);
+  return resource;
+}
+
+/// One that is always on, with a price per MW and period.
+Resource linear_resource(std::string name, Role role, std::vector<Interval> profile, double price,
+                         std::size_t pollutants) {
+  Resource resource;
+  static_cast<Mode&>(resource) = {std::ranges::min(profile, {}, &Interval::low).low,
+                                  std::ranges::max(profile, {}, &Interval::high).high,
+                                  {{0, price}},
+                                  {},
+                                  std::vector<Smooth>(pollutants)};
+  resource.name = std::move(name);
+  resource.role = role;
+  resource.profile = std::move(profile);
   return resource;
 }
 
 }  // namespace
 
-Resource Formulator::resource_of(const Unit& unit) const { return ResourceMaker(*this, unit).make(); }
+Resource Formulator::unit_resource(std::size_t unit) const { return ResourceMaker(*this, unit).make(); }
+
+Resource Formulator::link_resource(const Link& link) const {
+  std::vector<Interval> profile;
+  for (std::size_t t = 0; t < system.periods(); ++t)
+    profile.push_back({allowed_in(link, t).min, allowed_in(link, t).max});
+  const double weight = goal.minimize == "cost" ? system.period_hours : 0;
+  Resource resource =
+      linear_resource(link.name, Role::link, std::move(profile), weight * link.cost, weights.size());
+  resource.yield = link.efficiency - 1;
+  for (const double cost : link.costs) {
+    Curves curves = static_cast<const Curves&>(resource);
+    curves.objective = {{0, weight * cost}};
+    resource.curves.push_back(std::make_shared<Curves>(std::move(curves)));
+  }
+  return resource;
+}
+
+Resource Formulator::unserved_resource(const std::string& bus) const {
+  const ShortfallPrices& prices = system.shortfall_prices;
+  std::vector<Interval> profile;
+  for (const double load : system.bus_loads.empty() ? system.load.demand : system.bus_loads.at(bus))
+    profile.push_back({0, std::max(load, 0.0)});
+  const double price = prices.unserved_at.contains(bus) ? prices.unserved_at.at(bus) : *prices.unserved;
+  return linear_resource("the unserved load at " + bus, Role::unserved, std::move(profile),
+                         price * system.period_hours, weights.size());
+}
 
 QuickStart quick_start_of(const Unit& unit, double period_hours) {
   if (unit.quick_start == 0 || !unit.is_thermal()) return {};
   const std::size_t left =
       unit.initial_hours < 0 ? periods_in(unit.min_down + unit.initial_hours, period_hours) : 0;
   return {unit.quick_start, periods_in(unit.min_down, period_hours), std::max<std::size_t>(left, 1) - 1};
-}
-
-void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name) {
-  for (const Mode& mode : unit.all_modes()) {
-    if (const auto power = mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax))
-      refuse_falling_slope(unit.name, name + " curve", *power);
-  }
 }
 
 }  // namespace ecodispatch

@@ -15,9 +15,11 @@ namespace {
 Resource essence_of(Resource unit, const UnitPrices& counted) {
   const Resource plain;
   unit.name.clear();
+  unit.first_column = 0;
   unit.penalty_factor = plain.penalty_factor;
   if (!unit.limits_tie_periods()) {
-    unit.ramp_up = unit.ramp_down = unit.start_limit = unit.stop_limit = unit.stop_reserve_limit = unlimited;
+    unit.ramp_up = unit.ramp_down = unit.start_limit = unit.period_1_start_limit = unit.stop_limit =
+        unit.stop_reserve_limit = unlimited;
     unit.initial_power.reset();
   }
   if (counted.of(Quantity::regulation_up) == nullptr) unit.regulation_up = plain.regulation_up;
@@ -40,7 +42,7 @@ std::vector<Group> identical_units(const Problem& problem) {
   std::map<std::size_t, Resource> essences;  // By group.
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Resource& unit = problem.resources[i];
-    if (!unit.profile.empty()) {
+    if (!unit.profile.empty() || !unit.curves.empty()) {
       all.push_back({i});
       continue;
     }

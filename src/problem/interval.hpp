@@ -20,6 +20,6 @@ struct Interval {
 };
 
 /// Solvers put a miss of so many MW on an amount of this size down to rounding.
-[[nodiscard]] constexpr double power_slack(double size) { return 1e-7 + 1e-12 * size; }
+[[nodiscard]] constexpr double power_slack(double size) { return 1e-7 + 1e-12 * (size < 0 ? -size : size); }
 
 }  // namespace ecodispatch

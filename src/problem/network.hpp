@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <string>
@@ -8,42 +9,85 @@
 #include "ecodispatch/model/case.hpp"
 #include "grid/shift_factors.hpp"
 #include "problem/interval.hpp"
+#include "problem/layout.hpp"
 
 namespace ecodispatch {
 
-/// The DC network. All that is generated is drawn at the buses in proportion to their loads.
-struct Network {
+/// What of a Network is the same in every period. Its "lines" are the case's lines and then its interfaces.
+struct Topology {
+  struct LinkEnds {
+    std::size_t resource;
+    std::size_t from;
+    std::size_t to;
+    double efficiency;
+  };
+  /// Each member is the number of a line or of a link, with its weight.
+  struct Sum {
+    std::vector<std::pair<std::size_t, double>> lines{}, links{};
+  };
+
   std::shared_ptr<const ShiftFactors> factors{};
   std::vector<std::string> line_names{};
   std::vector<Interval> limits{};
-  std::vector<double> circulating{};  ///< By line: what the phase shifters drive.
-  std::vector<std::size_t> unit_buses{};
-  Grid<double> load_shares{};  ///< By period and bus; each row sums to 1.
+  std::vector<double> overload_prices{};  ///< By line, per MW and period; infinite for a hard limit.
+  std::vector<double> circulating{};      ///< By line of the case: what the phase shifters drive.
+  std::vector<std::size_t> islands{};     ///< By bus.
+  std::vector<LinkEnds> links{};
+  std::vector<Sum> interfaces{};
+  /// By resource, its place in sensitivities(): its bus, or for a link one of its own after the buses.
+  std::vector<std::size_t> places{};
   /// If not, an overload rules a combination of units out. Only the dynamic programs know that.
   bool redispatches = true;
+};
+
+/// The DC network. With PTDFs H, the flows of a period are
+///
+///   H (injections - loads - shares * (injections - loads, summed over each island))
+///
+/// so that what an island gives beyond its load, which is its losses, is drawn at its loads above 0.
+struct Network : Topology {
+  Grid<double> load_shares{};  ///< By period and bus; those of an island sum to 1.
+  /// By period and bus: its share of its island's load, less its own. Empty if no load is below 0.
+  Grid<double> load_offsets{};
+  std::vector<std::vector<Interval>> limit_series{};  ///< By line and period. Either level may be empty.
+
+  [[nodiscard]] Network part(std::size_t begin, std::size_t end) const;
+  [[nodiscard]] std::size_t place_count() const { return islands.size() + links.size(); }
+  /// Whether it has no more than a case of MATPOWER's with one island.
+  [[nodiscard]] bool is_plain() const;
+  [[nodiscard]] bool has_overload_prices() const {
+    return std::ranges::any_of(overload_prices, [](double price) { return price < unlimited; });
+  }
 
   [[nodiscard]] std::vector<double> flows(std::size_t t, std::span<const double> power) const;
-  /// By bus: the flow on `line` when one MW goes in there and out at the loads. These are its PTDFs.
+  /// By place: the flow on `line` per MW of a resource there. Those of the buses are its PTDFs.
   [[nodiscard]] std::vector<double> sensitivities(std::size_t t, std::size_t line) const;
-  [[nodiscard]] bool is_limited(std::size_t line) const {
-    return limits[line].low > -unlimited || limits[line].high < unlimited;
+  [[nodiscard]] Interval limit(std::size_t t, std::size_t line) const {
+    return limit_series.empty() || limit_series[line].empty() ? limits[line] : limit_series[line][t];
   }
-  /// Within which the outputs times their sensitivities must stay.
-  [[nodiscard]] Interval bounds(std::size_t line) const {
-    return {limits[line].low - circulating[line], limits[line].high - circulating[line]};
+  [[nodiscard]] bool is_limited(std::size_t t, std::size_t line) const {
+    return limit(t, line) != Interval{-unlimited, unlimited};
   }
+  /// Within which the outputs times these sensitivities of the line must stay.
+  [[nodiscard]] Interval bounds(std::size_t t, std::size_t line, std::span<const double> by_place) const;
   /// Below 0 within the limits.
-  [[nodiscard]] double overload(std::size_t line, double flow) const {
-    return std::max(flow - limits[line].high, limits[line].low - flow);
+  [[nodiscard]] double overload(std::size_t t, std::size_t line, double flow) const {
+    return std::max(flow - limit(t, line).high, limit(t, line).low - flow);
   }
   /// The lines whose limit these flows exceed.
-  [[nodiscard]] std::vector<std::size_t> overloads(std::span<const double> carried) const;
+  [[nodiscard]] std::vector<std::size_t> overloads(std::size_t t, std::span<const double> carried) const;
   [[nodiscard]] bool is_overloaded(std::size_t t, std::span<const double> power) const {
-    return !overloads(flows(t, power)).empty();
+    return !overloads(t, flows(t, power)).empty();
   }
+  /// The same for the limits without a price.
+  [[nodiscard]] bool breaks_limit(std::size_t t, std::span<const double> power) const;
+  [[nodiscard]] double overload_cost(std::size_t t, std::span<const double> power) const;
 };
 
 /// Its buses are in the order of buses(system).
-[[nodiscard]] Network network_of(const Case& system);
+[[nodiscard]] Network network_of(const Case& system, const Layout& layout);
+
+/// By bus of Case::bus_loads, its share of the losses of period `t`.
+[[nodiscard]] std::vector<double> loss_shares(const Case& system, std::size_t t);
 
 }  // namespace ecodispatch

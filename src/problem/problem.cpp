@@ -53,15 +53,27 @@ const CouplingRow* Problem::row_in(RowKind kind, std::size_t t) const {
   return found != rows.end() && found->kind == kind && found->period == t ? &*found : nullptr;
 }
 
+std::span<const CouplingRow> Problem::rows_in(RowKind kind, std::size_t t) const {
+  const auto key = [](const CouplingRow& row) { return std::pair(row.kind, row.period); };
+  return {std::ranges::lower_bound(rows, std::pair(kind, t), {}, key),
+          std::ranges::upper_bound(rows, std::pair(kind, t), {}, key)};
+}
+
+void Problem::set_start_fuel(std::size_t t, std::size_t i, double fuel) {
+  if (resources[i].start_emissions.empty()) return;
+  if (start_fuel.empty()) start_fuel = Grid<double>(periods(), units(), 0);
+  start_fuel(t, i) = fuel;
+  for (ScenarioProblem& scenario : scenarios) scenario.problem.set_start_fuel(t, i, fuel);
+}
+
 double Problem::reserve(std::size_t t) const {
   const CouplingRow* row = row_in(RowKind::reserve, t);
-  return row != nullptr ? row->bounds.low : 0;
+  return row != nullptr && row->is_hard() ? row->bounds.low : 0;
 }
 
 bool Problem::has_line_limits() const {
-  return network && std::ranges::any_of(network->limits, [](Interval limit) {
-           return limit.low > -unlimited || limit.high < unlimited;
-         });
+  const auto is_finite = [](Interval limit) { return limit.low > -unlimited || limit.high < unlimited; };
+  return network && (!network->limit_series.empty() || std::ranges::any_of(network->limits, is_finite));
 }
 
 std::pair<double, double> Problem::at_full_output(const CouplingRow& limit) const {
@@ -71,9 +83,9 @@ std::pair<double, double> Problem::at_full_output(const CouplingRow& limit) cons
     const auto length = static_cast<double>(term.end - term.begin);
     term.for_each_member(units(), [&](std::size_t i, double weight) {
       const Mode& top = resources[i].all_modes().back();
-      const double amount = std::abs(weight * top.emissions[pollutant_of(term.quantity)].value(top.pmax));
+      const double amount = std::abs(weight * top.emission_at(pollutant_of(term.quantity), top.pmax));
       emitted += length * amount;
-      capacity += amount > 0 ? length * top.pmax : 0;
+      capacity += amount > 0 ? length * std::max(top.pmax, -top.pmin) : 0;
     });
   }
   return {emitted, capacity};
@@ -96,7 +108,8 @@ Interval Problem::reach_of(const CouplingRow& limit) const {
     term.for_each_member(units(), [&](std::size_t i, double weight) {
       const Interval own = resources[i].emission_range(pollutant_of(term.quantity));
       const double times = weight * static_cast<double>(term.end - term.begin);
-      reach = {reach.low + times * own.low, reach.high + times * own.high};
+      const auto [low, high] = std::minmax({times * own.low, times * own.high});
+      reach = {reach.low + low, reach.high + high};
     });
   }
   return reach;
@@ -106,9 +119,10 @@ double Problem::typical_price(std::size_t pollutant) const {
   std::vector<double> spans(pollutants.size());
   double objective_span = 0;
   for (const Resource& unit : resources) {
+    if (unit.role == Role::unserved) continue;
     objective_span += std::abs(unit.objective_at(unit.pmax) - unit.objective_at(unit.pmin));
     for (std::size_t p = 0; p < spans.size(); ++p)
-      spans[p] += std::abs(unit.emissions[p].value(unit.pmax) - unit.emissions[p].value(unit.pmin));
+      spans[p] += std::abs(unit.emission_at(p, unit.pmax) - unit.emission_at(p, unit.pmin));
   }
   double dearest_excess = 0;
   for (const CouplingRow& cap : rows_of(RowKind::cap)) {
@@ -139,9 +153,7 @@ bool Problem::has_ramps() const {
   return periods() > 1 && std::ranges::any_of(resources, &Resource::has_ramps);
 }
 
-bool Problem::has_storage() const {
-  return std::ranges::any_of(resources, [](const Resource& unit) { return unit.storage.has_value(); });
-}
+bool Problem::has_any(Role role) const { return std::ranges::count(resources, role, &Resource::role) > 0; }
 
 bool Problem::has_trajectories() const {
   return std::ranges::any_of(resources, [](const Resource& unit) { return !unit.trajectories.empty(); });
@@ -151,7 +163,7 @@ bool Problem::has_choices() const { return std::ranges::any_of(resources, &Resou
 
 bool Problem::commitment_decides_all() const {
   return scenarios.empty() && std::ranges::none_of(resources, [](const Resource& unit) {
-           return unit.has_choices() || (unit.storage && unit.storage->has_losses());
+           return unit.has_choices() || (unit.storage && unit.storage->needs_direction());
          });
 }
 
@@ -165,9 +177,9 @@ double Problem::ceiling(std::size_t t, std::size_t i, double before_stop) const 
   if (on(t, i) == 0) return 0;
   const Resource& unit = resources[i];
   double most = unit.range_in(t).high;
-  if (!was_on(t, i)) most = std::min(most, unit.start_limit);
+  if (!was_on(t, i)) most = std::min(most, unit.start_limit_in(t));
   if (t == 0 && unit.initial_power) most = std::min(most, *unit.initial_power + unit.ramp_up);
-  return stops_after(t, i) ? std::min(most, before_stop) : most;
+  return stops_after(t, i) ? std::min(most, unit.before_stop(t, before_stop)) : most;
 }
 
 Interval Problem::range(std::size_t t, std::size_t i) const {

@@ -41,6 +41,7 @@ struct Problem {
   std::optional<Network> network{};
   std::vector<ScenarioProblem> scenarios;  ///< They share the commitment.
   double probability = 1;                  ///< The weight of this problem's own outputs in the objective.
+  std::size_t further_columns = 0;  ///< Of a grid of outputs, after those of the resources: see Layout.
   bool has_profiles = false;
   double period_hours = 1;
   std::size_t first_period = 1;  ///< What the user calls period 0.
@@ -48,9 +49,11 @@ struct Problem {
   // What has been decided. Where the commitment is still to be found, every resource is on.
   Commitment on{};
   Grid<Choice> modes{}, steps{};  ///< As in Decisions; empty until they are made.
+  Grid<double> start_fuel{};      ///< Of the starts that rows count; empty if there are none.
   double switching_cost = 0;      ///< The part of the objective that the decisions fix.
 
   [[nodiscard]] std::size_t units() const { return resources.size(); }
+  [[nodiscard]] std::size_t columns() const { return units() + further_columns; }
   [[nodiscard]] std::size_t periods() const { return demand.size(); }
 
   /// What the outputs, less `losses`, must sum to.
@@ -58,7 +61,9 @@ struct Problem {
   [[nodiscard]] double requirement_for(double load) const { return load + fixed_losses.value(load); }
   /// What these outputs give toward the requirement.
   [[nodiscard]] double delivered(std::span<const double> power) const {
-    return std::accumulate(power.begin(), power.end(), losses ? -losses->at(power) : 0.0);
+    double sum = losses ? -losses->at(power) : 0;
+    for (std::size_t i = 0; i < units(); ++i) sum += resources[i].yield * power[i];
+    return sum;
   }
   /// The inverse of requirement_for().
   [[nodiscard]] double demand_for(double required) const;
@@ -70,7 +75,9 @@ struct Problem {
   [[nodiscard]] std::span<const CouplingRow> limits() const;
   /// Null if the period has no such row.
   [[nodiscard]] const CouplingRow* row_in(RowKind kind, std::size_t t) const;
-  /// The spinning reserve that is required.
+  /// All those of a kind that is not a limit.
+  [[nodiscard]] std::span<const CouplingRow> rows_in(RowKind kind, std::size_t t) const;
+  /// The spinning reserve that is required, and has no price.
   [[nodiscard]] double reserve(std::size_t t) const;
   [[nodiscard]] bool has_line_limits() const;
   /// About how much of a limit's activity one MW of its members makes in a period.
@@ -81,11 +88,12 @@ struct Problem {
   [[nodiscard]] Interval reach_of(const CouplingRow& limit) const;
   /// The price at which a pollutant weighs about as much as the objective, priced caps included.
   [[nodiscard]] double typical_price(std::size_t pollutant) const;
-  /// Contains the objective of every schedule.
+  /// Contains the objective of every schedule, without the price of its overloads.
   [[nodiscard]] Interval objective_range() const;
 
   [[nodiscard]] bool has_ramps() const;
-  [[nodiscard]] bool has_storage() const;
+  [[nodiscard]] bool has_any(Role role) const;
+  [[nodiscard]] bool has_storage() const { return has_any(Role::storage); }
   [[nodiscard]] bool has_trajectories() const;
   /// Whether a commitment leaves further Decisions.
   [[nodiscard]] bool has_choices() const;
@@ -105,7 +113,8 @@ struct Problem {
   }
   /// The mode that has been decided, or the only one.
   [[nodiscard]] const Mode& mode(std::size_t t, std::size_t i) const {
-    return resources[i].modes.empty() || modes.empty() ? resources[i] : resources[i].modes[modes(t, i)];
+    const Curves& curves = resources[i].curves_in(t);
+    return curves.modes.empty() || modes.empty() ? curves : curves.modes[modes(t, i)];
   }
   /// The outputs that the unit's limits, mode, start, stop and initial state allow, ramps between periods
   /// aside. A unit that is off has none, whatever its trajectory.
@@ -116,6 +125,12 @@ struct Problem {
   }
   /// If true, range(t, i) is range(t - 1, i) for every unit.
   [[nodiscard]] bool has_ranges_of_period_before(std::size_t t) const;
+  /// Keeps the fuel of a start, here and in the scenarios, if the unit's starts emit.
+  void set_start_fuel(std::size_t t, std::size_t i, double fuel);
+  /// What a start in that period gives.
+  [[nodiscard]] double amount_at_start(Quantity quantity, std::size_t t, std::size_t i) const {
+    return start_fuel.empty() ? 0 : start_fuel(t, i) * resources[i].start_emission(quantity);
+  }
   /// What a unit gives in a period in which it is off.
   [[nodiscard]] double amount_while_off(Quantity quantity, std::size_t t, std::size_t i) const;
   /// What a unit's trajectories add to the objective.

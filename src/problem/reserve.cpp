@@ -26,13 +26,17 @@ std::vector<double> reserve_required(const Case& system) {
   if (!system.reserve_rule || !system.reserve_rule->allow_shortfall) return reserve;
   std::vector<double> left_to_thermal = system.load.demand;
   for (double& demand : left_to_thermal) demand += Smooth{system.demand_losses}.value(demand);
-  OutputRange thermal;
+  std::vector<OutputRange> thermal(reserve.size());
   for (const Unit& unit : system.units) {
-    if (unit.availability.empty()) thermal = {thermal.min + unit.pmin, thermal.max + unit.pmax};
+    for (std::size_t t = 0; unit.availability.empty() && t < reserve.size(); ++t) {
+      if (!unit.is_out(t))
+        thermal[t] = {thermal[t].min + unit.range_in(t).min, thermal[t].max + unit.range_in(t).max};
+    }
     for (std::size_t t = 0; t < unit.availability.size(); ++t) left_to_thermal[t] -= unit.availability[t].max;
   }
   for (std::size_t t = 0; t < reserve.size(); ++t)
-    reserve[t] = std::clamp(thermal.max - std::max(left_to_thermal[t], thermal.min), 0.0, reserve[t]);
+    reserve[t] =
+        std::min(std::max(thermal[t].max - std::max(left_to_thermal[t], thermal[t].min), 0.0), reserve[t]);
   return reserve;
 }
 

@@ -1,5 +1,7 @@
 #include "problem/resource.hpp"
 
+#include "problem/slice.hpp"
+
 #include <algorithm>
 
 namespace ecodispatch {
@@ -19,23 +21,27 @@ void stretch_to_trajectories(Interval& range, const Trajectories& trajectories, 
 
 }  // namespace
 
-double Mode::objective_at(double power) const {
-  double sum = objective.value(power);
-  for (const Kink& kink : kinks) sum += kink.rise * std::max(0.0, power - kink.at);
-  return sum;
+Resource Resource::part(std::size_t begin, std::size_t end) const {
+  return {*this,
+          switching.part(begin, end),
+          slice(profile, begin, end),
+          slice(curves, begin, end),
+          slice(inflow, begin, end),
+          slice(levels, begin, end)};
 }
 
-double Mode::slope_at(double power) const {
-  double sum = objective.slope(power);
-  for (const Kink& kink : kinks) sum += power >= kink.at ? kink.rise : 0;
-  return sum;
-}
-
-const Mode& Resource::mode_at(double power) const {
-  for (auto mode = modes.rbegin(); mode != modes.rend(); ++mode) {
-    if (mode->pmin <= power + 5 * power_slack(0) || mode + 1 == modes.rend()) return *mode;
+void Resource::change_modes(const std::function<void(Mode&)>& change) {
+  const auto change_all = [&](Curves& changed) {
+    change(changed);
+    std::ranges::for_each(changed.modes, change);
+  };
+  change_all(*this);
+  for (std::shared_ptr<const Curves>& own : curves) {
+    if (!own) continue;
+    Curves changed = *own;
+    change_all(changed);
+    own = std::make_shared<Curves>(std::move(changed));
   }
-  return *this;
 }
 
 // A convex curve is highest at an end.
@@ -43,21 +49,31 @@ Interval Resource::emission_range(std::size_t pollutant) const {
   Interval range;
   for (const Mode& mode : all_modes()) {
     const Smooth& curve = mode.emissions[pollutant];
-    for (const double value :
-         {curve.value(mode.pmin), curve.value(mode.pmax), curve.tangent_floor(mode.pmin, mode.pmax)})
+    for (const double value : {curve.value(mode.pmin), mode.emission_at(pollutant, mode.pmax),
+                               curve.tangent_floor(mode.pmin, mode.pmax)})
       stretch_to(range, value);
   }
   stretch_to_trajectories(range, trajectories,
                           [&](const TrajectoryPoint& point) { return point.emissions[pollutant]; });
+  const double at_start = start_emission(emission_of(pollutant)) * switching.most_fuel;
+  range = {range.low + std::min(at_start, 0.0), range.high + std::max(at_start, 0.0)};
   return range;
 }
 
 Interval Resource::objective_range() const {
   Interval range;
-  for (const Mode& mode : all_modes()) {
-    for (const double value : {mode.objective_at(mode.pmin), mode.objective_at(mode.pmax),
-                               mode.objective.tangent_floor(mode.pmin, mode.pmax)})
-      stretch_to(range, value);
+  for (std::size_t t = 0; t < std::max<std::size_t>(curves.size(), 1); ++t) {
+    for (const Mode& mode : curves_in(t).all_modes()) {
+      for (const double value : {mode.objective_at(mode.pmin), mode.objective_at(mode.pmax),
+                                 mode.objective.tangent_floor(mode.pmin, mode.pmax)})
+        stretch_to(range, value);
+    }
+  }
+  if (storage) {
+    const double most = std::abs(storage->charge_cost * pmin) + std::abs(storage->discharge_cost * pmax) +
+                        std::abs(storage->holding_cost) * storage->capacity +
+                        (inflow.empty() ? 0 : std::abs(storage->spill_cost) * std::ranges::max(inflow));
+    range = {-most, most};
   }
   stretch_to_trajectories(range, trajectories, [](const TrajectoryPoint& point) { return point.objective; });
   const auto add = [&](Interval more) { range = {range.low + more.low, range.high + more.high}; };
@@ -67,20 +83,24 @@ Interval Resource::objective_range() const {
     for (const double cost : *costs) stretch_to(switches, cost);
   }
   add(switches);
+  Interval start_fuel;
+  for (const double price : switching.fuel_prices) stretch_to(start_fuel, price * switching.most_fuel);
+  add(start_fuel);
   for (std::size_t p = 0; p < tiers.size(); ++p) {
     if (tiers[p].empty()) continue;
     const Interval emitted = emission_range(p);
     add({tiers[p].back().slope * emitted.low, tiers[p].back().at(emitted.high)});
   }
   if (cycling) {
-    const double most = std::max(pmax, cycling->level_before.value_or(0));
+    const double most = std::max(pmax, cycling->level_before.value_or(0)) - std::min(pmin, 0.0);
     add({0, std::max(cycling->cost_of(most + 1), cycling->cost_of(-most - 1))});
   }
   return range;
 }
 
 bool Resource::limits_tie_periods() const {
-  if (has_ramps() || std::min({start_limit, stop_limit, stop_reserve_limit}) < pmax) return true;
+  if (has_ramps() || std::min({start_limit, period_1_start_limit, stop_limit, stop_reserve_limit}) < pmax)
+    return true;
   return initial_power && (*initial_power - ramp_down > pmin || *initial_power + ramp_up < pmax);
 }
 

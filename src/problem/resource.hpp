@@ -1,56 +1,20 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "problem/curves.hpp"
 #include "problem/cycling.hpp"
-#include "problem/smooth.hpp"
+#include "problem/quantity.hpp"
+#include "problem/storage.hpp"
 #include "problem/switching.hpp"
 
-// What a Problem schedules. Every amount is per period, periods count from 0, and every curve is convex.
+// Every amount is per period, periods count from 0, and every curve is convex.
 namespace ecodispatch {
-
-/// What a resource gives to the coupling rows in a period. The pollutants follow the last.
-enum class Quantity : std::uint32_t {
-  power,
-  spinning,  ///< What it could deliver, less what it does.
-  regulation_up,
-  regulation_down,
-  quick_start,
-  first_emission,
-};
-
-[[nodiscard]] constexpr std::size_t index_of(Quantity quantity) { return static_cast<std::size_t>(quantity); }
-[[nodiscard]] constexpr Quantity emission_of(std::size_t pollutant) {
-  return static_cast<Quantity>(index_of(Quantity::first_emission) + pollutant);
-}
-[[nodiscard]] constexpr bool is_emission(Quantity quantity) { return quantity >= Quantity::first_emission; }
-[[nodiscard]] constexpr std::size_t pollutant_of(Quantity emission) {
-  return index_of(emission) - index_of(Quantity::first_emission);
-}
-
-/// Above the output `at`, the slope is higher by `rise`.
-struct Kink {
-  double at;
-  double rise;
-  bool operator==(const Kink&) const = default;
-};
-
-/// A range of outputs over which one convex curve gives the objective, and one each pollutant.
-struct Mode {
-  double pmin = 0;
-  double pmax = 0;
-  Smooth objective{};               ///< With prices and the penalty factor folded in.
-  std::vector<Kink> kinks{};        ///< Of the objective, strictly inside the range, in order.
-  std::vector<Smooth> emissions{};  ///< By pollutant.
-
-  [[nodiscard]] double objective_at(double power) const;
-  /// The slope just above `power`.
-  [[nodiscard]] double slope_at(double power) const;
-  bool operator==(const Mode&) const = default;
-};
 
 /// What a unit does in a period in which it is off.
 struct TrajectoryPoint {
@@ -77,23 +41,6 @@ struct Trajectories {
   bool operator==(const Trajectories&) const = default;
 };
 
-/// Oh, eqs. 10.12 to 10.17. The state of charge is in MW times periods.
-struct Storage {
-  double capacity;
-  double initial;
-  double final;  ///< The least at the end.
-  double charge_efficiency;
-  double discharge_efficiency;
-
-  /// What an output adds to the state of charge.
-  [[nodiscard]] double gain(double power) const {
-    return power > 0 ? -power / discharge_efficiency : -power * charge_efficiency;
-  }
-  /// If so, charging and discharging at once would burn energy, and must be ruled out.
-  [[nodiscard]] bool has_losses() const { return charge_efficiency * discharge_efficiency < 1; }
-  bool operator==(const Storage&) const = default;
-};
-
 /// Reserve from a unit that is off.
 struct QuickStart {
   double power = 0;
@@ -102,48 +49,125 @@ struct QuickStart {
   bool operator==(const QuickStart&) const = default;
 };
 
-/// A thermal unit, a renewable (with a `profile`) or a storage unit. As a Mode it is the whole range.
-struct Resource : Mode {
+/// A reserve product that a resource may hold. Its awards in one direction stay within its distance from the
+/// end of its range, and those of this and all quicker products within `most`.
+struct Eligibility {
+  std::size_t product;
+  bool is_up;
+  bool follows_ramp;  ///< Such awards together stay within its spinning reserve.
+  double most;
+
+  /// Its margin at an output.
+  [[nodiscard]] double at(double power, Interval range) const {
+    return std::min(most, is_up ? range.high - power : power - range.low);
+  }
+  [[nodiscard]] double bend_in(Interval range) const { return is_up ? range.high - most : range.low + most; }
+  bool operator==(const Eligibility&) const = default;
+};
+
+enum class Role : std::uint8_t {
+  thermal,  ///< Below 0 MW, a load that bids.
+  renewable,
+  storage,
+  link,      ///< Its output is its flow.
+  unserved,  ///< The load that a bus goes without.
+};
+
+/// What of a Resource is the same in every period.
+struct ResourceRules : Curves {
   std::string name{};
-  /// The stretches between the thresholds of its devices and its economic level, in rising order. Empty if
-  /// there is only one.
-  std::vector<Mode> modes{};
+  Role role = Role::thermal;
+  double yield = 1;  ///< What one MW of its output adds to the balance. A link only loses.
   double penalty_factor = 1;
+
   double ramp_up = unlimited;
   double ramp_down = unlimited;
   double start_limit = unlimited;
+  double period_1_start_limit = unlimited;
   double stop_limit = unlimited;
   double stop_reserve_limit = unlimited;
-  std::vector<Interval> profile{};  ///< By period, in place of pmin and pmax; may be empty.
-  bool holds_reserve = true;
+
   double regulation_up = 0;
   double regulation_down = 0;
   QuickStart quick_start{};
+  std::vector<Eligibility> products{};  ///< Up before down, and the quickest first.
+  std::size_t first_column = 0;         ///< As in Layout.
+
   bool initially_on = true;
   std::optional<double> initial_power{};
-  Switching switching{};  ///< Only where the commitment is to be decided.
   Trajectories trajectories{};
+  std::vector<double> start_emissions{};  ///< By pollutant, per unit of a start's fuel; empty for none.
   /// By pollutant: the penalty on what it emits while it runs, over the horizon. Any may be empty.
   std::vector<Staircase> tiers{};
   std::optional<Cycling> cycling{};
   std::optional<Storage> storage{};
 
-  [[nodiscard]] std::span<const Mode> all_modes() const {
-    return modes.empty() ? std::span<const Mode>(static_cast<const Mode*>(this), 1) : modes;
+  bool operator==(const ResourceRules&) const = default;
+};
+
+/// What a Problem schedules. Its own range holds that of every period. Each series is by period, or empty.
+struct Resource : ResourceRules {
+  Switching switching{};            ///< Its times and costs only where the commitment is to be decided.
+  std::vector<Interval> profile{};  ///< In place of pmin and pmax.
+  /// In place of its own where not null, with the same modes and emissions.
+  std::vector<std::shared_ptr<const Curves>> curves{};
+  std::vector<double> inflow{};
+  std::vector<Interval> levels{};  ///< Of the state of charge.
+
+  [[nodiscard]] Resource part(std::size_t begin, std::size_t end) const;
+  /// Calls change(mode) on every mode of every period.
+  void change_modes(const std::function<void(Mode&)>& change);
+
+  /// Of the reserves that are not products.
+  [[nodiscard]] bool holds_reserve() const { return role == Role::thermal; }
+  [[nodiscard]] const Curves& curves_in(std::size_t t) const {
+    return curves.empty() || !curves[t] ? static_cast<const Curves&>(*this) : *curves[t];
   }
-  /// On a border, the upper one.
-  [[nodiscard]] const Mode& mode_at(double power) const;
-  [[nodiscard]] double objective_at_pmax() const { return all_modes().back().objective_at(pmax); }
   [[nodiscard]] Interval range_in(std::size_t t) const {
     return profile.empty() ? Interval{pmin, pmax} : profile[t];
   }
-  [[nodiscard]] bool regulates(Quantity direction) const {
-    return (direction == Quantity::regulation_up ? regulation_up : regulation_down) > 0;
+  [[nodiscard]] Interval level_in(std::size_t t) const {
+    return levels.empty() ? Interval{storage->least, storage->capacity} : levels[t];
   }
-  /// The regulation that it holds at an output.
-  [[nodiscard]] double regulation(Quantity direction, double power) const {
-    return direction == Quantity::regulation_up ? std::min(regulation_up, pmax - power)
-                                                : std::min(regulation_down, power - pmin);
+  [[nodiscard]] double start_limit_in(std::size_t t) const {
+    return t == 0 ? period_1_start_limit : start_limit;
+  }
+  /// One of its limits for a last period on, if that is `t`. None holds before an outage.
+  [[nodiscard]] double before_stop(std::size_t t, double limit) const {
+    return switching.is_out(t + 1) ? unlimited : limit;
+  }
+  [[nodiscard]] std::size_t column_of(Storage::Column column) const {
+    return first_column + products.size() + column;
+  }
+  /// Of an award, or of its state of charge.
+  [[nodiscard]] std::size_t column_of(Quantity quantity) const {
+    if (is_award(quantity)) return first_column + place_of(number_of(quantity));
+    return column_of(quantity == Quantity::stored ? Storage::stored : Storage::opening);
+  }
+  [[nodiscard]] double start_emission(Quantity quantity) const {
+    return !start_emissions.empty() && is_emission(quantity) ? start_emissions[pollutant_of(quantity)] : 0;
+  }
+  /// Its place in `products`, or their number if it may not hold it.
+  [[nodiscard]] std::size_t place_of(std::size_t product) const {
+    return std::ranges::find(products, product, &Eligibility::product) - products.begin();
+  }
+  [[nodiscard]] bool regulates(Quantity direction) const {
+    return (direction == Quantity::regulation_up && regulation_up > 0) ||
+           (direction == Quantity::regulation_down && regulation_down > 0);
+  }
+  /// Regulation and a margin are each the lesser of a most and the distance to one end of the range.
+  [[nodiscard]] Eligibility limit_of(Quantity quantity) const {
+    if (is_margin(quantity)) return products[place_of(number_of(quantity))];
+    return {0, quantity == Quantity::regulation_up, false,
+            quantity == Quantity::regulation_up ? regulation_up : regulation_down};
+  }
+  /// The regulation or the margin that it has at an output in period `t`.
+  [[nodiscard]] double held(Quantity quantity, std::size_t t, double power) const {
+    return limit_of(quantity).at(power, range_in(t));
+  }
+  /// The output at which that bends.
+  [[nodiscard]] double bend_of(Quantity quantity, std::size_t t) const {
+    return limit_of(quantity).bend_in(range_in(t));
   }
   /// What the unit does in period `t` if it is off there; null for nothing. `is_on` takes a period.
   template <typename IsOn>
@@ -160,7 +184,8 @@ struct Resource : Mode {
   [[nodiscard]] bool has_ramps() const { return std::min(ramp_up, ramp_down) < pmax - pmin; }
   /// Whether its range can differ from [pmin, pmax] in a period in which it runs.
   [[nodiscard]] bool has_narrow_periods() const {
-    return std::min(start_limit, stop_limit) < pmax || initial_power.has_value() || !profile.empty();
+    return std::min({start_limit, period_1_start_limit, stop_limit}) < pmax || initial_power.has_value() ||
+           !profile.empty();
   }
   /// Whether ramps, or limits on a start or a stop, tie its periods together.
   [[nodiscard]] bool limits_tie_periods() const;
@@ -174,6 +199,7 @@ struct Resource : Mode {
 template <typename IsOn>
 const TrajectoryPoint* Resource::trajectory_at(std::size_t t, std::size_t periods, IsOn is_on) const {
   const auto& [before_start, after_stop, left_over] = trajectories;
+  if (switching.is_out(t)) return nullptr;
   for (std::size_t k = 0; k < before_start.size() && t + 1 + k < periods; ++k) {
     if (is_on(t + 1 + k)) return &before_start[k];
   }
@@ -185,7 +211,7 @@ const TrajectoryPoint* Resource::trajectory_at(std::size_t t, std::size_t period
 
 template <typename IsOn>
 double Resource::quick_start_at(std::size_t t, IsOn is_on) const {
-  if (quick_start.power == 0 || t < quick_start.first_period || is_on(t)) return 0;
+  if (quick_start.power == 0 || t < quick_start.first_period || is_on(t) || switching.is_out(t)) return 0;
   for (std::size_t back = 1; back < quick_start.periods_off && back <= t + 1; ++back) {
     if (back > t ? initially_on : is_on(t - back)) return 0;
   }

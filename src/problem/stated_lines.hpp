@@ -12,8 +12,9 @@ namespace ecodispatch {
 
 /// The limit of one line in one period. Its one term has every resource, in order.
 struct LineRow : CouplingRow {
-  std::size_t line;
-  std::vector<double> by_bus;  ///< The sensitivities.
+  std::vector<double> by_place;  ///< The sensitivities.
+
+  [[nodiscard]] double weight_of(std::size_t resource) const { return terms[0].members->weights[resource]; }
 };
 
 /// The rows of the lines that a method has met. Few of a network's limits ever bind, and each is a dense row,

@@ -28,7 +28,10 @@ Comparison compare_with_economic(const Case& system, const CommitOptions& option
   comparison.caps_broken =
       static_cast<std::size_t>(std::ranges::count(audit.violations, "cap", &Violation::rule) +
                                std::ranges::count(audit.violations, "air", &Violation::rule));
+  const Result priced = economic;
   adopt_totals(whole, std::move(audit), economic);
+  std::tie(economic.lines, economic.links, economic.interfaces, economic.reserves) =
+      std::tie(priced.lines, priced.links, priced.interfaces, priced.reserves);
   return comparison;
 }
 

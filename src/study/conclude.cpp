@@ -16,26 +16,6 @@ Totals& group_named(const std::string& name, std::vector<Totals>& groups) {
   return found != groups.end() ? *found : groups.emplace_back(Totals{name});
 }
 
-ConvexHullPrices hull_of(const Case& system, const HullPrices& hull, const std::vector<CapResult>& caps) {
-  Result priced{.caps = caps};
-  adopt_prices(system,
-               {.lambda = {hull.energy.begin(), hull.energy.end()},
-                .limit_prices = hull.caps,
-                .congestion = hull.congestion},
-               priced);
-  const auto per_hour = [&](const std::vector<double>& prices) {
-    return column_of<double>(prices, [&](double price) { return price / system.period_hours; });
-  };
-  ConvexHullPrices prices{.lambda = std::move(priced.lambda),
-                          .reserve = per_hour(hull.reserve),
-                          .bus_prices = std::move(priced.bus_prices),
-                          .cap_prices = numbers_of(priced.caps, &CapResult::price),
-                          .uplift = hull.uplift,
-                          .dual = hull.dual};
-  for (const auto& [kind, series] : hull.services) prices.services[names_of(kind).rule] = per_hour(series);
-  return prices;
-}
-
 }  // namespace
 
 /// A penalty factor weighs what the unit does while it runs, not its starts.
@@ -54,7 +34,8 @@ double objective_of(const Unit& unit, const Totals& totals, const Goal& goal) {
 }
 
 double objective_of(const Case& system, const Audit& audit, const Goal& goal) {
-  double sum = audit.air ? audit.air->penalty : 0;
+  double sum = (audit.air ? audit.air->penalty : 0) + audit.shortfall_cost +
+               (goal.minimize == "cost" ? audit.link_cost : 0);
   for (std::size_t i = 0; i < system.units.size(); ++i)
     sum += objective_of(system.units[i], audit.units[i], goal);
   return sum;
@@ -111,7 +92,14 @@ void adopt_totals(const Case& system, Audit audit, Result& result) {
     add_to_companies(unit, result.units[i], shares, result.companies);
   }
   for (std::size_t k = 0; k < system.lines.size(); ++k)
-    result.lines.push_back({system.lines[k], std::move(audit.flows[k])});
+    result.lines.push_back({system.lines[k], std::move(audit.flows[k]), {}, std::move(audit.overloads[k])});
+  result.links = column_of<FlowResult>(system.links, [&](const Link& link) {
+    return FlowResult{link.name, result.schedule.actions.links.at(link.name)};
+  });
+  result.interfaces = std::move(audit.interfaces);
+  result.reserves = std::move(audit.reserves);
+  result.shortfall_cost = audit.shortfall_cost;
+  result.system.cost += audit.link_cost;
   result.cost = result.system.cost;
   result.emissions = result.system.emissions;
   for (Cap& cap : all_caps(system)) result.caps.push_back({std::move(cap), audit.capped[result.caps.size()]});
@@ -143,39 +131,17 @@ void adopt_bound(std::optional<double> bound, double allowed, Result& result) {
   if (result.gap && *result.gap <= allowed) result.status = Status::optimal;
 }
 
-void adopt_prices(const Case& system, const Solution& solution, Result& result) {
-  const Smooth losses{system.demand_losses};
-  const auto per_mwh = [&](std::size_t t, double added) -> std::optional<double> {
-    if (!solution.lambda[t]) return std::nullopt;
-    return (*solution.lambda[t] + added) * (1 + losses.slope(system.load.demand[t])) / system.period_hours;
-  };
-  for (std::size_t t = 0; t < system.periods(); ++t) result.lambda.push_back(per_mwh(t, 0));
-  const std::vector<std::string> names = buses(system);
-  for (std::size_t bus = 0; bus < names.size(); ++bus) {
-    auto& prices = result.bus_prices[names[bus]];
-    for (std::size_t t = 0; t < system.periods(); ++t)
-      prices.push_back(per_mwh(t, solution.congestion.empty() ? 0 : solution.congestion(t, bus)));
-  }
-  std::size_t k = 0;
-  for (CapResult& cap : result.caps) {
-    if (cap.cap.amount == unlimited) continue;
-    if (!solution.limit_prices.empty()) cap.price = solution.limit_prices[k];
-    if (!solution.thresholds.empty() && solution.thresholds[k] < unlimited)
-      cap.threshold = solution.thresholds[k];
-    ++k;
-  }
-}
-
 void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result) {
   result.method = joined_names(step.run.methods);
   if (!step.has_schedule()) return;
   Solution& dispatch = step.best.dispatch;
   adopt_schedule(system, {options.minimize, options.prices},
-                 {std::move(dispatch.power), std::move(step.best.on), std::move(dispatch.scenarios)},
+                 schedule_from(system, std::move(dispatch.power), std::move(step.best.on),
+                               std::move(dispatch.scenarios)),
                  options.threads, result);
   if (!has_schedule(result.status)) return;
   adopt_bound(step.bound, gap_of(options), result);
-  adopt_prices(system, dispatch, result);
+  adopt_prices(system, {options.minimize, options.prices}, dispatch, result);
   if (step.run.hull && result.bound) result.convex_hull = hull_of(system, *step.run.hull, result.caps);
 }
 

@@ -29,8 +29,11 @@ void warn_of_shortfalls(const Audit& audit, std::vector<std::string>& warnings);
 /// Sets the bound and the gap, and the status `optimal` if the gap is at most `allowed`.
 void adopt_bound(std::optional<double> bound, double allowed, Result& result);
 
-/// Sets lambda and the prices of buses and caps.
-void adopt_prices(const Case& system, const Solution& solution, Result& result);
+[[nodiscard]] ConvexHullPrices hull_of(const Case& system, const HullPrices& hull,
+                                       const std::vector<CapResult>& caps);
+
+/// Sets lambda and the prices of buses and of every row.
+void adopt_prices(const Case& system, const Goal& goal, const Solution& solution, Result& result);
 
 /// Sets the method and, if the step has a schedule, all that follows from it.
 void adopt_step(const Case& system, const CommitOptions& options, CommitStep step, Result& result);

@@ -99,7 +99,9 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
                 .warnings = warnings_for(system, {.status = true})};
   Problem problem = formulate(system, goal, options.threads);
   refuse_what_the_method_cannot_model(problem, options);
-  if (const Findings findings = commitment_findings(system, problem.on); !findings.empty()) {
+  if (const Findings findings =
+          commitment_findings(system, with_width<std::uint8_t>(problem.on, system.units.size(), 0));
+      !findings.empty()) {
     adopt_findings(findings, true, result);
     return result;
   }
@@ -138,9 +140,10 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
 
   // A heuristic has no bound of its own. The optimum's shows what it gives away.
   if (!solution.bound) solution.bound = solve_exact(problem, {.threads = options.threads}).bound;
-  adopt_schedule(system, goal, {std::move(solution.power), std::move(problem.on)}, options.threads, result);
+  adopt_schedule(system, goal, schedule_from(system, std::move(solution.power), std::move(problem.on)),
+                 options.threads, result);
   adopt_bound(solution.bound, dispatch_gap, result);
-  if (has_schedule(result.status)) adopt_prices(system, solution, result);
+  if (has_schedule(result.status)) adopt_prices(system, goal, solution, result);
   return result;
 }
 

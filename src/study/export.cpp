@@ -43,7 +43,7 @@ ExportedModel export_model(const Case& system, const std::filesystem::path& file
   if (written.objective_error > 0 || !written.caps.empty() || model.own().other_errors() > 0)
     written.tolerance = options.tolerance;
   const std::vector<std::string> names = safe_names(whole);
-  for (std::size_t i = 0; i < names.size(); ++i) {
+  for (std::size_t i = 0; i < whole.units.size(); ++i) {
     if (names[i] != whole.units[i].name) written.renamed[whole.units[i].name] = names[i];
   }
 

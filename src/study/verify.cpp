@@ -12,6 +12,7 @@
 #include "model/faults/faults.hpp"
 #include "problem/derive.hpp"
 #include "problem/formulate.hpp"
+#include "study/completion.hpp"
 #include "study/conclude.hpp"
 #include "study/prepare.hpp"
 #include "study/submission.hpp"
@@ -30,31 +31,6 @@ void validate_tolerances(const VerifyTolerances& tolerances) {
   }
 }
 
-void complete_scenarios(const Case& system, Schedule& schedule, Verdict& verdict) {
-  bool is_complete = true;
-  for (std::size_t k = 0; k < system.scenarios.size(); ++k) {
-    if (!schedule.scenarios[k].empty()) continue;
-    if (system.scenarios[k].probability)
-      throw Error(
-          fmt::format("the solution has no outputs for scenario {}; in JSON they are under 'scenarios'",
-                      system.scenarios[k].name));
-    is_complete = false;
-  }
-  if (is_complete) return;
-  Case rules = system;  // Only they matter here, and no curve is to be refused.
-  rules.air.reset();
-  rules.caps.clear();
-  rules.areas.clear();
-  for (Unit& unit : rules.units) {
-    unit.offer.clear();
-    unit.cost = unit.fuel = {};
-  }
-  find_redispatches(formulate_commitment(rules, {}), schedule);
-  verdict.warnings.emplace_back(
-      "the solution gives no outputs for the security scenarios, so those that miss their rules least were "
-      "found and checked");
-}
-
 void allow_for_rounding(const Case& system, double rounding, Verdict& verdict) {
   if (!(rounding > 0)) return;
   Tolerances& rules = verdict.tolerances.rules;
@@ -69,7 +45,8 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
                             Verdict& verdict) {
   auto [schedule, fractions, guessed] = schedule_of(system, submission, verdict.tolerances);
   verdict.violations = std::move(fractions);
-  complete_scenarios(system, schedule, verdict);
+  complete_actions(system, schedule, verdict.warnings);
+  complete_scenarios(system, schedule, verdict.warnings);
   if (guessed) {
     verdict.warnings.emplace_back(
         "the solution gives no commitment, so a unit whose pmin is 0 counts as off "
@@ -84,7 +61,7 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   verdict.units = std::move(audit.units);
   verdict.system.name = "System";
   for (const Totals& unit : verdict.units) verdict.system.add(unit);
-  verdict.cost = verdict.system.cost;
+  verdict.cost = verdict.system.cost += audit.link_cost;
   verdict.emissions = verdict.system.emissions;
   return std::move(schedule.on);
 }
@@ -136,7 +113,7 @@ void judge_optimality(const Case& system, const Commitment& on, std::optional<do
   Deadline deadline;
   Search search(problem, deadline, gap_of(options), options.threads);
   search.offer(
-      best_dispatch_of(problem, on, options,
+      best_dispatch_of(problem, with_width<std::uint8_t>(on, problem.units(), 1), options,
                        Deadline(options.time_limit / (problem.commitment_decides_all() ? 1 : 2), listener)));
   if (search.has_schedule()) verdict.best_dispatch = search.best().objective;
 

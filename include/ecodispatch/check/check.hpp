@@ -24,6 +24,11 @@ struct Audit {
   std::map<std::string, std::vector<double>> stored{};  ///< MWh by storage unit, at the end of each period.
   std::vector<ScenarioResult> scenarios{};
   std::optional<AirQuality> air{};  ///< With stochastic scenarios, its penalty is the expected one.
+  std::vector<std::vector<double>> overloads{};  ///< Priced ones, in MW by line and period; empty for none.
+  std::vector<FlowResult> interfaces{};          ///< Without their prices, as `reserves` are.
+  std::vector<ReserveResult> reserves{};
+  double link_cost = 0;  ///< This and the next are expected ones too.
+  double shortfall_cost = 0;
 };
 
 /// Tests every rule of the case. It reads the Case, and uses nothing of a solver or of the Problem that they
@@ -31,7 +36,8 @@ struct Audit {
 [[nodiscard]] Audit check(const Case& system, const Schedule& schedule, const Tolerances& tolerances = {},
                           int threads = 0);
 
-/// The rules that the commitment alone can break: min_up, min_down, must_run and start_time.
+/// The rules that the commitment alone can break: min_up, min_down, must_run, outage, forced_status and
+/// start_time.
 [[nodiscard]] std::vector<Violation> check_commitment(const Case& system, const Commitment& on);
 
 }  // namespace ecodispatch

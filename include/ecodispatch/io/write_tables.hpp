@@ -17,8 +17,8 @@ void save_tables(const std::filesystem::path& folder, const Frontier& frontier);
 void save_tables(const std::filesystem::path& folder, const Verdict& verdict);
 void save_tables(const std::filesystem::path& folder, const Expansion& expansion);
 
-/// Into a new or empty folder. It holds all that a MATPOWER or pglib-uc file can, with caps and a B matrix,
-/// and refuses a case that has more.
+/// Into a new or empty folder. It refuses a case with owners, a goal, a status, a loss polynomial, or the
+/// tables of planning, emitting, cycling, scenarios or the air.
 void save_case(const std::filesystem::path& folder, const Case& system);
 
 /// A small case to start from, into a new or empty folder.

@@ -10,12 +10,14 @@
 #include <vector>
 
 #include "ecodispatch/model/schedule.hpp"
+#include "ecodispatch/model/transmission.hpp"
 #include "ecodispatch/model/unit.hpp"
 #include "ecodispatch/model/wind.hpp"
 
 namespace ecodispatch {
 
-/// The emissions of `units`, summed over the periods `first` to `last`, stay at or below `amount`.
+/// The emissions of `units`, summed over the periods `first` to `last`, stay at or below `amount`. The
+/// pollutant "fuel" counts their fuel.
 struct Cap {
   std::string pollutant{};
   double amount = unlimited;
@@ -23,6 +25,7 @@ struct Cap {
   std::size_t first = 1;              ///< Counted from 1.
   std::optional<std::size_t> last{};  ///< Inclusive; by default the last period.
   std::string area{};                 ///< Only a name for `units`.
+  double least = -unlimited;          ///< Only for fuel.
 };
 
 /// Kron's loss formula: losses = P'BP + B0'P + B00.
@@ -30,23 +33,6 @@ struct LossMatrix {
   std::vector<double> b{};   ///< 1/MW, row by row, units x units.
   std::vector<double> b0{};  ///< One per unit.
   double b00 = 0;            ///< MW
-};
-
-/// A line of the DC network. Flow from `from` to `to` is positive.
-struct Line {
-  std::string from{};
-  std::string to{};
-  double x = 0;              ///< Reactance, in any one unit.
-  double limit = unlimited;  ///< MW, either way.
-  double offset = 0;  ///< Of a phase shifter: the MW that it carries while both ends have the same angle.
-  double min_flow = -unlimited;
-  double max_flow = unlimited;
-
-  /// The flows that `limit`, `min_flow` and `max_flow` leave.
-  [[nodiscard]] OutputRange allowed() const {
-    return {std::max(-limit, min_flow), std::min(limit, max_flow)};
-  }
-  [[nodiscard]] bool is_limited() const { return allowed().min > -unlimited || allowed().max < unlimited; }
 };
 
 /// MW per period.
@@ -60,6 +46,28 @@ struct Services {
   std::vector<double> regulation_up{};
   std::vector<double> regulation_down{};
   std::vector<double> operating_reserve{};  ///< Spinning, or from units that start quickly.
+};
+
+/// Capacity that units hold back, each MW for one product only: see docs/reserves.md.
+struct ReserveProduct {
+  std::string name{};
+  std::vector<double> requirement{};  ///< MW by period.
+  bool is_up = true;
+  /// The response time. Without one, an award must be within the ramp from the period before.
+  std::optional<double> minutes{};
+  std::vector<std::string> areas{};         ///< Empty means all.
+  std::vector<std::string> units{};         ///< Empty means every thermal and storage unit.
+  std::optional<double> shortfall_price{};  ///< Per MW and hour; without one it is hard.
+  double hours = 1;                         ///< For which a storage unit must be able to keep an award up.
+};
+
+/// Per MWh, what it costs to miss a rule. A rule without a price is hard.
+struct ShortfallPrices {
+  std::optional<double> unserved{};
+  std::map<std::string, double> unserved_at{};  ///< By bus, in place of `unserved`.
+  std::optional<double> overload{};
+  /// For any of reserve, regulation_up, regulation_down and operating_reserve.
+  std::map<std::string, double> reserves{};
 };
 
 /// Other series of demand and renewables, which the same commitment must meet.
@@ -122,8 +130,15 @@ struct Case {
   double period_hours = 1;
   std::string note{};                   ///< Where the data came from; every report repeats it.
   std::vector<std::string> warnings{};  ///< What was read but not used, or looks unintended.
+  std::vector<Link> links{};
+  std::vector<Interface> interfaces{};
+  std::vector<std::string> listed_buses{};  ///< Buses that exist even if no line or link reaches them.
+  std::vector<ReserveProduct> reserve_products{};
+  ShortfallPrices shortfall_prices{};
 
   [[nodiscard]] std::size_t periods() const { return load.demand.size(); }
+  /// Without one, all buses are the same.
+  [[nodiscard]] bool has_network() const { return !lines.empty() || !links.empty() || !listed_buses.empty(); }
 };
 
 /// The pollutants that any unit emits, in alphabetical order.
@@ -132,13 +147,13 @@ struct Case {
 /// The companies that own any unit, in the order of their first unit.
 [[nodiscard]] std::vector<std::string> companies(const Case& system);
 
-/// The ends of the lines, in the order of their first line.
+/// The ends of the lines, in the order of their first line, then those of the links, then those listed.
 [[nodiscard]] std::vector<std::string> buses(const Case& system);
 
 /// The case's own caps, then those of its areas: one for each area, pollutant and period.
 [[nodiscard]] std::vector<Cap> all_caps(const Case& system);
 
-/// A line in words: "3-4".
+/// A line's name, or else its ends: "3-4".
 [[nodiscard]] std::string describe(const Line& line);
 
 /// A cap in words: "nox of SPA1+SPA2 in periods 7-22".

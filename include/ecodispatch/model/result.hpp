@@ -66,7 +66,25 @@ struct CapResult {
 
 struct LineResult {
   Line line{};
-  std::vector<double> flow{};  ///< MW per period.
+  std::vector<double> flow{};      ///< MW per period.
+  std::vector<double> price{};     ///< Per MWh, by period: what a wider limit would save.
+  std::vector<double> overload{};  ///< MW by period; empty if there is none.
+};
+
+/// Of a link or an interface, as in a LineResult.
+struct FlowResult {
+  std::string name{};
+  std::vector<double> flow{};
+  std::vector<double> price{};
+  std::vector<double> overload{};
+};
+
+/// Of a reserve product, or of reserve, regulation_up, regulation_down or operating_reserve. By period.
+struct ReserveResult {
+  std::string name{};
+  std::vector<double> required{};  ///< MW
+  std::vector<double> missing{};   ///< MW; empty if there is none.
+  std::vector<double> price{};     ///< Per MW and hour.
 };
 
 /// The prices that leave the least uplift: those of the Lagrangian dual, in which start and no-load costs
@@ -80,7 +98,7 @@ struct ConvexHullPrices {
   std::vector<double> uplift{};
   double dual = 0;  ///< The bound that these prices prove.
   /// Per MW and hour, by period, for those of regulation_up, regulation_down and operating_reserve that the
-  /// case has. Spinning reserve earns the last too, which `reserve` includes.
+  /// case has, and for its reserve products. Spinning reserve earns the last too, which `reserve` includes.
   std::map<std::string, std::vector<double>> services{};
 };
 
@@ -127,7 +145,7 @@ struct Result {
   std::vector<std::optional<double>> lambda{};  ///< Per MWh; empty where no unit can give more.
   std::vector<CapResult> caps{};
   std::vector<LineResult> lines{};
-  /// Per MWh, by bus and period. Their mean, weighted by load, is lambda.
+  /// Per MWh, by bus and period. Their mean, weighted by the loads above 0, is lambda.
   std::map<std::string, std::vector<std::optional<double>>> bus_prices{};
 
   std::optional<ConvexHullPrices> convex_hull{};  ///< Only from the lagrange method.
@@ -146,6 +164,12 @@ struct Result {
   std::string note{};
   std::vector<std::string> warnings{};
   double solve_seconds = 0;
+  std::vector<FlowResult> links{};
+  std::vector<FlowResult> interfaces{};
+  std::vector<ReserveResult> reserves{};  ///< The awards are in `schedule`, as is the unserved load.
+  double shortfall_cost =
+      0;  ///< Of unserved load, overloads and missing reserve. In `objective`, not in `cost`.
+  NamedSeries air_prices{};  ///< By region and period: what a limit that is 1 higher would save.
 };
 
 /// A schedule beside the one that ignores the environment.

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace ecodispatch {
@@ -53,10 +55,27 @@ class Grid {
 /// 1 where a unit runs.
 using Commitment = Grid<std::uint8_t>;
 
+/// By name, a value for each period.
+using NamedSeries = std::map<std::string, std::vector<double>>;
+
+/// What a schedule decides beside the units' outputs, in MW. What is left out is 0.
+struct Actions {
+  NamedSeries links{};                          ///< Their flows.
+  NamedSeries unserved{};                       ///< By bus, or under "system" in a case without loads by bus.
+  std::map<std::string, NamedSeries> awards{};  ///< By reserve product and unit.
+  NamedSeries charging{};  ///< Of storage that may discharge at the same time. Its output is net of this.
+  NamedSeries spilled{};
+  std::map<std::string, double> initial_energy{};  ///< MWh, of cyclic storage.
+
+  bool operator==(const Actions&) const = default;
+};
+
 struct Schedule {
   Grid<double> power{};  ///< MW, with that of starts and stops. A storage unit's is below 0 while it charges.
   Commitment on{};
   std::vector<Grid<double>> scenarios{};  ///< The power in each scenario of the case.
+  Actions actions{};
+  std::vector<Actions> scenario_actions{};  ///< In the order of `scenarios`, or empty.
 };
 
 }  // namespace ecodispatch

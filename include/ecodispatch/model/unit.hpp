@@ -14,11 +14,24 @@ namespace ecodispatch {
 
 inline constexpr double unlimited = std::numeric_limits<double>::infinity();
 
-/// An amount per hour at output P: the sum of polynomial[k] * P^k, plus exp_scale * exp(exp_rate * P).
+/// The value of period `t`, from 0, of a series that may be empty.
+[[nodiscard]] inline double in_period(const std::vector<double>& series, std::size_t t, double usual) {
+  return series.empty() ? usual : series[t];
+}
+
+/// One corner of a piecewise-linear curve.
+struct CurvePoint {
+  double power = 0;
+  double amount = 0;
+};
+
+/// An amount per hour at output P: the sum of polynomial[k] * P^k, plus exp_scale * exp(exp_rate * P), plus
+/// the line through `points`.
 struct Curve {
   std::array<double, 4> polynomial{};
   double exp_scale = 0;
   double exp_rate = 0;
+  std::vector<CurvePoint> points{};  ///< Only for fuel and emissions.
 };
 
 /// One corner of a piecewise-linear offer: the money per hour at that output.
@@ -32,12 +45,14 @@ struct Emission {
   Curve curve{};
   double per_fuel = 0;
   double standard = unlimited;  ///< Per hour: what the levels of the penalty tiers are shares of.
+  double per_start_fuel = 0;    ///< Per unit of the fuel that a start burns.
 };
 
 /// A start after at least so many hours off costs so much.
 struct StartTier {
   double hours_off = 0;
   double cost = 0;
+  std::optional<double> fuel{};  ///< In place of Unit::start_fuel.
 };
 
 /// MW
@@ -49,6 +64,19 @@ struct OutputRange {
 struct Owner {
   std::string company{};
   double share = 1;
+};
+
+/// By period, in place of the unit's own values: see docs/series.md. Any may be empty.
+struct UnitSeries {
+  std::vector<double> pmin{};
+  std::vector<double> pmax{};                 ///< Below pmin, the unit is out.
+  std::vector<std::optional<bool>> status{};  ///< Where it is forced on or off.
+  std::vector<double> fuel_price{};
+  std::vector<double> cost_1{};
+  std::vector<std::vector<OfferPoint>> offer{};  ///< An empty one leaves the unit's own.
+  std::vector<double> inflow{};                  ///< MW into a storage unit, which it may spill.
+  std::vector<double> min_energy{};              ///< MWh at the end of the period.
+  std::vector<double> max_energy{};              ///< Likewise, in place of storage_energy.
 };
 
 /// A generating unit. The members are the columns of units.csv: see docs/case-format.md.
@@ -107,7 +135,8 @@ struct Unit {
   std::vector<CyclingStep> fall_prices{};
   std::map<std::string, DynamicEmission> dynamic_emissions{};  ///< By pollutant; only reported.
 
-  /// MWh. Makes it a storage unit, which charges at up to -pmin, holds no reserve and is always on.
+  /// MWh. Makes it a storage unit, which charges at up to -pmin, holds only reserve products and is always
+  /// on.
   std::optional<double> storage_energy{};
   double charge_efficiency = 1;
   double discharge_efficiency = 1;
@@ -121,6 +150,29 @@ struct Unit {
   std::string bus{};
   std::string plant{};
   std::vector<Owner> owners{};
+
+  UnitSeries series{};
+  double start_fuel = 0;                         ///< Of each start, beside that of cooling or banking.
+  std::optional<double> period_1_start_limit{};  ///< In place of start_limit, for a start in period 1.
+
+  // Of a storage unit: see docs/storage.md.
+  double min_energy = 0;
+  double self_discharge = 0;  ///< The share of its energy that it loses in an hour.
+  double charge_cost = 0;     ///< Per MWh, as the next two are.
+  double discharge_cost = 0;
+  double spill_cost = 0;
+  double holding_cost = 0;    ///< Per MWh that it holds at the end of a period, and hour.
+  bool cyclic = false;        ///< It ends with the energy that it began with, which is chosen.
+  bool simultaneous = false;  ///< It may charge and discharge at once.
+
+  /// Its limits in period `t`, from 0.
+  [[nodiscard]] OutputRange range_in(std::size_t t) const {
+    if (!availability.empty()) return availability[t];
+    return {in_period(series.pmin, t, pmin), in_period(series.pmax, t, pmax)};
+  }
+  [[nodiscard]] bool is_out(std::size_t t) const {
+    return !series.pmax.empty() && series.pmax[t] < in_period(series.pmin, t, pmin);
+  }
 
   /// Renewables and storage units are not: they hold no reserve, and commit keeps them on.
   [[nodiscard]] bool is_thermal() const { return availability.empty() && !storage_energy; }

@@ -31,6 +31,9 @@ struct Submission {
   /// The power in each scenario of the case. Where a security scenario has an empty grid, one is searched
   /// for.
   std::vector<Grid<double>> scenarios{};
+  /// Where a kind that the case needs is empty, the values that miss the rules least are searched for.
+  Actions actions{};
+  std::vector<Actions> scenario_actions{};
 };
 
 struct Tolerances {

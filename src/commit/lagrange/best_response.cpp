@@ -21,7 +21,7 @@ class Responder {
 
  private:
   [[nodiscard]] double reserve_price(std::size_t t) const {
-    return unit_.holds_reserve ? prices_.reserve[t] : 0;
+    return unit_.holds_reserve() ? prices_.reserve[t] : 0;
   }
   [[nodiscard]] double slope(std::size_t t, double output) const {
     return priced_slope(problem_, prices_, t, i_, output, power_(t, i_));
@@ -49,7 +49,8 @@ bool Responder::is_content(std::size_t t) const {
 
 ConvexValue Responder::period_value(std::size_t t) {
   const Interval range = problem_.range(t, i_);
-  ends_ = {range.high, unit_.pmax - unit_.regulation_up, unit_.pmin + unit_.regulation_down};
+  ends_ = {range.high};
+  add_bends(unit_, t, ends_);
   for (const Kink& kink : problem_.mode(t, i_).kinks) ends_.push_back(kink.at);
   std::ranges::sort(ends_);
   period_pieces_.clear();

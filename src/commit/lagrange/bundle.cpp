@@ -12,7 +12,8 @@ namespace {
 std::vector<double> merit_order_prices(const Problem& problem) {
   std::vector<std::pair<double, const Resource*>> order;
   for (const Resource& unit : problem.resources) {
-    if (unit.pmax > 0 && !unit.storage) order.emplace_back(unit.objective_at_pmax() / unit.pmax, &unit);
+    if (unit.pmax > 0 && unit.role <= Role::renewable)
+      order.emplace_back(unit.objective_at_pmax() / unit.pmax, &unit);
   }
   std::ranges::sort(order);
   std::vector<double> prices(problem.periods());
@@ -32,8 +33,9 @@ double usual_price_of(const Problem& problem, std::span<const double> prices) {
   double cost = 0;
   double capacity = 0;
   for (const Resource& unit : problem.resources) {
+    if (unit.role > Role::storage) continue;
     cost += std::abs(unit.objective_at_pmax());
-    capacity += unit.pmax;
+    capacity += std::abs(unit.pmax);
   }
   double usual = std::max(mean_size(prices), capacity > 0 ? 0.1 * cost / capacity : 0);
   for (const CouplingRow& limit : problem.limits()) {

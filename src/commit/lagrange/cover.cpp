@@ -14,6 +14,24 @@ constexpr std::size_t nobody = SIZE_MAX;
 
 }  // namespace
 
+namespace {
+
+/// Products compete with one another, and not with the spinning reserve.
+double headroom_wanted(const Problem& problem, std::size_t t) {
+  double products = 0;
+  for (const CouplingRow& row : problem.rows_in(RowKind::product, t)) {
+    const std::vector<std::size_t>& holders = row.terms[0].members->units;
+    if (!holders.empty() && problem.resources[holders[0]].limit_of(margin_of(row.item)).is_up)
+      products += row.bounds.low;
+  }
+  const CouplingRow* reserve = problem.row_in(RowKind::reserve, t);
+  return std::max(products, reserve != nullptr ? reserve->bounds.low : 0);
+}
+
+bool is_flexible(const Resource& unit) { return unit.role > Role::renewable; }
+
+}  // namespace
+
 Cover::Cover(Fleet& fleet, Search& search, const Bundle& bundle, const Commitment& on)
     : fleet_(fleet),
       search_(search),
@@ -23,14 +41,22 @@ Cover::Cover(Fleet& fleet, Search& search, const Bundle& bundle, const Commitmen
       solver_(periods_),
       fixed_{std::vector<Choice>(periods_)} {
   const Problem& problem = fleet.problem();
-  for (std::size_t t = 0; t < periods_; ++t) spare_[t] = -problem.requirement(t) - problem.reserve(t);
+  for (std::size_t t = 0; t < periods_; ++t)
+    spare_[t] = -problem.requirement(t) - headroom_wanted(problem, t);
   for (std::size_t r = 0; r < problem.rows_of(RowKind::reserve).size(); ++r)
     prices_.energy[problem.rows[r].period] -= std::exchange(prices_.rows[r], 0);
-  // Storage cannot give its most in every period, so it counts with what the prices have it give.
-  const Grid<double> mixed = problem.has_storage() ? bundle.mixed_power() : Grid<double>();
+  // Storage cannot give its most in every period, and load is not to go unserved for want of a unit. They
+  // count with what the prices have them give.
+  const bool has_flexible = std::ranges::any_of(problem.resources, is_flexible);
+  may_fall_short_ = has_flexible || !problem.rows_of(RowKind::product).empty() ||
+                    !std::ranges::all_of(problem.rows_of(RowKind::reserve), &CouplingRow::is_hard);
+  const Grid<double> mixed = has_flexible ? bundle.mixed_power() : Grid<double>();
   for (std::size_t i = 0; i < on.units(); ++i) {
     find_ceilings(options_.emplace_back(Option{i, series_of(on, i)}), new_ceilings_);
-    if (problem.resources[i].storage) new_ceilings_ = series_of(mixed, i);
+    const Resource& unit = problem.resources[i];
+    for (std::size_t t = 0; is_flexible(unit) && !(unit.storage && !unit.products.empty()) && t < periods_;
+         ++t)
+      new_ceilings_[t] = unit.yield * mixed(t, i);
     std::ranges::transform(spare_, new_ceilings_, spare_.begin(), std::plus{});
   }
 }
@@ -39,13 +65,14 @@ void Cover::find_ceilings(const Option& option, std::vector<double>& ceilings) c
   const UnitModel& model = fleet_.model(option.unit);
   const Resource& unit = *model.unit;
   ceilings.resize(periods_);
-  double reach = unit.initially_on ? unit.initial_power.value_or(unit.pmax) + unit.ramp_up : model.start_top;
+  double reach =
+      unit.initially_on ? unit.initial_power.value_or(unit.pmax) + unit.ramp_up : model.ends_in(0).start_top;
   for (std::size_t t = 0; t < periods_; ++t) {
     const bool is_on = option.on[t] != 0;
     const double most = std::min(reach, unit.range_in(t).high);
     const bool is_last = t + 1 < periods_ && option.on[t + 1] == 0;
-    ceilings[t] = is_on ? std::min(most, is_last ? model.stop_reach : most) : 0;
-    reach = is_on ? most + unit.ramp_up : model.start_top;
+    ceilings[t] = is_on ? std::min(most, is_last ? model.ends_in(t).stop_reach : most) : 0;
+    reach = is_on ? most + unit.ramp_up : model.usual_ends.start_top;
   }
   const auto is_on = [&](std::size_t t) { return option.on[t] != 0; };
   for (std::size_t t = 0; !unit.trajectories.empty() && t < periods_; ++t) {
@@ -107,8 +134,9 @@ std::vector<std::size_t> Cover::likely_helpers(std::size_t t, std::size_t barred
     const Switching& rules = model.rules();
     const std::vector<Choice>& on = options_[i].on;
     const auto neighbours_on = std::count(&on[t > 0 ? t - 1 : 0], &on[std::min(t + 1, periods_ - 1)] + 1, 1);
-    const bool has_narrow_ends = std::min(model.start_top, model.stop_reach) < model.unit->pmax;
-    if (rules.must_run || !allows(rules.forced, t, 1) || model.unit->storage || i == barred ||
+    const bool has_narrow_ends =
+        std::min(model.usual_ends.start_top, model.usual_ends.stop_reach) < model.unit->pmax;
+    if (rules.must_run || !allows(rules.forced, t, 1) || !model.unit->holds_reserve() || i == barred ||
         (t < rules.held && on[t] == 0))
       continue;
     if (on[t] != 0 &&
@@ -158,21 +186,23 @@ bool Cover::fill_without(std::size_t barred) {
   for (;;) {
     const auto shortest = std::ranges::min_element(spare_);
     if (*shortest >= -least_shortage) return true;
-    if (!search_.report() || !help_period(shortest - spare_.begin(), barred)) return false;
+    if (!search_.report()) return false;
+    if (help_period(shortest - spare_.begin(), barred)) continue;
+    if (!may_fall_short_ || barred != nobody) return false;
+    *shortest = 0;
   }
 }
 
 bool Cover::fill() {
   if (std::ranges::min(spare_) >= -least_shortage) return true;
   prepare();
-  // Storage may give more than it was counted with, which only the dispatch can tell.
-  return fill_without(nobody) || (fleet_.problem().has_storage() && !std::exchange(relies_on_storage_, true));
+  return fill_without(nobody);
 }
 
 void Cover::shed(std::size_t unit) {
   const std::vector<Choice>& on = options_[unit].on;
-  const double size =
-      std::min({fleet_.model(unit).start_top, fleet_.model(unit).stop_reach, fleet_.model(unit).unit->pmax});
+  const double size = std::min({fleet_.model(unit).usual_ends.start_top,
+                                fleet_.model(unit).usual_ends.stop_reach, fleet_.model(unit).unit->pmax});
   bool may_gain = false;
   for (std::size_t t = 0; t < periods_; ++t)
     may_gain |= on[t] != 0 && spare_[t] + least_shortage >= size && period_values_(t, unit) > 0;
@@ -225,7 +255,7 @@ bool Cover::improve() {
     double loss = 0;
     for (std::size_t t = 0; t < periods_; ++t)
       loss = std::max(loss, options_[i].on[t] * period_values_(t, i));
-    if (loss > 0 && !fleet_.model(i).unit->storage) losing.emplace_back(-loss, i);
+    if (loss > 0 && fleet_.model(i).unit->holds_reserve()) losing.emplace_back(-loss, i);
   }
   std::ranges::sort(losing);
   burdens_ = column_of<std::size_t>(losing, [](const auto& entry) { return entry.second; });

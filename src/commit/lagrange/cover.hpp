@@ -58,7 +58,9 @@ class Cover {
   std::vector<Option> replaced_;      ///< Since the last move began, to undo it.
   double saving_ = 0;                 ///< Likewise.
   int swaps_left_ = 150;              ///< Each looks at every unit.
-  bool relies_on_storage_ = false;
+  /// Whether a shortage that no unit can cover is left to the dispatch: storage may give more than it was
+  /// counted with, or the shortage may have a price.
+  bool may_fall_short_ = false;
   UnitSolver solver_;
   Plan plan_;
   Decisions fixed_;

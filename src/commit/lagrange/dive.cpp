@@ -170,14 +170,20 @@ DispatchAttempt Dive::dispatch(const Bundle& bundle, const Commitment& on) {
 
 bool Dive::dispatch(const Bundle& bundle, Cover& cover) {
   const bool dispatch_is_quick = !problem_.has_ramps() && !problem_.has_line_limits() &&
-                                 has_separate_periods(problem_) &&
+                                 has_separate_periods(problem_) && !problem_.has_any(Role::unserved) &&
                                  problem_.rows.size() == problem_.rows_of(RowKind::reserve).size();
   double shortfall_before = unlimited;
+  Commitment tried;
+  bool is_solved = false;
   for (int round = 0; round < most_refills && cover.fill(); ++round) {
-    if (dispatch_is_quick) return search_.consider(cover.commitment()).dispatch.solved();
-    const DispatchAttempt found = dispatch(bundle, cover.commitment());
+    Commitment on = cover.commitment();
+    if (on == tried) break;
+    tried = std::move(on);
+    if (dispatch_is_quick) return search_.consider(tried).dispatch.solved();
+    const DispatchAttempt found = dispatch(bundle, tried);
     search_.offer(found.candidate);
-    if (found.candidate.dispatch.solved()) return true;
+    is_solved |= found.candidate.dispatch.solved();
+    if (search_.is_settled()) break;
     const double shortfall = std::reduce(found.shortfalls.begin(), found.shortfalls.end());
     // Behind a full line, more capacity may be no help at all.
     const bool is_short = shortfall > 0 && shortfall < std::exchange(shortfall_before, shortfall);
@@ -186,7 +192,7 @@ bool Dive::dispatch(const Bundle& bundle, Cover& cover) {
     }
     if (!is_short || !search_.report()) break;
   }
-  return false;
+  return is_solved;
 }
 
 void Dive::run(Bundle& bundle) {

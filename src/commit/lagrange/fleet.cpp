@@ -5,7 +5,9 @@ namespace ecodispatch {
 Fleet::Fleet(const Problem& problem, double tolerance, int threads, const Deadline* deadline)
     : problem_(problem),
       deadline_(deadline),
-      ceiling_(problem.objective_range().high * (1 + 1e-6) + 1e-9),
+      ceiling_(problem.network && problem.network->has_overload_prices()
+                   ? unlimited
+                   : problem.objective_range().high * (1 + 1e-6) + 1e-9),
       prices_(problem),
       no_price_(padded(problem.periods())),
       identical_(identical_units(problem)),
@@ -41,7 +43,7 @@ void Fleet::set_prices(const DualPrices& prices) {
 
 Subproblem Fleet::subproblem(std::size_t unit) const {
   Subproblem own{models_[unit], prices_.of(unit), {}, deadline_};
-  if (!own.model.unit->holds_reserve)
+  if (!own.model.unit->holds_reserve())
     own.prices = {own.prices.of(Quantity::power), no_price_.data(), own.prices.by_quantity};
   if (!tier_prices_.empty()) own.tier_prices = tier_prices_[unit];
   return own;

@@ -33,7 +33,8 @@ class Fleet {
   /// Whether its periods are independent and convex, so that it needs no plans.
   [[nodiscard]] bool is_separable(std::size_t unit) const {
     const Resource& resource = problem_.resources[unit];
-    return !resource.profile.empty() && !resource.has_choices() && !resource.cycling;
+    return !resource.holds_reserve() && !resource.storage && resource.products.empty() &&
+           !resource.has_choices() && !resource.cycling;
   }
 
   [[nodiscard]] const std::vector<Group>& identical() const { return identical_; }

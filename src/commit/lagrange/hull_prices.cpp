@@ -1,5 +1,7 @@
 #include "commit/lagrange/hull_prices.hpp"
 
+#include "problem/derive.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -13,7 +15,7 @@ namespace {
   double value =
       unit.switching.cost_of(unit.initially_on, series_of(problem.on, i)) + problem.objective_of(i, power);
   for (std::size_t k = 0; k < prices.by_quantity.size(); ++k) {
-    const double* price = prices.by_quantity[k];
+    const double* price = is_margin(static_cast<Quantity>(k)) ? nullptr : prices.by_quantity[k];
     for (std::size_t t = 0; price != nullptr && t < problem.periods(); ++t)
       value -= price[t] != 0 ? price[t] * problem.amount(static_cast<Quantity>(k), t, i, power) : 0;
   }
@@ -24,7 +26,7 @@ namespace {
 
 HullPrices hull_prices(const Bundle& root, Fleet& fleet, const Candidate& best) {
   const DualPrices prices = root.prices();
-  Problem problem = fleet.problem();
+  Problem problem = committed(fleet.problem(), best.on);
   HullPrices hull{.energy = prices.energy,
                   .congestion = prices.congestion,
                   .reserve = std::vector<double>(problem.periods()),
@@ -33,12 +35,14 @@ HullPrices hull_prices(const Bundle& root, Fleet& fleet, const Candidate& best) 
   for (std::size_t r = 0; r < problem.rows.size(); ++r) {
     const CouplingRow& row = problem.rows[r];
     if (row.counts(Quantity::spinning)) hull.reserve[row.period] += prices.rows[r];
-    if (row.kind != RowKind::reserve && !is_limit(row.kind))
-      hull.services.try_emplace(row.kind, problem.periods()).first->second[row.period] = prices.rows[r];
+    if (row.kind != RowKind::reserve && is_reserve(row.kind))
+      hull.services
+          .try_emplace(row.subject.empty() ? names_of(row.kind).rule : row.subject, problem.periods())
+          .first->second[row.period] = prices.rows[r];
+    if (row.kind == RowKind::island) add_price(hull.islands, row, problem.periods(), prices.rows[r]);
     if (row.kind == RowKind::cap) hull.caps.push_back(0 - prices.rows[r]);
   }
 
-  problem.on = best.on;
   Grid<double> power = best.dispatch.power;
   fleet.set_prices(prices);
   fleet.for_each(problem.units(), [&](std::size_t i, UnitSolver& solver, Plan& plan) {
@@ -48,7 +52,8 @@ HullPrices hull_prices(const Bundle& root, Fleet& fleet, const Candidate& best) 
     if (!answer.has_plan) return;
     double least = answer.bound;
     // The tangents' error is no uplift. With tiers, though, the plan may lie beyond the tier that it chose.
-    if (!fleet.model(i).is_exact && fleet.model(i).tiers.empty()) {
+    if (!fleet.model(i).is_exact && fleet.model(i).tiers.empty() && problem.resources[i].products.empty() &&
+        problem.resources[i].start_emissions.empty()) {
       set_series(problem.on, i, plan.on);
       for (std::size_t t = 0; t < problem.periods(); ++t)
         power(t, i) = plan.on[t] != 0 ? plan.power[t] : problem.amount_while_off(Quantity::power, t, i);

@@ -125,7 +125,7 @@ Restriction LagrangeMethod::reduced_cost_fixing() {
   fleet_.for_each(root_.pools().size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     const Pool& pool = root_.pools()[k];
     const std::size_t unit = pool.units.front();
-    if (problem_.resources[unit].storage || search_.deadline().left() == 0) return;
+    if (!problem_.resources[unit].holds_reserve() || search_.deadline().left() == 0) return;
     const double cutoff = pool.centre_value + margin;
     Decisions fixed{series_of(on, unit)};
     Decisions other{std::vector<Choice>(on.periods(), unfixed)};

@@ -18,6 +18,7 @@ constexpr double demand_margin = 0.003;  // The share of the demand that the ran
 constexpr int most_widenings = 20;
 // The ranges may be too narrow for any dispatch, so rows may be missed at multiples of the dearest price.
 constexpr double miss_price_factor = 20;
+constexpr double priced_miss_factor = 4;  // A shortfall's price counts for so much less among the dearest.
 constexpr double change_price_factor = 5;
 constexpr double limit_price_factor = 100;
 
@@ -58,7 +59,7 @@ class NearDispatch {
   Grid<Interval> ranges_;
   std::vector<std::size_t> running_;  ///< The units that are ever on.
   std::vector<std::size_t>
-      narrowed_;  ///< Those of them that are not stated in full, as storage and cycling are.
+      narrowed_;  ///< Those of them that are not stated in full, as storage, links and cycling are.
   std::vector<double> own_prices_;  ///< By row: its shortfall price before it was made elastic.
 };
 
@@ -71,7 +72,8 @@ NearDispatch::NearDispatch(Fleet& fleet, std::span<const Decisions> decisions)
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     if (std::ranges::count(decisions[i].on, 1) == 0) continue;
     running_.push_back(i);
-    const bool is_narrowed = !problem_.resources[i].storage && !problem_.resources[i].cycling;
+    const bool is_narrowed = !problem_.resources[i].storage && !problem_.resources[i].cycling &&
+                             problem_.resources[i].role != Role::link;
     if (is_narrowed) narrowed_.push_back(i);
     for (std::size_t t = 0; !is_narrowed && t < problem_.periods(); ++t) ranges_(t, i) = problem_.range(t, i);
   }
@@ -94,9 +96,9 @@ void NearDispatch::cover_best_plans(const DualPrices& prices) {
   fleet_.set_prices(prices);
   fleet_.for_each(narrowed_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     const std::size_t i = narrowed_[k];
-    const UnitModel& model = fleet_.model(i);
     if (!solver.solve(fleet_.subproblem(i), decisions_[i], unlimited, plan).has_plan) return;
     for (std::size_t t = 0; t < plan.on.size(); ++t) {
+      const UnitModel& model = fleet_.model(i).in(t);
       const double power = plan.power[t];
       widen(ranges_(t, i), power);
       if (model.is_exact || power <= model.corners.front() || power >= model.corners.back()) continue;
@@ -110,7 +112,7 @@ void NearDispatch::cover_best_plans(const DualPrices& prices) {
 void NearDispatch::surround_demand(std::size_t t, double doubt, const Grid<double>& mixed) {
   constexpr int most_doublings = 12;
   double demand = problem_.requirement(t);
-  const double margin = demand_margin * demand;
+  const double margin = demand_margin * std::abs(demand);
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     if (!problem_.resources[i].trajectories.empty() && problem_.on(t, i) == 0)
       demand -= problem_.amount_while_off(Quantity::power, t, i);
@@ -120,8 +122,9 @@ void NearDispatch::surround_demand(std::size_t t, double doubt, const Grid<doubl
     for (const std::size_t i : running_) {
       if (problem_.on(t, i) == 0) continue;
       // What storage gives in one period it lacks in another, so its range is no margin.
-      const Interval range =
-          problem_.resources[i].storage ? Interval{mixed(t, i), mixed(t, i)} : ranges_(t, i);
+      const Resource& unit = problem_.resources[i];
+      const double given = unit.storage || unit.role == Role::link ? unit.yield * mixed(t, i) : NAN;
+      const Interval range = std::isnan(given) ? ranges_(t, i) : Interval{given, given};
       sum = {sum.low + range.low, sum.high + range.high};
     }
     if (sum.low <= demand - margin && demand + margin <= sum.high) return;
@@ -160,15 +163,21 @@ double NearDispatch::make_elastic(const Multipliers& near) {
   for (const double price : near.energy) dearest = std::max(dearest, std::abs(price));
   for (const std::size_t i : running_) {
     const Mode& top = problem_.resources[i].all_modes().back();
-    dearest = std::max(dearest, std::abs(top.slope_at(top.pmax)));
+    dearest = std::max(dearest, std::abs(top.slope_at(top.pmax)) /
+                                    (problem_.resources[i].role == Role::unserved ? priced_miss_factor : 1));
   }
   for (std::size_t r = 0; r < problem_.rows.size(); ++r) {
     CouplingRow& row = problem_.rows[r];
     own_prices_.push_back(row.shortfall_price);
     const double price = r < near.rows.size() ? std::abs(near.rows[r]) : 0;
-    if (!is_limit(row.kind)) dearest = std::max(dearest, price / 4);
+    if (!is_limit(row.kind))
+      dearest = std::max({dearest, price / 4, row.is_hard() ? 0 : row.shortfall_price / priced_miss_factor});
     if (is_limit(row.kind) && row.is_hard())
       row.shortfall_price = limit_price_factor * std::max(dearest / problem_.rate_of(row), price);
+  }
+  for (std::size_t line = 0; problem_.network && line < problem_.network->limits.size(); ++line) {
+    if (const double price = problem_.network->overload_prices[line]; price < unlimited)
+      dearest = std::max(dearest, price / priced_miss_factor);
   }
   return miss_price_factor * dearest;
 }
@@ -177,18 +186,16 @@ DispatchAttempt NearDispatch::conclude(Solution solution, bool is_optimal) {
   // A tier's row is missed only at the price of a higher tier.
   problem_.rows.resize(fleet_.problem().rows.size(), {});
   for (std::size_t r = 0; r < problem_.rows.size(); ++r) problem_.rows[r].shortfall_price = own_prices_[r];
-  if (!obeys_system_rules(problem_, solution.power)) {
-    DispatchAttempt failed;
-    for (std::size_t t = 0; t < problem_.periods(); ++t) {
-      const double shortfall = shortfall_in(problem_, solution.power, t);
-      failed.shortfalls.push_back(shortfall > 10 * power_slack(0) ? shortfall : 0);
-    }
-    return failed;
+  DispatchAttempt attempt;
+  for (std::size_t t = 0; t < problem_.periods(); ++t) {
+    const double shortfall = shortfall_in(problem_, solution.power, t);
+    attempt.shortfalls.push_back(shortfall > 10 * power_slack(0) ? shortfall : 0);
   }
-  if (!is_optimal) return {};
+  if (!is_optimal || !obeys_system_rules(problem_, solution.power)) return attempt;
   if (fleet_.problem().has_choices()) problem_ = committed(fleet_.problem(), std::move(problem_.on));
   const double objective = problem_.objective_at(solution.power);
-  return {{std::move(problem_.on), std::move(solution), objective}};
+  attempt.candidate = {std::move(problem_.on), std::move(solution), objective};
+  return attempt;
 }
 
 DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
@@ -236,7 +243,9 @@ DispatchAttempt dispatch_near(Fleet& fleet, std::span<const Decisions> decisions
     near.cover_best_plans(shifted);
   }
   fleet.set_prices(prices);
-  const Grid<double> mixed = fleet.problem().has_storage() ? near_by.mixed_power() : Grid<double>();
+  const Grid<double> mixed = fleet.problem().has_storage() || fleet.problem().has_any(Role::link)
+                                 ? near_by.mixed_power()
+                                 : Grid<double>();
   for (std::size_t t = 0; t < doubts.size(); ++t) near.surround_demand(t, doubts[t], mixed);
   return near.solve(prices, search);
 }

@@ -7,7 +7,8 @@ namespace ecodispatch {
 
 struct DispatchAttempt {
   Candidate candidate{};
-  std::vector<double> shortfalls{};  ///< By period, the MW of demand or reserve that are not met; or empty.
+  std::vector<double> shortfalls{};  ///< By period, the MW of demand or reserve that are not met, at a price
+                                     ///< or not; or empty.
 };
 
 /// The exact dispatch of all the resources' decisions, from prices near its own.

@@ -65,7 +65,7 @@ void Patterns::round(double bias) {
 Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double bias) {
   Commitment on(problem.periods(), problem.units(), 1);
   for (std::size_t i = 0; i < problem.units(); ++i) {  // Separable resources have no pool.
-    if (!problem.resources[i].profile.empty()) set_series(on, i, problem.resources[i].switching.forced);
+    if (!problem.resources[i].holds_reserve()) set_series(on, i, problem.resources[i].switching.forced);
   }
   for (const Pool& pool : bundle.pools()) {
     Patterns patterns(pool, &Decisions::on);

@@ -29,8 +29,10 @@ PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
         include(ranges_.back(), problem.periods() + entry.row);
     }
     if (!fleet.is_separable(i)) continue;
-    std::ranges::copy_if(fleet.rows().entries_of(i), std::back_inserter(separable.emplace_back(i, 0).second),
-                         is_emission, &ResourcePrices::Entry::quantity);
+    std::ranges::copy_if(
+        fleet.rows().entries_of(i), std::back_inserter(separable.emplace_back(i, 0).second),
+        [](Quantity quantity) { return is_emission(quantity) || quantity == Quantity::power; },
+        &ResourcePrices::Entry::quantity);
   }
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     for (const auto& [i, entries] : separable) {
@@ -55,13 +57,15 @@ void PricedRows::add_row(const CouplingRow& row) {
       is_limit(row.kind) ? fleet_->problem().rate_of(row) * std::sqrt(static_cast<double>(end - begin)) : 1;
   const bool is_upper = row.bounds.high < unlimited;
   const double scale = (is_upper ? -1 : 1) / size;
-  add_row(scale * (is_upper ? row.bounds.high : row.bounds.low), {0, row.shortfall_price * size}, scale);
+  add_row(scale * (is_upper ? row.bounds.high : row.bounds.low),
+          {row.bounds.low == row.bounds.high ? -row.shortfall_price * size : 0, row.shortfall_price * size},
+          scale);
 }
 
 // The first column carries the least output, and each later one the output beyond a corner.
 void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
                                      std::span<const ResourcePrices::Entry> entries) {
-  const UnitModel& model = fleet_->model(unit);
+  const UnitModel& model = fleet_->model(unit).in(t);
   const Interval range = model.unit->profile[t];
   std::vector<double> ends = {range.low};
   std::ranges::copy_if(model.corners, std::back_inserter(ends),
@@ -77,31 +81,38 @@ void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
     };
     const auto [cost, constant] = line_of(model.costs);
     fixed_cost += constant;
-    BoundedColumn column{t, unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, 1}}};
+    BoundedColumn column{
+        t, unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, model.unit->yield}}};
     for (const ResourcePrices::Entry& entry : entries) {
       if (t < entry.begin || t >= entry.end) continue;
       const std::size_t row = fleet_->problem().periods() + entry.row;
       const auto [rate, base] =
-          line_of(std::ranges::find(model.curves, entry.quantity, &UnitModel::Curve::quantity)->amounts);
+          entry.quantity == Quantity::power
+              ? std::pair(1.0, 0.0)
+              : line_of(
+                    std::ranges::find(model.curves, entry.quantity, &UnitModel::Curve::quantity)->amounts);
       target[row] -= scales_[row] * entry.weight * base;
       if (rate != 0) column.entries.push_back({row, scales_[row] * entry.weight * rate});
     }
     BoundedColumn* last = bounded.empty() ? nullptr : &bounded.back();
     if (last != nullptr && last->period == t && last->cost == column.cost &&
         last->entries.size() + column.entries.size() == 2 &&
+        fleet_->problem().resources[last->unit].role == model.unit->role &&
         fleet_->rows().class_of(last->unit) == fleet_->rows().class_of(unit)) {
       last->range = {last->range.low + column.range.low, last->range.high + column.range.high};
     } else {
       bounded.push_back(std::move(column));
     }
-    bounded.back().level = bounded.back().range.high;
+    bounded.back().level = model.unit->role == Role::renewable
+                               ? bounded.back().range.high
+                               : std::clamp(0.0, bounded.back().range.low, bounded.back().range.high);
   }
 }
 
 PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
   const std::size_t periods = plan.on.size();
   PlanAmounts amounts;
-  amounts.measure(fleet_->model(unit), plan);
+  amounts.measure(fleet_->model(unit), fleet_->subproblem(unit).prices, plan);
   PlanColumn column{.cost = amounts.cost,
                     .activity = Vector(size()),
                     .details = std::make_shared<PlanColumn::Details>(
@@ -120,8 +131,7 @@ void PricedRows::extend(std::size_t unit, PlanColumn& column) const {
   column.activity.resize(size());
   for (std::size_t k = 0, row = first_line(); k < lines_.size(); ++k, ++row) {
     const LineRow& line = lines_[k];
-    column.activity[row] = scales_[row] * line.by_bus[fleet_->problem().network->unit_buses[unit]] *
-                           column.activity[line.period];
+    column.activity[row] = scales_[row] * line.weight_of(unit) * column.activity[line.period];
   }
 }
 
@@ -143,8 +153,7 @@ bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
       for (BoundedColumn& column :
            std::span(std::ranges::lower_bound(bounded, t, {}, &BoundedColumn::period),
                      std::ranges::upper_bound(bounded, t, {}, &BoundedColumn::period)))
-        column.entries.push_back(
-            {row, scales_[row] * lines_[k].by_bus[problem.network->unit_buses[column.unit]]});
+        column.entries.push_back({row, scales_[row] * lines_[k].weight_of(column.unit)});
     }
   }
   return lines_.size() > before;

@@ -52,6 +52,7 @@ class PricedRows {
   explicit PricedRows(const Fleet& fleet);
 
   [[nodiscard]] std::size_t size() const { return target.size(); }
+  /// Its awards are the best at the fleet's prices.
   [[nodiscard]] PlanColumn column_of(std::size_t unit, const Plan& plan) const;
   [[nodiscard]] Multipliers multipliers(const Vector& prices) const;
   /// Outside these, the plans of that class of resources have no activity.

@@ -32,6 +32,9 @@ using Findings = std::vector<Finding>;
 [[nodiscard]] Findings periods_out_of_reach(const Problem& problem);
 [[nodiscard]] Findings first_period_beyond_ramps(const Problem& problem);
 
+/// The first least or most state of charge that a storage unit cannot have, whatever the others do.
+[[nodiscard]] std::optional<Finding> level_out_of_reach(const Problem& problem, std::size_t i);
+
 /// The findings of the first period that fails, then those of a screen in later periods.
 [[nodiscard]] Findings followed_by_later(Findings first, Findings screened);
 

@@ -13,20 +13,48 @@ Findings line_findings(const Problem& problem, std::size_t t, std::span<const do
   const Network& network = *problem.network;
   const std::vector<double> flows = network.flows(t, power);
   Findings findings;
-  for (const std::size_t line : network.overloads(flows)) {
-    const double overload = network.overload(line, flows[line]);
-    const bool is_above = flows[line] > network.limits[line].high;
-    const double limit = is_above ? network.limits[line].high : network.limits[line].low;
+  for (const std::size_t line : network.overloads(t, flows)) {
+    if (network.overload_prices[line] < unlimited) continue;
+    const char* rule = line < network.circulating.size() ? "line" : "interface";
+    const double overload = network.overload(t, line, flows[line]);
+    const bool is_above = flows[line] > network.limit(t, line).high;
+    const double limit = is_above ? network.limit(t, line).high : network.limit(t, line).low;
     // A limit on the angle across a phase shifter can ask for a least flow.
     const bool is_least = is_above ? limit < 0 : limit > 0;
     const double nearest =
         round_toward(std::abs(limit) + (is_least ? -overload : overload), is_least ? -1 : 1);
-    findings.push_back({{"line", network.line_names[line], t + problem.first_period, overload, nearest},
-                        fmt::format("line {} must carry {:.7g} MW {} of {:.10g} MW in period {}; the nearest "
+    findings.push_back({{rule, network.line_names[line], t + problem.first_period, overload, nearest},
+                        fmt::format("{} {} must carry {:.7g} MW {} of {:.10g} MW in period {}; the nearest "
                                     "limit that works is {} MW",
-                                    network.line_names[line], overload,
+                                    rule, network.line_names[line], overload,
                                     is_least ? "less than its least flow" : "more than its limit",
                                     std::abs(limit), t + problem.first_period, nearest)});
+  }
+  return findings;
+}
+
+/// Of the kinds that have several rows in a period, none of which depends on the commitment.
+Findings row_findings(const Problem& problem, RowKind kind, std::size_t t, const Grid<double>& power) {
+  Findings findings;
+  for (const CouplingRow& row : problem.rows_in(kind, t)) {
+    const double excess = row.bounds.excess(problem.activity(row, power));
+    if (!row.is_hard() || std::abs(excess) <= 5 * power_slack(0)) continue;
+    Shortfall shortfall{names_of(kind).rule, row.subject, t + problem.first_period, std::abs(excess)};
+    if (kind == RowKind::product) {
+      findings.push_back(reserve_finding(problem, row, -excess));
+    } else if (kind == RowKind::island) {
+      findings.push_back(
+          {shortfall,
+           fmt::format("in period {}, the island of bus {} has {:.7g} MW too {}, and its links can carry no "
+                       "more of that; if it has none, it must balance alone",
+                       shortfall.period, row.subject, shortfall.amount, excess < 0 ? "little" : "much")});
+    } else {
+      shortfall.amount *= problem.period_hours;
+      findings.push_back(
+          {shortfall,
+           fmt::format("{} is cyclic, but ends at best {:.7g} MWh {} the energy that it began with",
+                       row.subject, shortfall.amount, excess < 0 ? "below" : "above")});
+    }
   }
   return findings;
 }
@@ -36,8 +64,8 @@ Findings final_energy_findings(const Problem& problem, const Grid<double>& power
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const Resource& unit = problem.resources[i];
     if (!unit.storage) continue;
-    double missing = unit.storage->final - unit.storage->initial;
-    for (std::size_t t = 0; t < problem.periods(); ++t) missing -= unit.storage->gain(power(t, i));
+    const double missing =
+        unit.storage->final - power(problem.periods() - 1, unit.column_of(Storage::stored));
     if (missing <= 10 * power_slack(0)) continue;
     const double amount = missing * problem.period_hours;
     findings.push_back(
@@ -75,16 +103,22 @@ Finding reserve_finding(const Problem& problem, const CouplingRow& row, double s
   const char* rule = names_of(row.kind).rule;
   const std::size_t period = row.period + problem.first_period;
   const double nearest = round_toward(std::max(row.bounds.low - shortfall, 0.0), -1);
-  return {{rule, "", period, shortfall, nearest},
+  return {{rule, row.subject, period, shortfall, nearest},
           fmt::format("the {0} of {1:.10g} MW in period {2} is {3:.7g} MW more than the units can hold; "
                       "the nearest {0} that works is {4} MW",
-                      rule, row.bounds.low, period, shortfall, nearest)};
+                      row.subject.empty() ? rule : row.subject, row.bounds.low, period, shortfall, nearest)};
 }
 
 Finding limit_finding(const Problem& problem, const CouplingRow& limit, double least,
                       const std::string& condition) {
   const double nearest = round_toward(limit.base + least, 1);
   const double excess = least - limit.bounds.high;
+  if (limit.kind == RowKind::least_fuel) {
+    return {{names_of(limit.kind).rule, limit.subject, 0, excess, 0 - nearest},
+            fmt::format("the least of {:.10g} for {} is {:.7g} above the most that can be burnt{}; the "
+                        "nearest least that works is {}",
+                        -limit.bounds.high, limit.subject, excess, condition, 0 - nearest)};
+  }
   if (limit.kind == RowKind::air) {
     const std::size_t period = limit.period + problem.first_period;
     return {
@@ -103,6 +137,8 @@ Finding limit_finding(const Problem& problem, const CouplingRow& limit, double l
 Findings findings_of(const Problem& problem, RowKind kind, std::size_t t, const Miss& miss) {
   if (kind == RowKind::line) return line_findings(problem, t, miss.power.row(t));
   if (kind == RowKind::final_energy) return final_energy_findings(problem, miss.power);
+  if (kind == RowKind::product || kind == RowKind::island || kind == RowKind::cyclic)
+    return row_findings(problem, kind, t, miss.power);
   if (kind != RowKind::balance) return {reserve_finding(problem, *problem.row_in(kind, t), miss.amount)};
   return {demand_finding(problem, t, problem.delivered(miss.power.row(t)),
                          std::string(problem.has_ramps() ? " within their limits and ramps" : "") +

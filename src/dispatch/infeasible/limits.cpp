@@ -11,6 +11,13 @@ namespace {
 
 constexpr std::size_t most_limits_one_by_one = 24;
 
+/// A problem of dispatch has its commitment already, and no rules for switching.
+Problem under(Problem problem, Commitment on) {
+  return problem.resources.front().switching.restart_costs.empty()
+             ? problem
+             : committed(std::move(problem), std::move(on));
+}
+
 struct Least {
   double emitted = 0;
   bool above_cap = false;  ///< Proved.
@@ -28,7 +35,7 @@ std::optional<Least> least_emission(Problem bare, const CouplingRow& limit,
   std::ranges::stable_sort(bare.rows, {}, &CouplingRow::kind);
   auto answer = solve(bare);
   if (!answer) return std::nullopt;
-  bare.on = std::move(answer->first.on);
+  bare = under(std::move(bare), std::move(answer->first.on));
   return Least{bare.activity(limit, answer->first.power),
                answer->second + priced.bounds.high > limit.bounds.high + 1e-13 * bare.scale_of(limit)};
 }
@@ -57,7 +64,7 @@ Findings one_by_one(const Problem& problem, const BestSchedule& solve) {
       if (squeezed && held.size() > 1) condition = " with the other caps held";
       if (squeezed) condition += fmt::format(" (alone it can reach {})", round_toward(alone.emitted, 1));
       findings.push_back(limit_finding(problem, limit, least.emitted, condition));
-      limit.bounds.high = *findings.back().shortfall.nearest - limit.base;
+      limit.bounds.high = round_toward(limit.base + least.emitted, 1) - limit.base;
     }
     held.push_back(limit);
   }
@@ -71,7 +78,7 @@ void add_elastic_limits(const Problem& from, Problem& to) {
 }
 
 Findings exceeded_limits(Problem& elastic, const Commitment& on, const Grid<double>& power) {
-  elastic.on = on;
+  elastic = under(std::move(elastic), on);
   Findings findings;
   for (const CouplingRow& limit : elastic.limits()) {
     const double emitted = elastic.activity(limit, power);

@@ -48,7 +48,7 @@ double most_reserve(const Problem& problem, std::size_t t, double requirement) {
   double least_of_those = 0;
   double left_for_those = requirement;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (problem.resources[i].holds_reserve) {
+    if (problem.resources[i].holds_reserve()) {
       deliverable += problem.deliverable(t, i);
       least_of_those += problem.range(t, i).low;
     } else {
@@ -62,16 +62,38 @@ bool has_row(const Problem& problem, RowKind kind, std::size_t t) {
   if (kind == RowKind::balance) return true;
   if (kind == RowKind::line) return problem.has_line_limits();
   if (kind == RowKind::final_energy) return t + 1 == problem.periods() && problem.has_storage();
-  return problem.row_in(kind, t) != nullptr || std::ranges::any_of(problem.scenarios, [&](const auto& other) {
-           return has_row(other.problem, kind, t);
-         });
+  return std::ranges::any_of(problem.rows_in(kind, t), &CouplingRow::is_hard) ||
+         std::ranges::any_of(problem.scenarios,
+                             [&](const auto& other) { return has_row(other.problem, kind, t); });
+}
+
+/// Storage can make room for reserve on other units until it runs low, so its final energy takes the blame
+/// for a reserve that is too large.
+Findings reserves_against_storage(const Problem& problem, const Miss& final,
+                                  const std::function<std::optional<Miss>(const Relaxation&)>& least_miss) {
+  for (auto kind = RowKind::reserve; kind <= RowKind::product; kind = next(kind)) {
+    if (!is_reserve(kind) || problem.rows_of(kind).empty()) continue;
+    Relaxation relaxation = Relaxation::of_all({problem.periods()});
+    relaxation.by_kind.at(static_cast<std::size_t>(kind)) = {0, problem.periods()};
+    const std::optional<Miss> miss = least_miss(relaxation);
+    if (!miss || miss->amount == unlimited || miss->scenario) continue;
+    const char* rule = names_of(kind).rule;
+    return {{{rule, "", problem.periods() - 1 + problem.first_period, miss->amount},
+             fmt::format(
+                 "the {} cannot be held in every period, and falls short by {:.7g} MW in all, unless storage "
+                 "ends lower than it may{}",
+                 rule, miss->amount,
+                 kind == RowKind::product ? "" : "; storage holds only the products of reserve_products.csv"),
+             final.proved}};
+  }
+  return {};
 }
 
 }  // namespace
 
 Findings periods_out_of_reach(const Problem& problem) {
   const bool has_trajectories = problem.has_trajectories();
-  if (has_trajectories && problem.losses) return {};
+  if ((has_trajectories && problem.losses) || problem.has_any(Role::link)) return {};
   const Pieces pieces(problem);
   Box box(pieces.size());
   std::vector<double> power(problem.losses ? problem.units() : 0);
@@ -93,8 +115,9 @@ Findings periods_out_of_reach(const Problem& problem) {
     const double requirement = problem.requirement(t) - given;
     const CouplingRow* reserve = problem.row_in(RowKind::reserve, t);
     const double nearest = std::min(std::max(requirement, reach.low), reach.high);
-    const double uncovered =
-        reserve != nullptr ? reserve->bounds.low - most_reserve(problem, t, requirement) : 0;
+    const double uncovered = reserve != nullptr && reserve->is_hard()
+                                 ? reserve->bounds.low - most_reserve(problem, t, requirement)
+                                 : 0;
     if (std::abs(nearest - requirement) > power_slack(requirement)) {
       findings.push_back(demand_finding(problem, t, nearest + given, problem.losses ? " after losses" : ""));
     } else if (!problem.losses && uncovered > power_slack(requirement)) {
@@ -144,6 +167,10 @@ Findings first_failing_period(const Problem& problem,
   while (!is_limit(kind) && !(has_row(problem, kind, t) && misses(least_miss(Relaxation::of_one(kind, t)))))
     kind = next(kind);
   if (is_limit(kind)) return {};
+  if (kind == RowKind::final_energy) {
+    if (Findings reserves = reserves_against_storage(problem, *miss, least_miss); !reserves.empty())
+      return reserves;
+  }
   const ScenarioProblem* scenario = miss->scenario ? &problem.scenarios[*miss->scenario] : nullptr;
   Findings findings = findings_of(scenario != nullptr ? scenario->problem : problem, kind, t, *miss);
   for (Finding& finding : findings) {

@@ -30,32 +30,34 @@ Pieces::Pieces(const Problem& problem)
       range_.push_back({0, corner(k + 1) - corner(k)});
     }
     if (generator.has_narrow_periods()) narrow_units_.push_back(i);
+    if (!generator.curves.empty()) varying_units_.push_back(i);
   }
   range_.resize(padded(range_.size()));
 }
 
-void Pieces::set_curve(CurveTable& table, std::size_t unit, const Smooth& curve, bool with_kinks) const {
+void Pieces::set_curve(CurveTable& table, std::size_t unit, const Mode& mode,
+                       std::optional<std::size_t> pollutant) const {
+  const Smooth& curve = pollutant ? mode.emissions[*pollutant] : mode.objective;
   table.set(unit, curve);
   double rise = 0;
   std::size_t piece = second_piece_[unit];
-  for (const Kink& kink : problem_.resources[unit].kinks) {
+  for (const Kink& kink : mode.kinks) {
     Smooth shifted = curve.from(kink.at);
-    rise += kink.rise;
-    if (with_kinks) shifted.c[1] += rise;
+    shifted.c[1] += rise += pollutant ? kink.rise_of(*pollutant) : kink.rise;
     table.set(piece++, shifted);
   }
 }
 
-CurveTable Pieces::objective() const {
+CurveTable Pieces::objective(std::size_t t) const {
   CurveTable table(size());
   for (std::size_t i = 0; i < problem_.units(); ++i)
-    set_curve(table, i, problem_.resources[i].objective, true);
+    set_curve(table, i, problem_.resources[i].curves_in(t), std::nullopt);
   return table;
 }
 
 CurveTable Pieces::emissions(std::size_t pollutant, std::span<const std::size_t> units) const {
   CurveTable table(size());
-  for (const std::size_t i : units) set_curve(table, i, problem_.resources[i].emissions[pollutant], false);
+  for (const std::size_t i : units) set_curve(table, i, problem_.resources[i], pollutant);
   return table;
 }
 

@@ -32,7 +32,13 @@ class Pieces {
   [[nodiscard]] std::size_t unit(std::size_t piece) const { return unit_[piece]; }
   [[nodiscard]] Interval range(std::size_t piece) const { return range_[piece]; }
 
-  [[nodiscard]] CurveTable objective() const;
+  /// In period `t`. The kinks must be in the same places in every period.
+  [[nodiscard]] CurveTable objective(std::size_t t = 0) const;
+  [[nodiscard]] bool has_objective_of(std::size_t t, std::size_t other) const {
+    return std::ranges::all_of(varying_units_, [&](std::size_t i) {
+      return problem_.resources[i].curves[t] == problem_.resources[i].curves[other];
+    });
+  }
   /// Zero for the pieces of other units.
   [[nodiscard]] CurveTable emissions(std::size_t pollutant, std::span<const std::size_t> units) const;
 
@@ -44,7 +50,8 @@ class Pieces {
   void join(const Vector& x, std::span<double> power) const;
 
  private:
-  void set_curve(CurveTable& table, std::size_t unit, const Smooth& curve, bool with_kinks) const;
+  void set_curve(CurveTable& table, std::size_t unit, const Mode& mode,
+                 std::optional<std::size_t> pollutant) const;
 
   const Problem& problem_;
   std::vector<std::size_t> unit_;
@@ -52,6 +59,7 @@ class Pieces {
   std::vector<Interval> range_;
   std::vector<std::size_t> second_piece_;  ///< By unit, for those with kinks.
   std::vector<std::size_t> narrow_units_;
+  std::vector<std::size_t> varying_units_;
   Vector pmin_;
   Vector pmax_;
 };

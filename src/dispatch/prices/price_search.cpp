@@ -11,11 +11,9 @@ PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
   const auto periods = static_cast<double>(problem.periods());
   std::vector<double> most_emitted(problem.pollutants.size());
   for (const Resource& unit : problem.resources) {
-    // A convex curve is highest at an end.
-    ceiling += periods * std::max({0.0, unit.objective_at(unit.pmin), unit.objective_at(unit.pmax)});
+    ceiling += periods * unit.objective_range().high;
     for (std::size_t p = 0; p < most_emitted.size(); ++p) {
-      most_emitted[p] +=
-          std::max({0.0, unit.emissions[p].value(unit.pmin), unit.emissions[p].value(unit.pmax)});
+      most_emitted[p] += std::max({0.0, unit.emission_at(p, unit.pmin), unit.emission_at(p, unit.pmax)});
     }
   }
   std::vector<double> by_pollutant;

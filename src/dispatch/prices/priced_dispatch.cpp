@@ -37,6 +37,7 @@ struct PricedDispatch::Worker {
   std::vector<Vector> slopes;
 
   std::optional<std::pair<std::size_t, std::size_t>> prepared_for;  ///< The call and the stretch.
+  std::size_t period = 0;                                           ///< Whose objective it has.
 };
 
 PricedDispatch::PricedDispatch(const Problem& problem, int threads)
@@ -66,14 +67,20 @@ PricedDispatch::PricedDispatch(const Problem& problem, int threads)
 
 PricedDispatch::~PricedDispatch() = default;
 
-void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::span<const double> prices) const {
-  if (worker.prepared_for == std::pair(calls_, stretch)) return;
+void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::size_t t,
+                             std::span<const double> prices) const {
+  if (worker.prepared_for == std::pair(calls_, stretch) && pieces_.has_objective_of(t, worker.period)) return;
+  worker.period = t;
   worker.prepared_for = {calls_, stretch};
   const std::vector<std::size_t>& limits = stretches_[stretch].limits;
   worker.emissions.resize(limits.size());
   worker.emissions_of.resize(limits.size());
   worker.slopes.resize(limits.size(), worker.solver.x());
-  worker.priced = objective_;
+  if (pieces_.has_objective_of(t, 0)) {
+    worker.priced = objective_;
+  } else {
+    worker.priced = pieces_.objective(t);
+  }
   for (std::size_t slot = 0; slot < limits.size(); ++slot) {
     const Limit& limit = limits_[limits[slot]];
     const Limit* held = std::exchange(worker.emissions_of[slot], &limit);
@@ -105,12 +112,12 @@ void PricedDispatch::add_period(Worker& worker, Block& block, std::size_t t) {
 
 void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> prices,
                          std::vector<TraceTable>* trace) {
-  prepare(worker, block.stretch, prices);
   const std::vector<std::size_t>& limits = stretches_[block.stretch].limits;
   block.solved = true;
   block.value = block.bound = 0;
   std::ranges::fill(block.sums, 0);
   for (std::size_t t = block.begin; t < block.end; ++t) {
+    prepare(worker, block.stretch, t, prices);
     const double requirement = problem_.requirement(t);
     double guess = t == block.begin ? NAN : worker.solver.extrapolate(requirement);
     if (calls_ > 0) {

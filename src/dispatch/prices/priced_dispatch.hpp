@@ -42,7 +42,7 @@ class PricedDispatch {
   struct Block;
   struct Worker;
 
-  void prepare(Worker& worker, std::size_t stretch, std::span<const double> prices) const;
+  void prepare(Worker& worker, std::size_t stretch, std::size_t t, std::span<const double> prices) const;
   void run(Worker& worker, Block& block, std::span<const double> prices, std::vector<TraceTable>* trace);
   void add_period(Worker& worker, Block& block, std::size_t t);
 

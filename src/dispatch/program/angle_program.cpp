@@ -7,7 +7,7 @@
 namespace ecodispatch {
 
 bool suits_angles(const Problem& problem, std::size_t stated_lines) {
-  return stated_lines > 300 && problem.periods() == 1 && !problem.losses &&
+  return stated_lines > 300 && problem.periods() == 1 && !problem.losses && problem.network->is_plain() &&
          problem.rows.size() == problem.limits().size() && !problem.has_storage() &&
          !problem.has_trajectories();
 }
@@ -27,9 +27,10 @@ std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<con
   std::vector<Column> flows;
   for (std::size_t line = 0; line < branches.size(); ++line) {
     const auto [from, to, reactance] = branches[line];
-    flows.push_back(linear.add_column({"flow"}, network.bounds(line).low, network.bounds(line).high));
+    flows.push_back(linear.add_column({"flow"}, network.limits[line].low - network.circulating[line],
+                                      network.limits[line].high - network.circulating[line]));
     Expression flow = {{flows.back(), 1}};
-    if (may_overload && network.is_limited(line)) {
+    if (may_overload && network.is_limited(0, line)) {
       for (const double sign : {1.0, -1.0})
         flow.push_back({linear.add_column({"overload"}, 0, unlimited, 1), sign});
     }
@@ -41,10 +42,11 @@ std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<con
   }
   for (std::size_t i = 0; i < problem.units(); ++i) {
     const auto [low, high] = problem.on(0, i) != 0 ? problem.range(0, i) : Interval{};
-    inflows[network.unit_buses[i]].push_back({linear.add_column({"p"}, low, high, slopes[i]), 1});
+    inflows[network.places[i]].push_back({linear.add_column({"p"}, low, high, slopes[i]), 1});
   }
   for (std::size_t bus = 0; bus < inflows.size(); ++bus) {
-    const double load = network.load_shares(0, bus) * problem.requirement(0);
+    const double load = network.load_shares(0, bus) * problem.requirement(0) -
+                        (network.load_offsets.empty() ? 0 : network.load_offsets(0, bus));
     linear.add_row({"bus"}, load, std::move(inflows[bus]), load);
   }
 
@@ -53,7 +55,7 @@ std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<con
   const auto power = std::span(answer.x).last(problem.units());
   AngleAnswer found{.power = {power.begin(), power.end()}, .objective = answer.objective};
   for (std::size_t line = 0; line < branches.size(); ++line) {
-    const bool is_full = network.overload(line, answer.x[flows[line]] + network.circulating[line]) > -1e-3;
+    const bool is_full = network.overload(0, line, answer.x[flows[line]] + network.circulating[line]) > -1e-3;
     if (is_full && (!may_overload || std::abs(answer.reduced_costs[flows[line]]) > 1e-9))
       found.full_lines.push_back(line);
   }

@@ -23,13 +23,17 @@ void guess_lines(const Problem& problem, std::span<const double> power, Scope& s
   for (const std::size_t line : answer->full_lines) scope.lines.add(problem, 0, line);
 }
 
-bool overfills(const Problem& problem, const Grid<double>& power, std::size_t i) {
-  const Storage& storage = *problem.resources[i].storage;
-  double charge = storage.initial;
+bool has_burnt_energy(const Problem& problem, const Grid<double>& power, std::size_t i) {
+  const Resource& unit = problem.resources[i];
+  if (!unit.storage || !unit.storage->needs_direction()) return false;
   for (std::size_t t = 0; t < problem.periods(); ++t) {
-    if ((charge += storage.gain(power(t, i))) > storage.capacity + 5 * power_slack(0)) return true;
+    if (power(t, unit.column_of(Storage::stored)) > unit.level_in(t).high + 5 * power_slack(0)) return true;
   }
-  return false;
+  const auto misses = [&](const CouplingRow& row) {
+    return std::abs(row.bounds.excess(problem.activity(row, power))) > 5 * power_slack(0);
+  };
+  return std::ranges::any_of(problem.rows_of(RowKind::cyclic), misses) ||
+         std::ranges::any_of(problem.rows_of(RowKind::award_energy), misses);
 }
 
 }  // namespace
@@ -59,7 +63,7 @@ bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, S
 bool hold_storage_directions(const Problem& problem, const Grid<double>& power, Scope& scope) {
   bool is_needed = false;
   for (std::size_t i = 0; scope.charging.empty() && i < problem.units(); ++i)
-    is_needed |= problem.resources[i].storage && overfills(problem, power, i);
+    is_needed |= has_burnt_energy(problem, power, i);
   if (!is_needed) return false;
   scope.charging = Commitment(problem.periods(), problem.units(), 0);
   for (std::size_t t = 0; t < problem.periods(); ++t) {

@@ -46,7 +46,7 @@ std::optional<double> Transcription::marginal_price(const ProgramPoint& point, c
   const double multiplier = point.y[balance_row(t)];
   double cheapest = unlimited;
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    if (output_(t, i) == none) continue;
+    if (output_(t, i) == none || problem_.resources[i].role == Role::link) continue;
     const double delivered = problem_.losses ? 1 - problem_.losses->incremental(power.row(t), i) : 1;
     if (delivered > 0) cheapest = std::min(cheapest, premium(point, t, i) / delivered);
   }
@@ -64,11 +64,25 @@ Multipliers Transcription::multipliers(const ProgramPoint& point) const {
                         }));
 }
 
+// An interior point leaves a trace of a price on rows that are slack.
+RowPrices Transcription::row_prices(const ProgramPoint& point) const {
+  RowPrices prices;
+  const double trace =
+      1e-9 * std::abs(point.y.empty() || balance_row(0) == none ? 0 : point.y[balance_row(0)]);
+  for (std::size_t k = 0; k < problem_.rows.size() + scope_.lines.size(); ++k) {
+    const std::size_t row = rows_[problem_.periods() + k];
+    if (row == none || std::abs(point.y[row]) <= trace) continue;
+    add_price(prices, k < problem_.rows.size() ? problem_.rows[k] : scope_.lines[k - problem_.rows.size()],
+              problem_.periods(), point.y[row]);
+  }
+  return prices;
+}
+
 Solution Transcription::solution(const ProgramPoint& point) const {
   if (point.outcome != Outcome::solved) return {point.outcome};
   const Multipliers all = multipliers(point);
   Solution solution{.outcome = Outcome::solved,
-                    .power = Grid<double>(problem_.periods(), problem_.units(), 0),
+                    .power = Grid<double>(problem_.periods(), problem_.columns(), 0),
                     .congestion = all.congestion,
                     .bound = point.bound};
   for (std::size_t t = 0; t < problem_.periods(); ++t) {
@@ -77,7 +91,11 @@ Solution Transcription::solution(const ProgramPoint& point) const {
                              : problem_.on(t, i) != 0 ? range(t, i).low
                                                       : problem_.amount_while_off(Quantity::power, t, i);
     }
+    for (std::size_t column = problem_.units(); column < problem_.columns(); ++column)
+      solution.power(t, column) = output_(t, column) != none ? point.x[output_(t, column)] : 0;
   }
+  settle_storage(problem_, solution.power);
+  solution.row_prices = row_prices(point);
   std::optional<ResourcePrices> prices;
   if (scope_.ranges != nullptr) prices.emplace(problem_).set(all);
   for (std::size_t t = 0; t < problem_.periods(); ++t)

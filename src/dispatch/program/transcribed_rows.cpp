@@ -5,12 +5,12 @@
 
 namespace ecodispatch {
 
-void Transcription::add_output(Sum& sum, std::size_t t, std::size_t i, double weight,
-                               const Smooth* curve) const {
-  if (output_(t, i) != none) return sum.terms.push_back({output_(t, i), weight, curve});
+void Transcription::add_output(Sum& sum, std::size_t t, std::size_t i, double weight) const {
+  if (weight == 0) return;
+  if (output_(t, i) != none) return sum.terms.push_back({output_(t, i), weight});
   const double power =
       problem_.on(t, i) != 0 ? range(t, i).low : problem_.amount_while_off(Quantity::power, t, i);
-  sum.constant += weight * (curve != nullptr ? curve->value(power) : power);
+  sum.constant += weight * power;
 }
 
 // What is deliverable is the lesser of a ceiling and the output before plus the ramp. It needs a variable
@@ -24,7 +24,8 @@ void Transcription::add_spinning(Sum& sum, std::size_t t, std::size_t i, double 
     sum.constant += weight * std::min(least, most);
     return;
   }
-  const std::size_t deliverable = program_.add_variable({least - 0.01 * unit.pmax, most});
+  const std::size_t deliverable =
+      program_.add_variable({least - 0.01 * std::max(unit.pmax, -unit.pmin), most});
   add_row({{{deliverable, 1}, {output_(t - 1, i), -1}}}, {-unlimited, unit.ramp_up});
   sum.terms.push_back({deliverable, weight});
 }
@@ -33,32 +34,62 @@ void Transcription::add_spinning(Sum& sum, std::size_t t, std::size_t i, double 
 void Transcription::add_regulation(Sum& sum, Quantity direction, std::size_t t, std::size_t i,
                                    double weight) {
   const Resource& unit = problem_.resources[i];
-  const auto [least, most] = std::minmax(
-      {unit.regulation(direction, range(t, i).low), unit.regulation(direction, range(t, i).high)});
+  const auto [least, most] =
+      std::minmax({unit.held(direction, t, range(t, i).low), unit.held(direction, t, range(t, i).high)});
   if (least == most || output_(t, i) == none) {
     sum.constant += weight * least;
     return;
   }
   const double sign = direction == Quantity::regulation_up ? 1 : -1;
-  const double end = direction == Quantity::regulation_up ? unit.pmax : -unit.pmin;
+  const double end = direction == Quantity::regulation_up ? unit.range_in(t).high : -unit.range_in(t).low;
   if (most - least >= range(t, i).high - range(t, i).low) {
     sum.constant += weight * end;
     return add_output(sum, t, i, -sign * weight);
   }
-  const std::size_t held = program_.add_variable({least - 0.01 * unit.pmax, most});
+  const std::size_t held = program_.add_variable({least - 0.01 * std::max(unit.pmax, -unit.pmin), most});
   add_row({{{held, 1}, {output_(t, i), sign}}}, {-unlimited, end});
   sum.terms.push_back({held, weight});
 }
 
+// Its kinks are those of the objective, whose pieces it shares.
+void Transcription::add_emission(Sum& sum, std::size_t pollutant, std::size_t t, std::size_t i,
+                                 double weight) const {
+  const Mode& mode = problem_.mode(t, i);
+  sum.constant += weight * problem_.amount_at_start(emission_of(pollutant), t, i);
+  if (output_(t, i) == none) {
+    sum.constant += weight * mode.emission_at(pollutant, range(t, i).low);
+    return;
+  }
+  sum.terms.push_back({output_(t, i), weight, &mode.emissions[pollutant]});
+  const Interval allowed = program_.variables[output_(t, i)].range;
+  std::size_t piece = first_piece_(t, i);
+  double below = 0;
+  double rise = 0;
+  for (const Kink& kink : mode.kinks) {
+    if (kink.at <= allowed.low) {
+      below += kink.rise_of(pollutant);
+      sum.constant -= weight * kink.rise_of(pollutant) * kink.at;
+    } else if (kink.at < allowed.high) {
+      ++piece;
+      if ((rise += kink.rise_of(pollutant)) != 0) sum.terms.push_back({piece, weight * rise});
+    }
+  }
+  if (below != 0) sum.terms.push_back({output_(t, i), weight * below});
+}
+
 void Transcription::add_amount(Sum& sum, Quantity quantity, std::size_t t, std::size_t i, double weight) {
   if (weight == 0) return;
-  if (problem_.on(t, i) == 0) {
+  const Resource& unit = problem_.resources[i];
+  if (has_column(quantity)) {
+    if (const std::size_t variable = output_(t, unit.column_of(quantity)); variable != none)
+      sum.terms.push_back({variable, weight});
+  } else if (problem_.on(t, i) == 0) {
     sum.constant += weight * problem_.amount_while_off(quantity, t, i);
   } else if (quantity == Quantity::power) {
     add_output(sum, t, i, weight);
   } else if (is_emission(quantity)) {
-    add_output(sum, t, i, weight, &problem_.mode(t, i).emissions[pollutant_of(quantity)]);
-  } else if (problem_.resources[i].holds_reserve && quantity != Quantity::quick_start) {
+    add_emission(sum, pollutant_of(quantity), t, i, weight);
+  } else if (unit.holds_reserve() && quantity != Quantity::quick_start) {
     quantity == Quantity::spinning ? add_spinning(sum, t, i, weight)
                                    : add_regulation(sum, quantity, t, i, weight);
   }
@@ -70,7 +101,7 @@ std::size_t Transcription::add_balance(std::size_t t) {
   std::vector<std::size_t> giving;
   Sum sum;
   for (std::size_t i = 0; i < problem_.units(); ++i) {
-    add_output(sum, t, i, losses != nullptr ? 1 - losses->b0[i] : 1);
+    add_output(sum, t, i, losses != nullptr ? 1 - losses->b0[i] : problem_.resources[i].yield);
     if (losses != nullptr && output_(t, i) != none) giving.push_back(i);
   }
   const std::size_t row = add_row(std::move(sum), {problem_.requirement(t), problem_.requirement(t)},
@@ -94,6 +125,9 @@ std::size_t Transcription::add_coupling_row(const CouplingRow& row) {
         add_amount(sum, term.quantity, t, i, weight);
       });
   }
+  if (sum.terms.empty() && row.bounds.low == row.bounds.high &&
+      std::abs(sum.constant - row.bounds.low) <= power_slack(0))
+    return none;
   return add_row(std::move(sum), row.bounds, scope_.price_of(row),
                  is_limit(row.kind) && !row.is_hard() ? 0.01 * problem_.scale_of(row) : 1);
 }

@@ -10,10 +10,10 @@ namespace ecodispatch {
 Transcription::Transcription(const Problem& problem, const Scope& scope)
     : problem_(problem),
       scope_(scope),
-      output_(problem.periods(), problem.units(), none),
+      output_(problem.periods(), problem.columns(), none),
       first_piece_(problem.periods(), problem.units(), none) {
   program_.constant = problem.switching_cost;
-  for (const Resource& unit : problem.resources) capacity_ += unit.pmax;
+  for (const Resource& unit : problem.resources) capacity_ += std::max(unit.pmax, -unit.pmin);
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     add_outputs(t);
     add_ramps(t);
@@ -23,6 +23,10 @@ Transcription::Transcription(const Problem& problem, const Scope& scope)
     program_.constant += problem.trajectory_objective(i);
     if (problem.resources[i].storage) add_storage(i);
     if (problem.resources[i].cycling) add_cycling(i);
+    for (std::size_t t = 0; !problem.resources[i].products.empty() && t < problem.periods(); ++t) {
+      if (problem.on(t, i) == 0) continue;
+      for (const bool is_up : {true, false}) add_awards(t, i, is_up);
+    }
   }
   for (const CouplingRow& row : problem.rows) rows_.push_back(add_coupling_row(row));
   const std::size_t first_line = program_.rows();
@@ -54,7 +58,7 @@ void Transcription::add_outputs(std::size_t t) {
       continue;
     }
     const Interval allowed = range(t, i);
-    if (scope_.ranges != nullptr && allowed.high - allowed.low <= 1e-12 * allowed.high) {
+    if (scope_.ranges != nullptr && allowed.high - allowed.low <= 1e-12 * std::abs(allowed.high)) {
       program_.constant += problem_.mode(t, i).objective_at(allowed.low);
     } else {
       output_(t, i) = program_.add_variable(allowed, 0, &problem_.mode(t, i).objective);
@@ -97,7 +101,7 @@ void Transcription::add_ramps(std::size_t t) {
     const Resource& unit = problem_.resources[i];
     const double excess = std::max(range(t, i).high - range(t - 1, i).low - unit.ramp_up,
                                    range(t - 1, i).high - range(t, i).low - unit.ramp_down);
-    if (excess <= 1e-11 * unit.pmax) continue;
+    if (excess <= 1e-11 * std::abs(unit.pmax)) continue;
     const double wide = 1.01 * (unit.pmax - unit.pmin);
     Sum change;
     add_output(change, t, i, 1);
@@ -105,31 +109,6 @@ void Transcription::add_ramps(std::size_t t) {
     add_row(std::move(change), {-std::min(unit.ramp_down, wide), std::min(unit.ramp_up, wide)},
             scope_.change_price);
   }
-}
-
-// Oh, eqs. 10.12 to 10.17.
-void Transcription::add_storage(std::size_t i) {
-  const Storage& storage = *problem_.resources[i].storage;
-  const std::size_t last = problem_.periods() - 1;
-  const bool states_final = scope_.states(RowKind::final_energy, last);
-  const bool holds_final = states_final && !scope_.may_miss(RowKind::final_energy, last);
-  Sum before{{}, storage.initial};
-  for (std::size_t t = 0; t <= last; ++t) {
-    Interval allowed = problem_.range(t, i);
-    if (!scope_.charging.empty()) (scope_.charging(t, i) != 0 ? allowed.high : allowed.low) = 0;
-    const std::size_t in = program_.add_variable({0, -allowed.low});
-    const std::size_t out = program_.add_variable({0, allowed.high});
-    const std::size_t charge =
-        program_.add_variable({t == last && holds_final ? storage.final : 0, storage.capacity});
-    Sum net{{{in, 1}, {out, -1}}};
-    add_output(net, t, i, 1);
-    add_row(std::move(net), {0, 0});
-    before.terms.insert(
-        before.terms.end(),
-        {{in, storage.charge_efficiency}, {out, -1 / storage.discharge_efficiency}, {charge, -1}});
-    add_row(std::exchange(before, {{{charge, 1}}}), {0, 0});
-  }
-  if (states_final && !holds_final) add_row(std::move(before), {storage.final, unlimited}, scope_.miss_price);
 }
 
 void Transcription::add_cycling(std::size_t i) {

@@ -19,6 +19,8 @@ struct Scope : Relaxation {
   /// Per MW by which a ramp or a step of cycling may be missed. Modes and steps can leave a unit no freedom,
   /// and the interior-point method then needs such a bound on its multipliers.
   double change_price = unlimited;
+  /// Likewise for a state of charge and for the ramp under an award, where the outputs are given.
+  double level_price = unlimited;
   bool has_guessed_lines = false;
 };
 
@@ -60,12 +62,14 @@ class Transcription {
   void add_kinks(std::size_t t, std::size_t i);
   void add_ramps(std::size_t t);
   void add_storage(std::size_t i);
+  void add_awards(std::size_t t, std::size_t i, bool is_up);
   void add_cycling(std::size_t i);
   void add_change(Sum change, std::span<const Cycling::Piece> pieces);
 
-  void add_output(Sum& sum, std::size_t t, std::size_t i, double weight, const Smooth* curve = nullptr) const;
+  void add_output(Sum& sum, std::size_t t, std::size_t i, double weight) const;
   void add_spinning(Sum& sum, std::size_t t, std::size_t i, double weight);
   void add_regulation(Sum& sum, Quantity direction, std::size_t t, std::size_t i, double weight);
+  void add_emission(Sum& sum, std::size_t pollutant, std::size_t t, std::size_t i, double weight) const;
   void add_amount(Sum& sum, Quantity quantity, std::size_t t, std::size_t i, double weight);
   std::size_t add_balance(std::size_t t);
   std::size_t add_coupling_row(const CouplingRow& row);
@@ -76,6 +80,7 @@ class Transcription {
   /// The same for an output that only its narrower range holds down.
   [[nodiscard]] double premium_beyond_range(const Grid<double>& power, const UnitPrices& prices,
                                             std::size_t t, std::size_t i) const;
+  [[nodiscard]] RowPrices row_prices(const ProgramPoint& point) const;
   /// `prices` is null without narrower ranges.
   [[nodiscard]] std::optional<double> marginal_price(const ProgramPoint& point, const Grid<double>& power,
                                                      const ResourcePrices* prices, std::size_t t) const;
@@ -83,7 +88,7 @@ class Transcription {
   const Problem& problem_;
   const Scope& scope_;
   Program program_;
-  Grid<std::size_t> output_;
+  Grid<std::size_t> output_;  ///< With all of Problem::columns().
   Grid<std::size_t> first_piece_;
   std::vector<std::size_t> rows_;  ///< Of the balances, of Problem::rows and of the lines; or `none`.
   double capacity_ = 0;
@@ -92,8 +97,11 @@ class Transcription {
 /// Adds the lines that `power` overloads to those that the scope states. False if there are none to add.
 bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, Scope& scope);
 
-/// If the outputs would overfill a storage unit, the program has burnt energy by charging and discharging at
-/// once. This then holds each to the direction of its output. False if there is no need.
+/// Gives storage that may not charge and discharge at once the charging and the states that its outputs mean.
+void settle_storage(const Problem& problem, Grid<double>& power);
+
+/// If those states overfill a storage unit or break a row, the program has burnt energy by charging and
+/// discharging at once. This then holds each to the direction of its output. False if there is no need.
 bool hold_storage_directions(const Problem& problem, const Grid<double>& power, Scope& scope);
 
 /// Solves with `solve`, from a Transcription to a ProgramPoint, again and again until no line is overloaded.

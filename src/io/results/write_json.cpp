@@ -4,6 +4,7 @@
 
 #include "io/results/json_parts.hpp"
 #include "io/text/text_file.hpp"
+#include "model/columns.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -34,6 +35,42 @@ void write_hull(JsonWriter& json, const ConvexHullPrices& hull, const std::vecto
   });
 }
 
+/// But for the links' flows.
+void write_actions(JsonWriter& json, const Actions& actions) {
+  json.key("unserved").value(actions.unserved);
+  if (!actions.awards.empty()) json.key("awards").value(actions.awards);
+  if (!actions.charging.empty()) json.key("charging").value(actions.charging);
+  if (!actions.spilled.empty()) json.key("spilled").value(actions.spilled);
+  if (!actions.initial_energy.empty()) json.key("initial_energy").value(actions.initial_energy);
+}
+
+/// Of a line, a link or an interface.
+template <typename Carried>
+void write_flow(JsonWriter& json, const Carried& carried) {
+  json.key("flow").value(carried.flow);
+  if (!carried.price.empty()) json.key("price").value(carried.price);
+  if (!carried.overload.empty()) json.key("overload").value(carried.overload);
+}
+
+void write_flows(JsonWriter& json, std::string_view key, const std::vector<FlowResult>& all) {
+  if (all.empty()) return;
+  json.key(key).object([&] {
+    for (const FlowResult& carried : all) json.key(carried.name).object([&] { write_flow(json, carried); });
+  });
+}
+
+void write_reserves(JsonWriter& json, const std::vector<ReserveResult>& reserves) {
+  json.key("reserves").object([&] {
+    for (const ReserveResult& reserve : reserves) {
+      json.key(reserve.name).object([&] {
+        json.key("required").value(reserve.required);
+        json.key("price").value(reserve.price);
+        if (!reserve.missing.empty()) json.key("missing").value(reserve.missing);
+      });
+    }
+  });
+}
+
 void write_scenario_results(JsonWriter& json, const Result& result) {
   json.key("scenarios").object([&] {
     for (std::size_t k = 0; k < result.scenarios.size(); ++k) {
@@ -44,6 +81,12 @@ void write_scenario_results(JsonWriter& json, const Result& result) {
           write_totals(json.key("system"), *scenario.system);
         }
         write_grid<double>(json, "power", result.schedule.scenarios[k], result.units);
+        if (result.schedule.scenario_actions.empty()) return;
+        const Actions& actions = result.schedule.scenario_actions[k];
+        write_flows(json, "links", column_of<FlowResult>(actions.links, [](const auto& link) {
+                      return FlowResult{link.first, link.second};
+                    }));
+        write_actions(json, actions);
       });
     }
   });
@@ -60,6 +103,7 @@ void write_schedule(JsonWriter& json, const Result& result) {
   json.objects("caps", result.caps, [&](const CapResult& entry) {
     json.key("pollutant").value(entry.cap.pollutant);
     json.key("cap").value(entry.cap.amount);
+    if (entry.cap.least > -unlimited) json.key("least").value(entry.cap.least);
     json.key("units").value(entry.cap.units);
     if (!entry.cap.area.empty()) json.key("area").value(entry.cap.area);
     json.key("first").value(entry.cap.first);
@@ -75,10 +119,17 @@ void write_schedule(JsonWriter& json, const Result& result) {
       json.key("limit").value(entry.line.limit);
       if (std::isfinite(entry.line.min_flow)) json.key("min_flow").value(entry.line.min_flow);
       if (std::isfinite(entry.line.max_flow)) json.key("max_flow").value(entry.line.max_flow);
-      json.key("flow").value(entry.flow);
+      if (!entry.line.name.empty()) json.key("name").value(entry.line.name);
+      write_flow(json, entry);
     });
-    json.key("bus_prices").value(result.bus_prices);
   }
+  if (!result.bus_prices.empty()) json.key("bus_prices").value(result.bus_prices);
+  write_flows(json, "links", result.links);
+  write_flows(json, "interfaces", result.interfaces);
+  if (!result.reserves.empty()) write_reserves(json, result.reserves);
+  write_actions(json, result.schedule.actions);
+  json.key("shortfall_cost").value(result.shortfall_cost);
+  if (!result.air_prices.empty()) json.key("air_prices").value(result.air_prices);
   if (result.convex_hull) write_hull(json, *result.convex_hull, result.units);
   write_groups(json, "units", result.units);
   write_groups(json, "plants", result.plants);
@@ -94,9 +145,12 @@ void write_schedule(JsonWriter& json, const Result& result) {
 template <typename Breach>
 void write_breach(JsonWriter& json, const Breach& breach) {
   json.key("rule").value(breach.rule);
-  const char* subject = breach.rule == "air" ? "region" : "unit";
+  static const std::map<std::string, const char*> subjects = {
+      {"air", "region"}, {"cap", "cap"},      {"least_fuel", "cap"},
+      {"line", "line"},  {"link", "link"},    {"interface", "interface"},
+      {"island", "bus"}, {"unserved", "bus"}, {"reserve_product", "product"}};
   if (!breach.subject.empty())
-    json.key(breach.rule == "cap" || breach.rule == "line" ? breach.rule : subject).value(breach.subject);
+    json.key(subjects.contains(breach.rule) ? subjects.at(breach.rule) : "unit").value(breach.subject);
   if (!breach.scenario.empty()) json.key("scenario").value(breach.scenario);
   if (breach.period > 0) json.key("period").value(breach.period);
   json.key("amount").value(breach.amount);

@@ -19,7 +19,8 @@ using Tables = std::map<std::string, CsvWriter>;
 bool holds_only_results(const std::filesystem::path& folder) {
   constexpr std::string_view names =
       " summary.csv power.csv on.csv periods.csv unit_totals.csv caps.csv flows.csv bus_prices.csv "
-      "stored.csv concentrations.csv "
+      "stored.csv concentrations.csv flow_prices.csv overloads.csv unserved.csv charging.csv spilled.csv "
+      "awards.csv reserve_prices.csv missing_reserves.csv "
       "scenario_power.csv frontier.csv violations.csv mixes.csv ";
   std::error_code failure;
   for (const auto& entry : std::filesystem::directory_iterator(folder, failure)) {
@@ -83,6 +84,31 @@ CsvWriter totals_table(const std::vector<Totals>& units, const Totals& system) {
   return table;
 }
 
+/// A row for each award above 0.
+CsvWriter awards_table(const Actions& actions) {
+  std::vector<std::string> products;
+  std::vector<std::string> units;
+  std::vector<double> periods;
+  std::vector<double> amounts;
+  for (const auto& [product, awards] : actions.awards) {
+    for (const auto& [unit, series] : awards) {
+      for (std::size_t t = 0; t < series.size(); ++t) {
+        if (series[t] == 0) continue;
+        products.push_back(product);
+        units.push_back(unit);
+        periods.push_back(static_cast<double>(t + 1));
+        amounts.push_back(series[t]);
+      }
+    }
+  }
+  CsvWriter table;
+  table.add("product", std::move(products));
+  table.add("unit", std::move(units));
+  table.add("period", periods);
+  table.add("award", amounts);
+  return table;
+}
+
 void add_schedule(const Result& result, Tables& tables) {
   const std::size_t periods = result.demand.size();
   const auto by_period = [&](const char* name) -> CsvWriter& {
@@ -93,7 +119,28 @@ void add_schedule(const Result& result, Tables& tables) {
   by_period("periods").add("demand", result.demand);
   by_period("periods").add("losses", result.losses);
   by_period("periods").add("lambda", result.lambda);
-  for (const LineResult& entry : result.lines) by_period("flows").add(describe(entry.line), entry.flow);
+  const auto add_any = [&](const char* table, const std::string& name, const std::vector<double>& series) {
+    if (!series.empty()) by_period(table).add(name, series);
+  };
+  const auto add_flow = [&](const std::string& name, const auto& carried) {
+    add_any("flows", name, carried.flow);
+    add_any("flow_prices", name, carried.price);
+    add_any("overloads", name, carried.overload);
+  };
+  for (const LineResult& entry : result.lines) add_flow(describe(entry.line), entry);
+  for (const auto* all : {&result.links, &result.interfaces}) {
+    for (const FlowResult& carried : *all) add_flow(carried.name, carried);
+  }
+  for (const ReserveResult& reserve : result.reserves) {
+    add_any("reserve_prices", reserve.name, reserve.price);
+    add_any("missing_reserves", reserve.name, reserve.missing);
+  }
+  for (const auto& [table, kind] : {std::pair("unserved", &Actions::unserved),
+                                    {"charging", &Actions::charging},
+                                    {"spilled", &Actions::spilled}}) {
+    for (const auto& [name, series] : result.schedule.actions.*kind) add_any(table, name, series);
+  }
+  tables["awards"] = awards_table(result.schedule.actions);
   for (const auto& [bus, prices] : result.bus_prices) by_period("bus_prices").add(bus, prices);
   for (const auto& [store, energy] : result.stored) by_period("stored").add(store, energy);
   for (std::size_t k = 0; result.air && k < result.air->regions.size(); ++k)
@@ -134,6 +181,7 @@ void save_tables(const std::filesystem::path& folder, const Result& result) {
                                            {"gap", result.gap}})}};
   for (const auto& [pollutant, amount] : result.emissions)
     tables["summary"].add("emit_" + pollutant, std::vector{amount});
+  if (result.shortfall_cost > 0) tables["summary"].add("shortfall_cost", std::vector{result.shortfall_cost});
   if (has_schedule(result.status)) add_schedule(result, tables);
   save_all(folder, tables);
 }

@@ -5,6 +5,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "io/json/json_file.hpp"
 #include "io/solution/formats.hpp"
+#include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 
 namespace ecodispatch {
@@ -21,6 +22,46 @@ void fill_grid(const JsonPlace& by_unit, const Names& names, double (JsonPlace::
       series.fail(fmt::format("has {} periods, but the case has {}", values.size(), grid.periods()));
     for (std::size_t t = 0; t < values.size(); ++t) grid(t, *unit) = (values[t].*read)();
   }
+}
+
+std::vector<double> numbers_in(const JsonPlace& series, const Case& system) {
+  const std::vector<JsonPlace> values = series.elements();
+  if (values.size() != system.periods())
+    series.fail(fmt::format("has {} periods, but the case has {}", values.size(), system.periods()));
+  return column_of<double>(values, &JsonPlace::number);
+}
+
+NamedSeries named_series_in(const JsonPlace& by_name, const Case& system) {
+  NamedSeries all;
+  for (const JsonPlace& series : by_name.members())
+    all[std::string(series.key())] = numbers_in(series, system);
+  return all;
+}
+
+/// A schedule may be tried on a case with fewer reserve products.
+Actions actions_of(const JsonPlace& top, const Case& system) {
+  Actions actions;
+  const auto for_each_member = [&](std::string_view key, auto read) {
+    if (!top.has(key)) return;
+    const JsonPlace members = top[key];
+    for (const JsonPlace& member : members.members()) read(std::string(member.key()), member);
+  };
+  for_each_member("links", [&](const std::string& name, const JsonPlace& link) {
+    actions.links[name] = numbers_in(link["flow"], system);
+  });
+  for_each_member("awards", [&](const std::string& name, const JsonPlace& product) {
+    if (std::ranges::count(system.reserve_products, name, &ReserveProduct::name) > 0)
+      actions.awards[name] = named_series_in(product, system);
+  });
+  for_each_member("initial_energy", [&](const std::string& name, const JsonPlace& energy) {
+    actions.initial_energy[name] = energy.number();
+  });
+  for (const auto& [key, kind] : {std::pair("unserved", &Actions::unserved),
+                                  {"charging", &Actions::charging},
+                                  {"spilled", &Actions::spilled}}) {
+    if (top.has(key)) actions.*kind = named_series_in(top[key], system);
+  }
+  return actions;
 }
 
 }  // namespace
@@ -42,13 +83,16 @@ void read_json_solution(std::string_view text, const std::string& file, const Ca
   const Names names(system);
   fill_grid(top["power"], names, &JsonPlace::number, submission.power);
   if (top.has("on")) fill_grid(top["on"], names, &JsonPlace::truth, submission.on);
+  submission.actions = actions_of(top, system);
   if (top.has("scenarios")) {
+    submission.scenario_actions.resize(system.scenarios.size());
     const JsonPlace scenarios = top["scenarios"];
     for (const JsonPlace& given : scenarios.members()) {
       const auto scenario = std::ranges::find(system.scenarios, given.key(), &Scenario::name);
       if (scenario == system.scenarios.end()) continue;  // A schedule may be tried on a case with fewer.
       fill_grid(given["power"], names, &JsonPlace::number,
                 submission.scenarios[scenario - system.scenarios.begin()]);
+      submission.scenario_actions[scenario - system.scenarios.begin()] = actions_of(given, system);
     }
   }
   if (top.has("objective")) submission.objective = top["objective"].number();

@@ -46,12 +46,23 @@ Grid<double>* grid_of(std::string_view kind, Submission& submission) {
   return &submission.scenarios[static_cast<std::size_t>(scenario) - 1];
 }
 
+/// `index` is that of a link or an unserved load in safe_names().
+void adopt_action(const Case& system, const std::vector<std::string>& unserved, std::size_t index,
+                  std::size_t t, double value, Actions& actions) {
+  const std::size_t k = index - system.units.size();
+  std::vector<double>& series = k < system.links.size() ? actions.links[system.links[k].name]
+                                                        : actions.unserved[unserved[k - system.links.size()]];
+  series.resize(system.periods());
+  series[t] = value;
+}
+
 void adopt_solver_file(const SolverFile& solved, const std::string& file, const Case& system,
                        Submission& submission) {
   require_exported_shape(solved, file, system);
   const std::vector<std::string> names = safe_names(system);
   std::unordered_map<std::string_view, std::size_t> units;
   for (const std::string& name : names) units.emplace(name, units.size());
+  const std::vector<std::string> unserved = buses_with_unserved_load(system);
   for (const SolverFile::Value& column : solved.values) {
     const std::string_view name = column.name;
     if (name == cut_error_column) submission.cut_error = column.value;
@@ -66,6 +77,12 @@ void adopt_solver_file(const SolverFile& solved, const std::string& file, const 
     if (unit == units.end()) fail("the case has no unit of this name");
     if (!(period >= 1 && period <= static_cast<double>(system.periods())))
       fail("the case has no such period");
+    if (unit->second >= system.units.size()) {
+      if (grid == &submission.power)
+        adopt_action(system, unserved, unit->second, static_cast<std::size_t>(period) - 1, column.value,
+                     submission.actions);
+      continue;
+    }
     double& cell = (*grid)(static_cast<std::size_t>(period) - 1, unit->second);
     if (!std::isnan(cell)) fail("the column appears twice");
     cell = column.value;

@@ -1,5 +1,7 @@
 #include "io/tables/case_folder.hpp"
 
+#include "io/tables/series_tables.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -45,6 +47,18 @@ std::vector<std::string> table_names() {
           "background"};
 }
 
+/// Folders of release 0.1 may hold other files with names near these, so a near miss of one is only a
+/// warning.
+bool is_later_table(std::string_view name) {
+  constexpr std::string_view others =
+      " links.csv isolated_buses.csv interfaces.csv interface_lines.csv forced_status.csv fuel_curves.csv "
+      "emission_curves.csv reserve_products.csv reserve_requirements.csv shortfall_prices.csv ";
+  return others.find(fmt::format(" {} ", name)) != std::string_view::npos ||
+         std::ranges::any_of(unit_series_tables,
+                             [&](const UnitSeriesTable& table) { return name == table.file; }) ||
+         std::ranges::any_of(flow_series_tables, [&](const auto& table) { return name == table.first; });
+}
+
 bool is_workbook(std::string_view name) {
   return name.ends_with(".xlsx") || name.ends_with(".xls") || name.ends_with(".xlsm") ||
          name.ends_with(".ods") || name.ends_with(".numbers");
@@ -82,7 +96,8 @@ void CaseFolder::refuse_near_misses() const {
     const bool is_table = name.ends_with(".csv") || name.ends_with(".tsv") || name.ends_with(".cvs") ||
                           (name.ends_with(".txt") && is_missing);
     if (!is_table || (std::ranges::count(tables, stem) > 0 && !is_missing)) continue;
-    if (const auto nearest = nearest_name(stem, tables); nearest && !has(*nearest + ".csv"))
+    if (const auto nearest = nearest_name(stem, tables);
+        nearest && !has(*nearest + ".csv") && !is_later_table(name))
       throw Error(
           {file.string()},
           fmt::format(

@@ -1,22 +1,6 @@
 #include "io/tables/tables.hpp"
 
 namespace ecodispatch {
-namespace {
-
-std::vector<std::string> split_units(std::string_view cell, const Names& names) {
-  if (cell.empty()) return {};
-  if (names.unit(cell)) return {std::string(cell)};  // A name may itself hold a plus.
-  std::vector<std::string> units;
-  for (std::size_t start = 0; start <= cell.size();) {
-    const std::size_t end = std::min(cell.find('+', start), cell.size());
-    units.emplace_back(trim(cell.substr(start, end - start)));
-    start = end + 1;
-  }
-  return units;
-}
-
-}  // namespace
-
 void read_goal(CsvReader& table, const Names& names, Case& system) {
   table.allow_only({"minimize"});
   table.only_row([&] {
@@ -27,9 +11,9 @@ void read_goal(CsvReader& table, const Names& names, Case& system) {
 }
 
 void read_limits(CsvReader& table, const Names& names, Calendar& calendar, Case& system) {
-  table.allow_only({"pollutant", "cap", "units", "first", "last"});
+  table.allow_only({"pollutant", "cap", "units", "first", "last", "least"});
   const std::size_t pollutant = table.require("pollutant");
-  const std::size_t amount = table.require("cap");
+  const auto amount = table.find("least") ? table.find("cap") : table.require("cap");
   const auto units = table.find("units");
   const auto first = table.find("first");
   const auto last = table.find("last");
@@ -52,7 +36,8 @@ void read_limits(CsvReader& table, const Names& names, Calendar& calendar, Case&
   table.for_each_row(
       [&] {
         Cap cap{lower_case(table.text(pollutant)), table.optional_number(amount).value_or(unlimited)};
-        if (units) cap.units = split_units(table.text(*units), names);
+        if (units) cap.units = split_names(table.text(*units), names.unit(table.text(*units)).has_value());
+        cap.least = table.number_or("least", -unlimited);
         cap.first = period_in(first).value_or(1);
         cap.last = period_in(last);
         require_sound(table, cap_fault(cap, names, system.periods()));

@@ -79,8 +79,7 @@ std::vector<Unit*> units_by_column(CsvReader& table, const Names& names, Case& s
 void read_bus_loads(CsvReader& table, Calendar& calendar, Case& system) {
   std::vector<std::string> known = buses(system);
   known.emplace_back("period");
-  table.allow_only(known, "this bus is an island: no line reaches it",
-                   system.lines.empty() ? any_name : period_alias);
+  table.allow_only(known, unreached_bus, system.has_network() ? period_alias : any_name);
   const std::size_t period = table.require("period");
   std::vector<std::vector<double>*> loads(table.header().size());
   for (std::size_t column = 0; column < loads.size(); ++column) {
@@ -94,7 +93,6 @@ void read_bus_loads(CsvReader& table, Calendar& calendar, Case& system) {
     for (std::size_t column = 0; column < loads.size(); ++column) {
       if (column != period) total += loads[column]->emplace_back(megawatts(table, column, -unlimited));
     }
-    if (total < 0) throw Error(table.where(), "the loads sum to less than 0");
   });
   if (system.bus_loads.empty() || periods.rows() == 0) throw Error(table.where(), "the table has no loads");
 }
@@ -110,11 +108,13 @@ void read_demand(CsvReader& table, Calendar& calendar, Case& system) {
     const std::size_t t = periods.next();
     require_room_for(table, t + 1, system);
     for (std::size_t column = 0; column < series.size(); ++column) {
-      const bool is_left_empty = table.text(column).empty() && !table.header()[column].starts_with("demand");
-      if (column != period) series[column]->push_back(is_left_empty ? 0 : megawatts(table, column, 0));
+      const bool is_demand = table.header()[column].starts_with("demand");
+      const bool is_left_empty = table.text(column).empty() && !is_demand;
+      if (column != period)
+        series[column]->push_back(is_left_empty ? 0 : megawatts(table, column, is_demand ? -unlimited : 0));
     }
     if (t >= bus_totals.size() || system.load.demand.empty()) return;
-    if (std::abs(system.load.demand.back() - bus_totals[t]) > 1e-6 * (1 + bus_totals[t]))
+    if (std::abs(system.load.demand.back() - bus_totals[t]) > 1e-6 * (1 + std::abs(bus_totals[t])))
       throw Error(table.where("demand"), fmt::format("the loads of loads.csv sum to {:.10g}", bus_totals[t]));
   });
   if (!bus_totals.empty() && periods.rows() != bus_totals.size())

@@ -10,12 +10,24 @@ namespace {
 
 constexpr const char* later_periods_unused = "the demand is one period, so only period 1 is used";
 
+}  // namespace
+
 void require_demand(const CsvReader& table, const Case& system) {
   if (system.periods() == 0)
     throw Error({table.where().file}, "the table needs the periods of demand.csv, which is missing");
 }
 
-}  // namespace
+std::vector<std::string> split_names(std::string_view cell, bool is_one_name) {
+  if (cell.empty()) return {};
+  if (is_one_name) return {std::string(cell)};
+  std::vector<std::string> names;
+  for (std::size_t start = 0; start <= cell.size();) {
+    const std::size_t end = std::min(cell.find('+', start), cell.size());
+    names.emplace_back(trim(cell.substr(start, end - start)));
+    start = end + 1;
+  }
+  return names;
+}
 
 std::size_t unit_in_cell(const CsvReader& table, std::size_t column, const Names& names) {
   if (const auto unit = names.unit(table.text(column))) return *unit;

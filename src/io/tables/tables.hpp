@@ -5,14 +5,21 @@
 #include "ecodispatch/model/case.hpp"
 #include "io/csv/csv.hpp"
 #include "io/tables/calendar.hpp"
+#include "io/tables/series_tables.hpp"
 #include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 
 // One reader for each table of a case folder. Each adds to a case that holds the tables before it.
 namespace ecodispatch {
 
+/// What tables other than units.csv give.
+struct OtherCurves {
+  bool costs = false;
+  bool fuel = false;
+};
+
 /// Returns where each unit stands.
-std::vector<Location> read_units(CsvReader& table, bool has_offers, Case& system);
+std::vector<Location> read_units(CsvReader& table, OtherCurves others, Case& system);
 /// After the lines and the wind.
 void read_candidates(CsvReader& table, Case& system);
 void read_wind(CsvReader& table, Calendar& calendar, Case& system);
@@ -20,7 +27,21 @@ void read_wind(CsvReader& table, Calendar& calendar, Case& system);
 void read_wind_sites(CsvReader& table, Case& system);
 void read_samples(CsvReader& table, Case& system);
 void read_reserve_rule(CsvReader& table, Case& system);
-void read_offers(CsvReader& table, const Names& names, Case& system);
+/// After the units' series.
+void read_offers(CsvReader& table, const Names& names, Calendar& calendar, Case& system);
+/// fuel_curves.csv, or with `has_pollutants` emission_curves.csv.
+void read_curves(CsvReader& table, const Names& names, bool has_pollutants, Case& system);
+void read_unit_series(CsvReader& table, const UnitSeriesTable& kind, Calendar& calendar, Case& system);
+void read_forced_status(CsvReader& table, const Names& names, Calendar& calendar, Case& system);
+void read_links(CsvReader& table, Case& system);
+void read_interfaces(CsvReader& table, Case& system);
+void read_interface_lines(CsvReader& table, Case& system);
+void read_isolated_buses(CsvReader& table, Case& system);
+void read_flow_series(CsvReader& table, std::vector<double> FlowSeries::*series, Calendar& calendar,
+                      Case& system);
+void read_reserve_products(CsvReader& table, const Names& names, Case& system);
+void read_reserve_requirements(CsvReader& table, Calendar& calendar, Case& system);
+void read_shortfall_prices(CsvReader& table, Case& system);
 void read_owners(CsvReader& table, const Names& names, Case& system);
 void read_start_costs(CsvReader& table, const Names& names, Case& system);
 void read_lines(CsvReader& table, Case& system);
@@ -81,6 +102,16 @@ void require_sound(const CsvReader& table, const std::optional<Fault>& fault, st
   if (fault) list.pop_back();
   require_sound(table, fault);
 }
+
+void require_demand(const CsvReader& table, const Case& system);
+
+/// Empty for an absent column.
+[[nodiscard]] inline std::string optional_text(const CsvReader& table, std::string_view column) {
+  return table.find(column) ? std::string(table.text(*table.find(column))) : "";
+}
+
+/// The names in a cell such as A+B. A name may itself hold a plus, so `is_one_name` says if the cell is one.
+[[nodiscard]] std::vector<std::string> split_names(std::string_view cell, bool is_one_name);
 
 /// The unit that the current row names in `column`.
 [[nodiscard]] std::size_t unit_in_cell(const CsvReader& table, std::size_t column, const Names& names);

@@ -33,9 +33,11 @@ std::map<std::string, Setter> fixed_columns() {
   for (const auto& [column, member] : text_fields) columns[column] = text_into(member);
   for (const auto& [column, member] : number_fields) columns[column] = number_into(member);
   for (const auto& [column, member] : optional_fields) columns[column] = number_into(member);
-  columns["must_run"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
-    unit.must_run = table.flag(column);
-  };
+  for (const UnitField<bool>& field : flag_fields) {
+    columns[field.column] = [field](Unit& unit, const CsvReader& table, std::size_t column) {
+      unit.*field.member = table.flag(column);
+    };
+  }
   columns["company"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
     unit.owners = {{std::string(table.text(column)), 1}};
   };
@@ -79,18 +81,17 @@ bool is_row_of_totals(CsvReader& table, double capacity) {
 }
 
 /// Cells that are legal but have no effect as they stand.
-void warn_of_idle_cells(const Unit& unit, const CsvReader& table, Case& system) {
+void warn_of_idle_cells(const Unit& unit, const CsvReader& table, OtherCurves others, Case& system) {
   const auto warn = [&](std::string_view column, const std::string& cause) {
     system.warnings.emplace_back(Error(table.where(column), cause).what());
   };
-  const auto is_zero = [](const Curve& curve) { return curve.polynomial == std::array<double, 4>{}; };
-  if (!is_zero(unit.fuel) && unit.fuel_price == 0 && is_zero(unit.cost)) {
+  if (!is_zero(unit.fuel) && unit.fuel_price == 0 && is_zero(unit.cost) && !others.fuel) {
     warn("fuel_price", fmt::format("the fuel of {} has no price, so it costs nothing", unit.name));
   }
   for (const auto& [pollutant, emission] : unit.emissions) {
     if (emission.standard < unlimited && !emits(unit, pollutant))
       warn("emit_" + pollutant + "_standard", fmt::format("{} emits no {}", unit.name, pollutant));
-    if (emission.per_fuel != 0 && is_zero(unit.fuel)) {
+    if (emission.per_fuel != 0 && is_zero(unit.fuel) && !others.fuel) {
       warn("emit_" + pollutant + "_per_fuel",
            fmt::format("{} has no fuel curve, so this emits nothing", unit.name));
     }
@@ -103,7 +104,7 @@ void warn_of_idle_cells(const Unit& unit, const CsvReader& table, Case& system) 
 
 /// Calls take(unit) on each row. The column `own`, if there is one, is left to that.
 template <typename Take>
-void read_unit_rows(CsvReader& table, bool has_offers, const char* own, Case& system, Take take) {
+void read_unit_rows(CsvReader& table, OtherCurves others, const char* own, Case& system, Take take) {
   auto known = fixed_columns();
   if (own != nullptr) known[own] = [](Unit& /*unit*/, const CsvReader& /*table*/, std::size_t /*column*/) {};
   Unit blank;
@@ -125,7 +126,7 @@ void read_unit_rows(CsvReader& table, bool has_offers, const char* own, Case& sy
     return known.contains(name) ? known[name] : emission_column(name, blank);
   });
   const std::array required = {table.require("name"), table.require("pmin"), table.require("pmax")};
-  if (!has_offers && std::ranges::none_of(table.header(), is_curve_column)) {
+  if (!others.costs && std::ranges::none_of(table.header(), is_curve_column)) {
     throw Error(table.where("cost_1"),
                 "units need a cost curve (cost_k), a fuel curve (fuel_k) or offers.csv");
   }
@@ -148,7 +149,7 @@ void read_unit_rows(CsvReader& table, bool has_offers, const char* own, Case& sy
     if (!seen.insert(unit.name).second) {
       table.fail(required[0], fmt::format("an earlier unit is named '{}' too", unit.name));
     }
-    warn_of_idle_cells(unit, table, system);
+    warn_of_idle_cells(unit, table, others, system);
     take(std::move(unit));
   });
   if (seen.empty()) throw Error(table.where(), "the table has no units");
@@ -156,9 +157,9 @@ void read_unit_rows(CsvReader& table, bool has_offers, const char* own, Case& sy
 
 }  // namespace
 
-std::vector<Location> read_units(CsvReader& table, bool has_offers, Case& system) {
+std::vector<Location> read_units(CsvReader& table, OtherCurves others, Case& system) {
   std::vector<Location> places;
-  read_unit_rows(table, has_offers, nullptr, system, [&](Unit unit) {
+  read_unit_rows(table, others, nullptr, system, [&](Unit unit) {
     system.units.push_back(std::move(unit));
     places.push_back(table.where());
   });
@@ -166,7 +167,7 @@ std::vector<Location> read_units(CsvReader& table, bool has_offers, Case& system
 }
 
 void read_candidates(CsvReader& table, Case& system) {
-  read_unit_rows(table, false, "max_units", system, [&](Unit unit) {
+  read_unit_rows(table, {}, "max_units", system, [&](Unit unit) {
     Technology& candidate = system.candidates.emplace_back(Technology{std::move(unit)});
     if (table.optional_number(table.find("max_units")))
       candidate.max_units = table.whole_number(table.require("max_units"));

@@ -24,8 +24,8 @@ bool is_finite(const Curve& curve, double pmax) {
 
 std::optional<Fault> number_fault(const Unit& unit) {
   const std::initializer_list<Field> amounts = {
-      {"pmin", unit.storage_energy || unit.must_run ? std::abs(unit.pmin) : unit.pmin},
-      {"pmax", unit.must_run && !unit.storage_energy ? std::abs(unit.pmax) : unit.pmax},
+      {"pmin", std::abs(unit.pmin)},
+      {"pmax", unit.pmin < 0 && !unit.storage_energy ? std::abs(unit.pmax) : unit.pmax},
       {"min_up", unit.min_up},
       {"min_down", unit.min_down},
       {"start_cost", unit.start_cost},
@@ -37,19 +37,19 @@ std::optional<Fault> number_fault(const Unit& unit) {
       {"cold_start_fuel", unit.cold_start_fuel.value_or(0)},
       {"cooling_hours", unit.cooling_hours},
       {"banking_fuel", unit.banking_fuel.value_or(0)},
-      {"initial_power", unit.initial_power.value_or(0)}};
-  if (unit.pmin < 0 && !unit.storage_energy && !unit.must_run)
-    return Fault{"pmin",
-                 fmt::format("{} is negative, which only a store or a unit with must_run may be", unit.pmin)};
+      {"start_fuel", unit.start_fuel},
+      {"initial_power", std::abs(unit.initial_power.value_or(0))}};
   if (auto fault = amounts_fault(amounts)) return fault;
   if (std::max(-unit.pmin, unit.pmax) > most::megawatts)
     return Fault{unit.pmax > most::megawatts ? "pmax" : "pmin", "is out of range; power is in MW"};
-  const std::initializer_list<Field> limits = {{"ramp_up", unit.ramp_up},
-                                               {"ramp_down", unit.ramp_down},
-                                               {"start_limit", unit.start_limit},
-                                               {"stop_limit", unit.stop_limit},
-                                               {"economic_level", unit.economic_level},
-                                               {"regulation_limit", unit.regulation_limit.value_or(0)}};
+  const std::initializer_list<Field> limits = {
+      {"ramp_up", unit.ramp_up},
+      {"ramp_down", unit.ramp_down},
+      {"start_limit", unit.start_limit},
+      {"stop_limit", unit.stop_limit},
+      {"period_1_start_limit", unit.period_1_start_limit.value_or(0)},
+      {"economic_level", unit.economic_level},
+      {"regulation_limit", unit.regulation_limit.value_or(0)}};
   for (const auto& [column, value] : limits) {
     if (!(value >= 0)) return Fault{column, fmt::format("{} is not 0 or more", value)};
   }
@@ -68,7 +68,8 @@ std::optional<Fault> curve_fault(const Unit& unit) {
       return Fault{"emit_" + pollutant, fmt::format("'{}' cannot be the name of a pollutant", pollutant)};
     }
     if (!(emission.standard >= 0)) return Fault{"emit_" + pollutant + "_standard", "must be 0 or more"};
-    if (!is_finite(emission.curve, unit.pmax) || !std::isfinite(emission.per_fuel)) {
+    if (!is_finite(emission.curve, unit.pmax) ||
+        !std::isfinite(emission.per_fuel + emission.per_start_fuel)) {
       return Fault{"emit_" + pollutant + "_exp_rate", "the curve is not finite at pmax; the rate is per MW"};
     }
   }
@@ -89,12 +90,15 @@ std::optional<Fault> amounts_fault(std::initializer_list<Field> amounts) {
   return std::nullopt;
 }
 
+bool is_zero(const Curve& curve) {
+  return curve.exp_scale == 0 && curve.polynomial == std::array<double, 4>{} && curve.points.empty();
+}
+
 bool emits(const Unit& unit, const std::string& pollutant) {
   const auto found = unit.emissions.find(pollutant);
   if (found == unit.emissions.end()) return false;
   const Emission& emission = found->second;
-  return emission.per_fuel != 0 || emission.curve.exp_scale != 0 ||
-         emission.curve.polynomial != std::array<double, 4>{};
+  return emission.per_fuel != 0 || !is_zero(emission.curve);
 }
 
 Names::Names(const Case& system) : pollutants_(ecodispatch::pollutants(system)) {
@@ -134,8 +138,10 @@ std::optional<Fault> unit_fault(const Unit& unit) {
   if (unit.initial_hours == 0 || std::isnan(unit.initial_hours)) {
     return Fault{"initial_hours", "must be above 0 for a unit that was on, or below 0 for one that was off"};
   }
-  if (unit.initial_hours < 0 && unit.initial_power.value_or(0) > 0) {
-    return Fault{"initial_power", "is above 0, but initial_hours says that the unit was off"};
+  if (unit.initial_power.value_or(0) < std::min(unit.pmin, 0.0))
+    return Fault{"initial_power", fmt::format("{} is negative", *unit.initial_power)};
+  if (unit.initial_hours < 0 && unit.initial_power.value_or(0) != 0) {
+    return Fault{"initial_power", "is not 0, but initial_hours says that the unit was off"};
   }
   if (unit.initial_hours == -unlimited && unit.banking_fuel && !unit.cold_start_fuel) {
     return Fault{"initial_hours", "must be finite for a unit that can only be banked"};
@@ -146,26 +152,6 @@ std::optional<Fault> unit_fault(const Unit& unit) {
   if (unit.quick_start > std::max(unit.pmax, 0.0)) return Fault{"quick_start", "is above pmax"};
   if (auto fault = storage_fault(unit)) return fault;
   return curve_fault(unit);
-}
-
-std::optional<Fault> offer_fault(const Unit& unit) {
-  if (unit.offer.empty()) return std::nullopt;
-  for (std::size_t k = 0; k < unit.offer.size(); ++k) {
-    const OfferPoint& point = unit.offer[k];
-    if (!std::isfinite(point.power) || !std::isfinite(point.cost)) {
-      return Fault{"cost", "the offer is not finite"};
-    }
-    if (k > 0 && point.power <= unit.offer[k - 1].power) {
-      return Fault{"power", fmt::format("the offer of {} must rise in power, but {} follows {}", unit.name,
-                                        point.power, unit.offer[k - 1].power)};
-    }
-  }
-  if (unit.offer.front().power > unit.pmin || unit.offer.back().power < unit.pmax) {
-    return Fault{"power",
-                 fmt::format("the offer of {} covers {} to {} MW, but the unit runs from {} to {}", unit.name,
-                             unit.offer.front().power, unit.offer.back().power, unit.pmin, unit.pmax)};
-  }
-  return std::nullopt;
 }
 
 std::optional<Fault> owners_fault(const Unit& unit) {
@@ -192,7 +178,8 @@ std::optional<Fault> tiers_fault(const Unit& unit) {
   if (unit.cold_start_cost)
     return Fault{"unit", fmt::format("{} also has a cold_start_cost; keep one", unit.name)};
   double before = -1;
-  for (const auto& [hours_off, cost] : unit.start_tiers) {
+  for (const auto& [hours_off, cost, fuel] : unit.start_tiers) {
+    if (auto fault = amounts_fault({{"fuel", fuel.value_or(0)}})) return fault;
     if (!(hours_off > before && hours_off >= 0 && hours_off < unlimited)) {
       return Fault{"hours_off", fmt::format("the hours of {} must be 0 or more, and rise", unit.name)};
     }
@@ -219,7 +206,11 @@ std::optional<Fault> renewable_fault(const Unit& unit) {
 }
 
 std::optional<Fault> cap_fault(const Cap& cap, const Names& names, std::size_t periods) {
-  if (!names.pollutant(cap.pollutant)) return Fault{"pollutant", names.no_such_pollutant(cap.pollutant)};
+  if (cap.least != -unlimited && cap.pollutant != "fuel") return Fault{"least", "only fuel can have a least"};
+  if (!(cap.least <= cap.amount && cap.least < unlimited) && cap.amount > -unlimited)
+    return Fault{"least", "must be a number, and at most the cap"};
+  if (cap.pollutant != "fuel" && !names.pollutant(cap.pollutant))
+    return Fault{"pollutant", names.no_such_pollutant(cap.pollutant)};
   if (!(cap.amount > -unlimited)) return Fault{"cap", "must be a number"};
   std::set<std::string_view> seen;
   for (const std::string& name : cap.units) {

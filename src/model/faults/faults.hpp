@@ -16,6 +16,9 @@ struct Fault {
   std::string cause;
 };
 
+inline constexpr const char* unreached_bus =
+    "this bus is an island: no line reaches it; if that is meant, list it in isolated_buses.csv";
+
 /// The names that a case's other tables may refer to.
 class Names {
  public:
@@ -38,6 +41,18 @@ class Names {
 
 [[nodiscard]] std::optional<Fault> unit_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> offer_fault(const Unit& unit);
+/// Of its piecewise fuel and emission curves.
+[[nodiscard]] std::optional<Fault> points_fault(const Unit& unit);
+/// Of the values that its series have in period `t`.
+[[nodiscard]] std::optional<Fault> series_fault(const Unit& unit, std::size_t t);
+/// Throws Error for a fault in any unit's series.
+void validate_series(const Case& system);
+[[nodiscard]] std::optional<Fault> link_fault(const Link& link);
+[[nodiscard]] std::optional<Fault> interface_fault(const Interface& interface);
+[[nodiscard]] std::optional<Fault> product_fault(const ReserveProduct& product, const Names& names,
+                                                 const Case& system);
+/// Throws Error for a fault in the reserve products or the prices of shortfalls.
+void validate_reserves(const Case& system);
 [[nodiscard]] std::optional<Fault> owners_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> tiers_fault(const Unit& unit);
 [[nodiscard]] std::optional<Fault> renewable_fault(const Unit& unit);
@@ -75,6 +90,8 @@ void validate_air(const Case& system);
 
 /// Names a table of docs/emissions.md, docs/cycling.md, docs/scenarios.md or docs/air.md, if the case has
 /// one.
+[[nodiscard]] std::optional<std::string> first_table_of_papers(const Case& system);
+/// The same, or a rule that only `commit`, `dispatch` and their like can model.
 [[nodiscard]] std::optional<std::string> first_detailed_table(const Case& system);
 /// Throws Error if there is one: `study` cannot model it.
 void refuse_detailed_tables(const Case& system, std::string_view study);
@@ -84,11 +101,12 @@ void require_no_fault(const std::string& what, const std::optional<Fault>& fault
 /// The first of these columns whose value is not a finite number of 0 or more.
 [[nodiscard]] std::optional<Fault> amounts_fault(
     std::initializer_list<std::pair<const char*, double>> amounts);
+[[nodiscard]] bool is_zero(const Curve& curve);
 /// Whether the unit's own curves give any of this pollutant.
 [[nodiscard]] bool emits(const Unit& unit, const std::string& pollutant);
 /// Throws Error unless a schedule of this size fits the case.
 void require_shape(const Case& system, std::size_t periods, std::size_t units);
-/// Throws Error unless the lines join every unit and load into one network.
+/// Throws Error for a fault in the lines, links, interfaces or buses.
 void validate_network(const Case& system);
 /// With `periods` 0 the cap's window is not compared with the horizon.
 [[nodiscard]] std::optional<Fault> cap_fault(const Cap& cap, const Names& names, std::size_t periods);

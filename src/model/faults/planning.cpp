@@ -37,7 +37,7 @@ std::optional<Fault> candidate_fault(const Technology& candidate, const Case& sy
   if (auto fault = unit_fault(unit)) return fault;
   if (!(unit.pmax > 0)) return Fault{"pmax", "must be above 0"};
   if (!(unit.capital_per_mw > 0)) return Fault{"capital_per_mw", "must be above 0 for a candidate"};
-  if (!system.lines.empty() && std::ranges::count(buses(system), unit.bus) == 0)
+  if (system.has_network() && std::ranges::count(buses(system), unit.bus) == 0)
     return Fault{"bus", fmt::format("no line reaches a bus '{}'", unit.bus)};
   return wind_unit_fault(unit, system);
 }

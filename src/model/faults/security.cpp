@@ -5,6 +5,7 @@
 #include <set>
 
 #include "ecodispatch/model/error.hpp"
+#include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 #include "model/scenarios.hpp"
 
@@ -50,7 +51,8 @@ void validate_security(const Case& system) {
     if (!seen.insert(scenario.name).second)
       throw Error(fmt::format("two scenarios are named '{}'", scenario.name));
     if (!scenario.demand.empty())
-      require_series(scenario.demand, system.periods(), unlimited, "the demand of " + what);
+      require_series(column_of<double>(scenario.demand, [](double load) { return std::abs(load); }),
+                     system.periods(), unlimited, "the demand of " + what);
     for (const auto& [name, available] : scenario.available) {
       const auto unit = names.unit(name);
       if (!unit || system.units[*unit].availability.empty())

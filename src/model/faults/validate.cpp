@@ -21,8 +21,11 @@ void validate_load(const Load& load, std::size_t periods, const std::string& own
     throw Error(fmt::format("the demand and reserve of {} must each have {} periods", owner, periods));
   }
   for (const auto* series : {&load.demand, &load.reserve}) {
-    if (!std::ranges::all_of(*series, [](double value) { return value >= 0 && value <= most::megawatts; })) {
-      throw Error(fmt::format("the demand and reserve of {} must be from 0 to 1e8 MW", owner));
+    if (!std::ranges::all_of(*series, [&](double value) {
+          return std::abs(value) <= most::megawatts && (value >= 0 || series == &load.demand);
+        })) {
+      throw Error(fmt::format("the demand and reserve of {} must be within 1e8 MW, and the reserve 0 or more",
+                              owner));
     }
   }
 }
@@ -41,6 +44,10 @@ void validate_losses(const Case& system) {
   if (system.demand_losses != std::array<double, 4>{}) {
     throw Error("the case has both a loss matrix and a loss polynomial, which counts losses twice; keep one");
   }
+  if (!system.links.empty())
+    throw Error(
+        "a loss matrix is fitted to the units' outputs alone, and does not hold with links; give the links "
+        "an efficiency instead");
   for (const Unit& unit : system.units) {
     if (unit.penalty_factor != 1) {
       throw Error(fmt::format(
@@ -59,32 +66,6 @@ void require_shape(const Case& system, std::size_t periods, std::size_t units) {
   }
 }
 
-std::optional<std::string> first_detailed_table(const Case& system) {
-  std::vector<const Unit*> units;
-  units.reserve(system.units.size() + system.candidates.size());
-  for (const Unit& unit : system.units) units.push_back(&unit);
-  for (const Technology& candidate : system.candidates) units.push_back(&candidate.unit);
-  for (const Unit* unit : units) {
-    if (!unit->devices.empty()) return "devices.csv";
-    if (!unit->start_trajectory.empty() || !unit->stop_trajectory.empty()) return "trajectories.csv";
-    if (!unit->rise_prices.empty() || !unit->fall_prices.empty()) return "cycling_prices.csv";
-    if (!unit->dynamic_emissions.empty()) return "dynamic_emissions.csv";
-    if (unit->storage_energy) return "the storage unit " + unit->name;
-  }
-  if (!system.areas.empty()) return "areas.csv";
-  const Services& services = system.services;
-  if (services.regulation_up.size() + services.regulation_down.size() + services.operating_reserve.size() > 0)
-    return "regulation or operating reserve";
-  if (!system.scenarios.empty()) return "scenarios.csv";
-  return system.air ? std::optional("air.csv") : std::nullopt;
-}
-
-void refuse_detailed_tables(const Case& system, std::string_view study) {
-  if (const auto table = first_detailed_table(system))
-    throw Error(
-        fmt::format("{} cannot model {}; commit and dispatch of the whole system can", study, *table));
-}
-
 void validate(const Case& system) {
   if (system.units.empty()) throw Error("the case has no units");
   const Names names(system);
@@ -93,8 +74,8 @@ void validate(const Case& system) {
     throw Error("the limits are 100,000 units, 1,000,000 periods, and 100 million for their product");
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];
-    for (const auto find_fault : {unit_fault, offer_fault, owners_fault, tiers_fault, renewable_fault,
-                                  devices_fault, trajectories_fault, cycling_fault}) {
+    for (const auto find_fault : {unit_fault, offer_fault, points_fault, owners_fault, tiers_fault,
+                                  renewable_fault, devices_fault, trajectories_fault, cycling_fault}) {
       if (const auto fault = find_fault(unit)) {
         throw Error(fmt::format("unit '{}', {}: {}", unit.name, fault->column, fault->cause));
       }
@@ -119,6 +100,8 @@ void validate(const Case& system) {
       throw Error(fmt::format("the cap on {}: {}", describe(cap), fault->cause));
     }
   }
+  validate_series(system);
+  validate_reserves(system);
   validate_losses(system);
   validate_network(system);
   validate_planning(system);

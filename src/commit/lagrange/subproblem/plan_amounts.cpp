@@ -20,12 +20,38 @@ void measure_off_periods(const UnitModel& model, const Plan& plan, PlanAmounts& 
   }
 }
 
+void measure_starts(const Resource& unit, const Plan& plan, PlanAmounts& amounts) {
+  Switching::for_each_start(unit.initially_on, plan.on, [&](std::size_t t, std::optional<std::size_t> stop) {
+    for (std::size_t p = 0; p < unit.start_emissions.size(); ++p)
+      amounts.given(index_of(emission_of(p)), t) += unit.start_emissions[p] * unit.switching.fuel_of(stop, t);
+  });
+}
+
+void measure_awards(const Resource& unit, const UnitPrices& prices, const Plan& plan, PlanAmounts& amounts) {
+  std::vector<double> awards(unit.products.size());
+  for (std::size_t t = 0; t < plan.on.size(); ++t) {
+    if (plan.on[t] == 0) continue;
+    best_awards(unit, prices, t, plan.power[t], amounts.given(index_of(Quantity::spinning), t), awards);
+    for (std::size_t k = 0; k < awards.size(); ++k)
+      amounts.given(index_of(award_of(unit.products[k].product)), t) = awards[k];
+  }
+}
+
+void measure_storage(const Storage& storage, const Plan& plan, PlanAmounts& amounts) {
+  for (std::size_t t = 0; t < plan.on.size(); ++t) {
+    const double level = amounts.given(index_of(Quantity::stored), t) = plan.storage(t, Storage::stored);
+    amounts.cost += storage.cost_of(plan.power[t], plan.storage(t, Storage::charging),
+                                    plan.storage(t, Storage::spilled), level);
+  }
+  amounts.given(index_of(Quantity::opening), 0) = plan.storage(0, Storage::opening);
+}
+
 void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amounts) {
   std::vector<double> emitted(model.tiers.size());
   for (std::size_t t = 0; t < plan.on.size(); ++t) {
     if (plan.on[t] == 0) continue;
-    const UnitModel::Position position = model.position_of(plan.power[t], plan.mode_in(t));
-    for (std::size_t k = 0; k < emitted.size(); ++k) emitted[k] += position.in(model.tiers[k].amounts);
+    const UnitModel::Position position = model.in(t).position_of(plan.power[t], plan.mode_in(t));
+    for (std::size_t k = 0; k < emitted.size(); ++k) emitted[k] += position.in(model.in(t).tiers[k].amounts);
   }
   for (std::size_t k = 0; k < emitted.size(); ++k) {
     const UnitModel::Tiers& tiers = model.tiers[k];
@@ -39,9 +65,10 @@ void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amount
 
 }  // namespace
 
-[[gnu::flatten]] void PlanAmounts::measure(const UnitModel& model, const Plan& plan) {
+[[gnu::flatten]] void PlanAmounts::measure(const UnitModel& model, const UnitPrices& prices,
+                                           const Plan& plan) {
   const Resource& unit = *model.unit;
-  given = Grid<double>(index_of(emission_of(unit.emissions.size())), plan.on.size(), 0);
+  given = Grid<double>(prices.by_quantity.size(), plan.on.size(), 0);
   std::ranges::copy(plan.power, given.row(index_of(Quantity::power)).begin());
   const std::span<double> spinning = given.row(index_of(Quantity::spinning));
   tier_activity.assign(model.tier_rows, 0);
@@ -52,16 +79,20 @@ void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amount
   for (std::size_t t = 0; t < plan.on.size(); ++t) {
     if (plan.on[t] == 0) continue;
     const double power = plan.power[t];
-    if (unit.holds_reserve) spinning[t] = deliverable_in(model, plan, t) - power;
-    if (last != std::pair(power, plan.mode_in(t))) {
+    if (unit.holds_reserve()) spinning[t] = deliverable_in(model, plan, t) - power;
+    const UnitModel& now = model.in(t);
+    if (last != std::pair(power, plan.mode_in(t)) || !model.variants.empty()) {
       last = {power, plan.mode_in(t)};
-      position = model.position_of(power, last.second);
-      running_cost = position.in(model.costs);
+      position = now.position_of(power, last.second);
+      running_cost = position.in(now.costs);
     }
     cost += running_cost;
-    for (const auto& [quantity, amounts] : model.curves) given(index_of(quantity), t) = position.in(amounts);
+    for (const auto& [quantity, amounts] : now.curves) given(index_of(quantity), t) = position.in(amounts);
   }
   if (!unit.trajectories.empty() || unit.quick_start.power > 0) measure_off_periods(model, plan, *this);
+  if (!unit.start_emissions.empty()) measure_starts(unit, plan, *this);
+  if (!unit.products.empty()) measure_awards(unit, prices, plan, *this);
+  if (unit.storage) measure_storage(*unit.storage, plan, *this);
   if (!model.tiers.empty()) measure_tiers(model, plan, *this);
   if (unit.cycling) cost += unit.cycling->cost_of(given.row(index_of(Quantity::power)));
 }

@@ -24,7 +24,7 @@ inline void corner_values(const UnitModel& model, const UnitPrices& prices, std:
 VECTORISED void least_values(const UnitModel& model, const UnitPrices& prices, double top, double reach,
                              std::size_t size, double* __restrict scratch, double* __restrict least) {
   for (std::size_t t = 0; t < size; ++t) least[t] = unlimited;
-  for (std::size_t k = 0; k < model.corners.size() && model.corners[k] <= top * (1 + 2e-11); ++k) {
+  for (std::size_t k = 0; k < model.corners.size() && model.corners[k] <= top + 2e-11 * std::abs(top); ++k) {
     corner_values(model, prices, k, size, scratch);
     for (std::size_t t = 0; t < size; ++t) least[t] = scratch[t] < least[t] ? scratch[t] : least[t];
   }
@@ -69,10 +69,18 @@ void SwitchValues::price(const UnitModel& model, const UnitPrices& prices, std::
   const QuickStart& quick = model.unit->quick_start;
   const double* quick_price = quick.power > 0 ? prices.of(Quantity::quick_start) : nullptr;
   const std::size_t size = model.unit->trajectories.empty() && quick_price == nullptr ? 0 : periods;
+  fuel = model.rules().fuel_prices;
+  for (std::size_t p = 0; p < model.unit->start_emissions.size(); ++p) {
+    const double* price = prices.of(emission_of(p));
+    if (price == nullptr || model.unit->start_emissions[p] == 0) continue;
+    fuel.resize(periods);
+    for (std::size_t t = 0; t < periods; ++t) fuel[t] -= price[t] * model.unit->start_emissions[p];
+  }
   start.assign(size, 0);
   stop.assign(size, 0);
   constant = 0;
   const auto value_of = [&](const TrajectoryPoint& point, std::size_t t) {
+    if (model.rules().is_out(t)) return 0.0;
     double value = point.objective - prices.of(Quantity::power)[t] * point.power;
     for (std::size_t p = 0; p < point.emissions.size(); ++p)
       value -= prices.at(emission_of(p), t) * point.emissions[p];
@@ -86,8 +94,8 @@ void SwitchValues::price(const UnitModel& model, const UnitPrices& prices, std::
     if (t < left_over.size()) constant += value_of(left_over[t], t);
     if (quick_price == nullptr) continue;
     for (std::size_t k = 0; k + 1 < quick.periods_off && t + k < periods; ++k)
-      stop[t] += quick_price[t + k] * quick.power;
-    if (t >= quick.first_period) constant -= quick_price[t] * quick.power;
+      stop[t] += model.rules().is_out(t + k) ? 0 : quick_price[t + k] * quick.power;
+    if (t >= quick.first_period && !model.rules().is_out(t)) constant -= quick_price[t] * quick.power;
   }
 }
 
@@ -113,11 +121,11 @@ void RunBounds::find_fixed(const std::vector<Choice>& fixed) {
   }
 }
 
-double RunBounds::first_period_value(double top, double reach) const {
-  top = std::min(top, initial_.high);
-  if (initial_.low > top + power_slack(0)) return unlimited;
-  return best_output(*model_, prices_, 0, {initial_.low, top}).value -
-         prices_.reserve[0] * std::min(reach, initial_.high);
+double RunBounds::value_in(std::size_t t, Interval range, double top, double reach) const {
+  top = std::min(top, range.high);
+  if (range.low > top + power_slack(0)) return unlimited;
+  return best_output(*model_, prices_, t, {range.low, top}).value -
+         prices_.reserve[t] * std::min(reach, range.high);
 }
 
 inline double RunBounds::end_at(std::size_t last) const {
@@ -127,11 +135,11 @@ inline double RunBounds::end_at(std::size_t last) const {
 inline double RunBounds::one_period_run(std::size_t t) const {
   if (next_off_[t] == t) return unlimited;
   if (t + 1 == periods_) return first_[t];
-  return model_->rules().min_up == 1 ? only_[t] + from_stop_[t + 1] : unlimited;
+  return model_->rules().least_last(t) == t ? only_[t] + from_stop_[t + 1] : unlimited;
 }
 
 inline std::size_t RunBounds::earliest_end(std::size_t first) const {
-  return std::min(first + std::max<std::size_t>(model_->rules().min_up, 2), periods_) - 1;
+  return std::min(std::max(model_->rules().least_last(first), first + 1), periods_ - 1);
 }
 
 inline double RunBounds::longer_run(std::size_t t) const {
@@ -139,14 +147,19 @@ inline double RunBounds::longer_run(std::size_t t) const {
                                                 : first_[t] + from_running(t + 1, earliest_end(t));
 }
 
-// Waiting costs nothing, and `costs` says by the periods waited what a start does.
-inline RunBounds::Start RunBounds::best_start(std::size_t from, std::size_t least_wait,
-                                              std::span<const double> costs) const {
+// Waiting costs nothing. After the table's last entry, every start costs the same.
+inline RunBounds::Start RunBounds::best_start(std::optional<std::size_t> stop) const {
+  const Switching& rules = model_->rules();
+  const std::span<const double> costs = stop ? rules.restart_costs : rules.first_start_costs;
+  const bool has_fuel = !switches_->fuel.empty();
+  const std::size_t from = stop.value_or(0);
   const std::size_t latest = std::min(next_on_[from], periods_ - 1);
+  const std::size_t end = has_fuel && !stop ? latest + 1 : std::min(latest + 1, from + costs.size() - 1);
   Start best{next_on_[from] == periods_ ? 0 : unlimited, periods_};
-  std::size_t t = from + least_wait;
-  for (; t <= latest && t - from + 1 < costs.size(); ++t) {
-    const double value = costs[t - from] + from_start_[t];
+  std::size_t t = from + (stop ? rules.min_down : rules.held);
+  for (; t < end; ++t) {
+    const double value =
+        (has_fuel ? switches_->start_cost(rules, stop, t) : costs[t - from]) + from_start_[t];
     if (value < best.value) best = {value, t};
   }
   if (t <= latest && costs.back() + later_start_[t].value < best.value)
@@ -154,19 +167,38 @@ inline RunBounds::Start RunBounds::best_start(std::size_t from, std::size_t leas
   return best;
 }
 
+void RunBounds::price_ends() {
+  const UnitModel& model = *model_;
+  const auto price = [&](Vector& values, auto limits_of) {
+    const auto [top, reach] = limits_of(model.usual_ends);
+    if (top == model.unit->pmax && !is_tied_at_first_) {
+      values = middle_;
+    } else if (model.odd_periods.size() < periods_) {
+      least_values(model, prices_, top, reach, values.size(), scratch_.data(), values.data());
+    }
+    for (const std::size_t t : model.odd_periods) {
+      const Interval range = model.unit->range_in(t);
+      const auto [own_top, own_reach] = limits_of(model.ends_in(t));
+      values[t] = own_top == range.high && (t > 0 || !is_tied_at_first_)
+                      ? middle_[t]
+                      : value_in(t, range, own_top, own_reach);
+    }
+  };
+  price(first_, [](const UnitModel::Ends& ends) { return std::pair(ends.start_top, ends.start_top); });
+  price(last_, [](const UnitModel::Ends& ends) { return std::pair(ends.stop_top, ends.stop_reach); });
+  if (model.rules().min_up == 1 || !model.rules().out.empty()) {
+    price(only_, [](const UnitModel::Ends& ends) {
+      return std::pair(std::min(ends.start_top, ends.stop_top), std::min(ends.start_top, ends.stop_reach));
+    });
+  }
+  if (is_tied_at_first_)
+    last_[0] = value_in(0, initial_, model.ends_in(0).stop_top, model.ends_in(0).stop_reach);
+}
+
 [[gnu::flatten]] void RunBounds::fill_tables() {
   if (std::exchange(has_tables_, true)) return;
-  const UnitModel& model = *model_;
-  const Switching& rules = model.rules();
-  const auto price = [&](Vector& values, double top, double reach) {
-    if (top == model.unit->pmax && !is_tied_at_first_) return void(values = middle_);
-    least_values(model, prices_, top, reach, values.size(), scratch_.data(), values.data());
-  };
-  price(first_, model.start_top, model.start_top);
-  price(last_, model.stop_top, model.stop_reach);
-  if (rules.min_up == 1)
-    price(only_, std::min(model.start_top, model.stop_top), std::min(model.start_top, model.stop_reach));
-  if (is_tied_at_first_) last_[0] = first_period_value(model.stop_top, model.stop_reach);
+  const Switching& rules = model_->rules();
+  price_ends();
   for (std::size_t t = 0; t < switches_->start.size(); ++t) {
     first_[t] += switches_->start[t];
     only_[t] += switches_->start[t];
@@ -178,10 +210,11 @@ inline RunBounds::Start RunBounds::best_start(std::size_t from, std::size_t leas
   for (std::size_t t = periods_; t-- > 0;) {
     best_end_[t] = next_off_[t] == t ? unlimited : std::min(end_at(t), best_end_[t + 1]);
     from_start_[t] = std::min(one_period_run(t), longer_run(t));
-    const bool waits = next_on_[t] > t && later_start_[t + 1].value < from_start_[t];
-    later_start_[t] = waits ? later_start_[t + 1] : Start{from_start_[t], t};
-    from_stop_[t] =
-        rules.stop_cost + switches_->of_stop(t) + best_start(t, rules.min_down, rules.restart_costs).value;
+    const double cold =
+        from_start_[t] + (switches_->fuel.empty() ? 0 : switches_->fuel[t] * rules.restart_fuel.back());
+    const bool waits = next_on_[t] > t && later_start_[t + 1].value < cold;
+    later_start_[t] = waits ? later_start_[t + 1] : Start{cold, t};
+    from_stop_[t] = rules.stop_cost + switches_->of_stop(t) + best_start(t).value;
   }
 }
 
@@ -191,11 +224,13 @@ double RunBounds::running_on() const {
 }
 
 std::span<const double> RunBounds::price_periods(const UnitModel& model, const UnitPrices& prices) {
-  if (model.unit->profile.empty())
+  if (model.odd_periods.size() < periods_)
     least_values(model, prices, model.unit->pmax, model.unit->pmax, middle_.size(), scratch_.data(),
                  middle_.data());
-  for (std::size_t t = 0; t < model.unit->profile.size(); ++t)
-    middle_[t] = best_output(model, prices, t, model.unit->profile[t]).value;
+  for (const std::size_t t : model.odd_periods) {
+    const Interval range = model.unit->range_in(t);
+    middle_[t] = best_output(model, prices, t, range).value - prices.reserve[t] * range.high;
+  }
   return middle_;
 }
 
@@ -208,13 +243,12 @@ double RunBounds::solve(const UnitModel& model, const UnitPrices& prices, const 
   const Resource& unit = *model.unit;
   const Switching& rules = model.rules();
   find_fixed(fixed);
-  initial_ = {unit.pmin, unit.pmax};
+  initial_ = unit.range_in(0);
   if (unit.initial_power)
-    initial_ = {std::max(unit.pmin, *unit.initial_power - unit.ramp_down),
-                std::min(unit.pmax, *unit.initial_power + unit.ramp_up)};
-  is_tied_at_first_ = initial_.low > unit.pmin || initial_.high < unit.pmax;
+    initial_ = initial_.within({*unit.initial_power - unit.ramp_down, *unit.initial_power + unit.ramp_up});
+  is_tied_at_first_ = initial_ != unit.range_in(0);
   price_periods(model, prices);
-  if (is_tied_at_first_) middle_[0] = first_period_value(unit.pmax, unit.pmax);
+  if (is_tied_at_first_) middle_[0] = value_in(0, initial_, unit.pmax, unit.pmax);
   const bool is_stranded = middle_[0] == unlimited;
   if (is_stranded) {  // It cannot ramp into its range, so it must stop at once.
     middle_[0] = 0;
@@ -225,13 +259,13 @@ double RunBounds::solve(const UnitModel& model, const UnitPrices& prices, const 
   // Most units are far from the margin: all that switching could gain is less than one start.
   std::fill(middle_.begin() + static_cast<std::ptrdiff_t>(periods_), middle_.end(), 0);
   const auto [gains, losses] = gains_and_losses(middle_.data(), middle_.size());
-  never_switches_ = model.cheapest_switch >= 0 && switches.start.empty() &&
+  never_switches_ = model.cheapest_switch >= 0 && switches.start.empty() && switches.fuel.empty() &&
                     (unit.initially_on ? next_off_[0] == periods_ && (losses == 0 || model.always_runs)
                                        : next_on_[0] == periods_ &&
                                              (gains + model.cheapest_switch >= 0 || rules.held == periods_));
   if (never_switches_) return unit.initially_on ? gains + losses : 0;
   fill_tables();
-  if (!unit.initially_on) return best_start(0, rules.held, rules.first_start_costs).value;
+  if (!unit.initially_on) return best_start(std::nullopt).value;
   return std::min(running_on(), rules.held == 0 ? from_stop_[0] : unlimited);
 }
 
@@ -245,11 +279,11 @@ std::size_t RunBounds::trace_run(std::size_t first, std::size_t least_last, Plan
 void RunBounds::trace_commitment(Plan& plan) const {
   const Switching& rules = model_->rules();
   const auto start_after = [&](std::size_t stop) {
-    return stop == periods_ ? stop : best_start(stop, rules.min_down, rules.restart_costs).period;
+    return stop == periods_ ? stop : best_start(stop).period;
   };
   std::size_t t = 0;
   if (!model_->unit->initially_on) {
-    t = best_start(0, rules.held, rules.first_start_costs).period;
+    t = best_start(std::nullopt).period;
   } else {
     const bool stops_at_once = rules.held == 0 && from_stop_[0] < running_on();
     t = start_after(stops_at_once ? 0 : trace_run(0, rules.held > 0 ? rules.held - 1 : 0, plan));
@@ -264,11 +298,15 @@ void RunBounds::trace_output(std::size_t t, Plan& plan) const {
   const UnitModel& model = *model_;
   const Resource& unit = *model.unit;
   const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
-  Interval range = !was_on  ? Interval{unit.pmin, model.start_top}
-                   : t == 0 ? initial_
-                            : Interval{unit.pmin, unit.pmax};
-  if (t + 1 < periods_ && plan.on[t + 1] == 0) range.high = std::min(range.high, model.stop_top);
-  if (!unit.profile.empty()) range = unit.profile[t];
+  Interval range = was_on && t == 0 ? initial_ : unit.range_in(t);
+  if (!was_on) range.high = model.ends_in(t).start_top;
+  if (t + 1 < periods_ && plan.on[t + 1] == 0) range.high = std::min(range.high, model.ends_in(t).stop_top);
+  if (&model.in(t) != &model) {
+    const PricedOutput best = best_output(model, prices_, t, range);
+    plan.power[t] = best.power;
+    if (model.modes() > 1) plan.modes[t] = best.mode;
+    return;
+  }
   const auto corner = static_cast<std::size_t>(corners_[t]);
   plan.power[t] = std::max(std::min(model.corners[corner], range.high), range.low);
   if (model.modes() == 1) return;
@@ -289,7 +327,7 @@ void RunBounds::trace(Plan& plan) {
   plan.steps.clear();
   if (!never_switches_) trace_commitment(plan);
   best_corners(model, prices_, corners_.size(), scratch_.data(), least_.data(), corners_.data());
-  const bool is_uniform = unit.profile.empty() && model.modes() == 1;
+  const bool is_uniform = model.odd_periods.empty() && model.modes() == 1;
   const std::span<const Choice> on = plan.on;
   const std::span<const double> outputs = model.corners;
   for (std::size_t t = 0; t < on.size(); ++t) {

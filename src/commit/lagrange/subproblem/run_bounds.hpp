@@ -7,15 +7,22 @@
 
 namespace ecodispatch {
 
-/// What a unit's trajectories and its quick-start reserve add to its value, beyond the periods in which it
-/// runs.
+/// What a unit's trajectories, its start fuel and its quick-start reserve add to its value, beyond the
+/// periods in which it runs.
 struct SwitchValues {
   std::vector<double> start{};  ///< By its first period on. Empty if there is nothing to add.
   std::vector<double> stop{};   ///< By its first period off.
+  std::vector<double> fuel{};   ///< By period: per unit of a start's fuel. Empty if that adds nothing.
   double constant = 0;
 
   void price(const UnitModel& model, const UnitPrices& prices, std::size_t periods);
   [[nodiscard]] double of_start(std::size_t t) const { return start.empty() ? 0 : start[t]; }
+  /// The whole of a start in `t`, after a stop in `stop_in` or after none, but for its trajectory.
+  [[nodiscard]] double start_cost(const Switching& rules, std::optional<std::size_t> stop_in,
+                                  std::size_t t) const {
+    const double cost = stop_in ? rules.restart_cost(t - *stop_in) : rules.first_start_cost(t);
+    return fuel.empty() ? cost : cost + fuel[t] * rules.fuel_of(stop_in, t);
+  }
   [[nodiscard]] double of_stop(std::size_t t) const { return stop.empty() ? 0 : stop[t]; }
 };
 
@@ -66,16 +73,17 @@ class RunBounds {
 
   void find_fixed(const std::vector<Choice>& fixed);
 
-  /// Of a unit that was on, with an output up to `top` and with `reach` deliverable.
-  [[nodiscard]] double first_period_value(double top, double reach) const;
+  /// Of period `t` with an output within `range` and up to `top`, and with `reach` deliverable.
+  [[nodiscard]] double value_in(std::size_t t, Interval range, double top, double reach) const;
   /// The value of running from period 0 to `last`, and of the best that follows.
   [[nodiscard]] double end_at(std::size_t last) const;
   [[nodiscard]] std::size_t earliest_end(std::size_t first) const;
   [[nodiscard]] double one_period_run(std::size_t t) const;
   [[nodiscard]] double longer_run(std::size_t t) const;
   [[nodiscard]] double running_on() const;
-  [[nodiscard]] Start best_start(std::size_t from, std::size_t least_wait,
-                                 std::span<const double> costs) const;
+  /// After a stop in that period, or after none.
+  [[nodiscard]] Start best_start(std::optional<std::size_t> stop) const;
+  void price_ends();
   /// Marks the best run from `first` to `least_last` or later as on. Returns the period after it.
   std::size_t trace_run(std::size_t first, std::size_t least_last, Plan& plan) const;
   void trace_commitment(Plan& plan) const;

@@ -45,7 +45,10 @@ SubproblemAnswer RunSearch::solve(const UnitModel& model, const UnitPrices& pric
   // Without a cutoff the caller needs a plan, and all the runs that were kept may come to a dead end.
   for (fewest_runs_ = runs_in_a_hurry;; fewest_runs_ *= 4) {
     least_dropped_ = unlimited;
-    prepare();
+    sloped_ = nullptr;
+    runs_.clear();
+    stops_.clear();
+    nodes_.clear();
     search();
     if (cutoff_ < unlimited || least_dropped_ == unlimited) break;
   }
@@ -53,8 +56,7 @@ SubproblemAnswer RunSearch::solve(const UnitModel& model, const UnitPrices& pric
   return {std::min(cutoff_, least_dropped_), found_};
 }
 
-void RunSearch::prepare() {
-  const UnitModel& model = *model_;
+void RunSearch::load_slopes(const UnitModel& model) {
   const std::size_t count = model.corners.size() - 1;
   period_pieces_.resize(count);
   period_values_.resize(model.modes());
@@ -67,13 +69,11 @@ void RunSearch::prepare() {
   };
   add_slopes(model.costs);
   for (const UnitModel::Curve& curve : model.curves) add_slopes(curve.amounts);
-  runs_.clear();
-  stops_.clear();
-  nodes_.clear();
 }
 
 void RunSearch::price_period(std::size_t t) {
-  const UnitModel& model = *model_;
+  const UnitModel& model = model_->in(t);
+  if (std::exchange(sloped_, &model) != &model) load_slopes(model);
   const std::size_t count = period_pieces_.size();
   for (std::size_t k = 0; k < count; ++k)
     period_pieces_[k] = {model.corners[k + 1], slopes_[k] - prices_.net[t]};
@@ -108,15 +108,15 @@ RunSearch::TimeOff RunSearch::time_off(std::optional<std::size_t> stop, std::siz
   const std::size_t fallen = std::min(falling.size(), length - rising);
   bool is_first = stop.has_value();
   TimeOff off{.last_level = cycling_->level_before.value_or(0)};
-  const auto move_to = [&](double power) {
-    const double next = cycling_->level_of(power);
+  const auto move_to = [&](double power, std::size_t t) {
+    const double next = cycling_->level_of(model_->rules().is_out(t) ? 0 : power);
     if (is_first) off.first_level = next;
     off.cost += std::exchange(is_first, false) ? 0 : cycling_->cost_of(next - off.last_level);
     off.last_level = next;
   };
-  for (std::size_t k = 0; k < fallen; ++k) move_to(falling[k].power);
-  if (fallen + rising < length) move_to(0);
-  for (std::size_t k = rising; k-- > 0;) move_to(before_start[k].power);
+  for (std::size_t k = 0; k < fallen; ++k) move_to(falling[k].power, stop.value_or(0) + k);
+  if (fallen + rising < length) move_to(0, start);
+  for (std::size_t k = rising; k-- > 0;) move_to(before_start[k].power, start - 1 - k);
   return off;
 }
 
@@ -198,11 +198,11 @@ void RunSearch::find_starts(std::size_t t) {
     if (start.value < same->value) *same = start;
   };
   if (!model_->unit->initially_on && t >= rules.held && t <= bounds_->next_on(0))
-    offer(rules.first_start_cost(t), none, time_off(std::nullopt, t));
+    offer(switches_->start_cost(rules, std::nullopt, t), none, time_off(std::nullopt, t));
   for (const Stop& stop : stops_) {
     if (stop.period + rules.min_down > t) break;
     if (const TimeOff off = time_off(stop.period, t); off.first_level == stop.level)
-      offer(stop.value + rules.restart_cost(t - stop.period), stop.node, off);
+      offer(stop.value + switches_->start_cost(rules, stop.period, t), stop.node, off);
   }
 }
 
@@ -274,7 +274,8 @@ void RunSearch::open_run(std::size_t t, Interval range, const Stop& from, std::o
       const Node node{from.node, static_cast<std::uint32_t>(t), static_cast<Choice>(mode),
                       before ? piece.step : Choice{0}};
       if (least_last <= t && t + 1 < periods_)
-        keep_stops(t + 1, up_to(model_->stop_top, model_->stop_reach), level_of(mode), &node);
+        keep_stops(t + 1, up_to(model_->ends_in(t).stop_top, model_->ends_in(t).stop_reach), level_of(mode),
+                   &node);
       keep_run(up_to(unlimited, unlimited), node, least_last);
     }
   }
@@ -313,8 +314,8 @@ void RunSearch::extend_run(std::size_t t, const Run& run, std::size_t mode, cons
     return stepped.value;
   };
   if (run.least_last <= t && t + 1 < periods_ && run.least + bounds_->from_last(t) < cutoff_)
-    keep_stops(t + 1, up_to(model_->stop_top, model_->stop_reach), level, &node);
-  const ConvexValue value = up_to(unit.pmax, unit.pmax);
+    keep_stops(t + 1, up_to(model_->ends_in(t).stop_top, model_->ends_in(t).stop_reach), level, &node);
+  const ConvexValue value = up_to(unit.pmax, unit.range_in(t).high);
   keep_run(value, node, run.least_last);
 }
 
@@ -339,9 +340,9 @@ void RunSearch::reserve_pieces(std::size_t starts) {
     find_starts(t);
     const bool runs_on = t == 0 && unit.initially_on && !bounds_->is_fixed_off(0);
     if (runs_.empty() && starts_.empty() && !runs_on) continue;
+    price_period(t);
     reserve_pieces(starts_.size() + 1);
     next_runs_.clear();
-    price_period(t);
     for (std::size_t mode = period_values_.size(); mode-- > 0;) {
       for (const Cycling::Piece& piece : model_->changes) {
         if (period_values_[mode].value == unlimited || !allows(fixed_->steps, t, piece.step)) continue;
@@ -352,7 +353,7 @@ void RunSearch::reserve_pieces(std::size_t starts) {
       open_run(0, bounds_->initial_range(), {0, 0, none}, level_before,
                std::max<std::size_t>(rules.held, 1) - 1);
     for (const Stop& start : starts_)
-      open_run(t, {unit.pmin, model_->start_top}, start, start.level, t + rules.min_up - 1);
+      open_run(t, {unit.pmin, model_->ends_in(t).start_top}, start, start.level, rules.least_last(t));
     if (next_runs_.size() > fewest_runs_) drop_worst_runs(t);
     runs_.swap(next_runs_);
     pieces_.swap(next_pieces_);

@@ -72,7 +72,7 @@ class RunSearch {
     double cost = 0;
   };
 
-  void prepare();
+  void load_slopes(const UnitModel& model);
   void search();
   void price_period(std::size_t t);
   void reserve_pieces(std::size_t starts);
@@ -101,6 +101,7 @@ class RunSearch {
 
   std::size_t periods_;
   const UnitModel* model_ = nullptr;
+  const UnitModel* sloped_ = nullptr;  ///< The model or variant whose slopes are loaded.
   const Cycling* cycling_ = nullptr;
   UnitPrices prices_{};
   const SwitchValues* switches_ = nullptr;

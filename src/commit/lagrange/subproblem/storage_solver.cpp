@@ -3,13 +3,58 @@
 #include <algorithm>
 
 namespace ecodispatch {
+namespace {
 
-double StorageSolver::merge(Piece piece) {
+Interval range_of(const Resource& unit, std::size_t t) {
+  return allows(unit.switching.forced, t, 1) ? unit.range_in(t) : Interval{};
+}
+
+}  // namespace
+
+// It begins from discharging in full and spilling all.
+StorageSolver::Period StorageSolver::moves_in(const Resource& unit, const UnitPrices& prices, std::size_t t) {
+  const Storage& storage = *unit.storage;
+  const Interval range = range_of(unit, t);
+  double price = prices.of(Quantity::power)[t];
+  const double inflow = in_period(unit.inflow, t, 0);
+  value_ += (storage.discharge_cost - price) * range.high + storage.spill_cost * inflow;
+  for (const Eligibility& held : unit.products) {  // Without ramps, a margin is all the way to the end.
+    const double earned = prices.at(margin_of(held.product), t);
+    price += held.is_up ? -earned : earned;
+    value_ -= held.is_up ? 0 : earned * (range.high - range.low);
+  }
+  Period period{.least_gain = storage.gain(range.high)};
+  Piece& out = period.pieces[less_out] = {-period.least_gain,
+                                          (price - storage.discharge_cost) * storage.discharge_efficiency};
+  Piece& in = period.pieces[more_in] = {storage.gain(range.low),
+                                        (price + storage.charge_cost) / storage.charge_efficiency};
+  period.pieces[less_spill] = {inflow, -storage.spill_cost};
+  period.takes_turns = !storage.is_simultaneous && in.slope < out.slope && std::min(in.width, out.width) > 0;
+  if (period.takes_turns) {
+    out = {out.width + in.width, (out.width * out.slope + in.width * in.slope) / (out.width + in.width)};
+    in = {};
+  }
+  return period;
+}
+
+// At a tie the unit does nothing: it discharges less before it draws on its past, and charges after that.
+void StorageSolver::merge(Period& period) {
+  low_ += period.least_gain;
+  std::array<Move, moves> order = {less_out, less_spill, more_in};
+  std::ranges::stable_sort(order, {}, [&](Move move) { return period.pieces.at(move).slope; });
   double at = low_;
   auto place = pieces_.begin();
-  for (; place != pieces_.end() && place->slope < piece.slope; ++place) at += place->width;
-  if (piece.width > 0) pieces_.insert(place, piece);
-  return at;
+  for (const Move move : order) {
+    const Piece piece = period.pieces.at(move);
+    if (piece.width <= 0) continue;
+    for (; place != pieces_.end() &&
+           (place->slope < piece.slope || (move == more_in && place->slope == piece.slope));
+         ++place)
+      at += place->width;
+    period.begins.at(move) = at;
+    at += piece.width;
+    place = pieces_.insert(place, piece) + 1;
+  }
 }
 
 bool StorageSolver::clip(Interval range) {
@@ -22,46 +67,58 @@ bool StorageSolver::clip(Interval range) {
   }
   std::erase_if(pieces_, [](const Piece& piece) { return piece.width <= 0; });
   low_ = std::max(low_, range.low);
-  return at + power_slack(at) >= range.low;
+  return std::min(at, range.high) + power_slack(at) >= low_;
 }
 
-double StorageSolver::solve(const Resource& unit, const double* prices, std::size_t periods, Plan& plan) {
+void StorageSolver::trace(const Resource& unit, double level, Plan& plan) const {
   const Storage& storage = *unit.storage;
-  const Interval full{storage.gain(unit.pmax), storage.gain(unit.pmin)};
-  plan = {{.on = std::vector<Choice>(periods)}, std::vector<double>(periods)};
-  low_ = storage.initial;
-  value_ = 0;
-  pieces_.clear();
-  periods_.assign(periods, {});
-  for (std::size_t t = 0; t < periods; ++t) {
-    plan.on[t] = allows(unit.switching.forced, t, 1) ? 1 : 0;
-    if (plan.on[t] != 0 && full.low < full.high) {
-      Piece out{-full.low, prices[t] * storage.discharge_efficiency};
-      Piece in{full.high, prices[t] / storage.charge_efficiency};
-      if (prices[t] < 0) out.slope = in.slope = prices[t] * (unit.pmax - unit.pmin) / (full.high - full.low);
-      const double fills_to = merge(in);
-      periods_[t] = {full, {merge(out), fills_to}};
-      low_ += full.low;
-      value_ -= prices[t] * unit.pmax;
+  plan = {{.on = std::vector<Choice>(periods_.size())},
+          std::vector<double>(periods_.size()),
+          Grid<double>(periods_.size(), Storage::columns, 0)};
+  for (std::size_t t = periods_.size(); t-- > 0;) {
+    const Period& period = periods_[t];
+    const Interval range = range_of(unit, t);
+    std::array<double, moves> shares{};
+    double gain = period.least_gain;
+    for (const Move move : {less_out, more_in, less_spill}) {
+      const double width = period.pieces.at(move).width;
+      if (width > 0) shares.at(move) = std::clamp((level - period.begins.at(move)) / width, 0.0, 1.0);
+      gain += shares.at(move) * width;
     }
-    if (!clip({t + 1 == periods ? storage.final : 0, storage.capacity})) return unlimited;
+    const double charging = -range.low * shares[period.takes_turns ? less_out : more_in];
+    plan.on[t] = allows(unit.switching.forced, t, 1) ? 1 : 0;
+    plan.power[t] = range.high * (1 - shares[less_out]) - charging;
+    plan.storage(t, Storage::charging) = charging;
+    plan.storage(t, Storage::spilled) = period.pieces[less_spill].width * (1 - shares[less_spill]);
+    plan.storage(t, Storage::stored) = level;
+    level = (level - gain) / storage.retention;
   }
+  plan.storage(0, Storage::opening) = level;
+}
 
-  double charge = low_;
+double StorageSolver::solve(const Resource& unit, const UnitPrices& prices, std::size_t periods, Plan& plan) {
+  const Storage& storage = *unit.storage;
+  low_ = storage.opening_range().low;
+  value_ = 0;
+  pieces_.assign(storage.is_cyclic ? 1 : 0, {storage.capacity, -prices.at(Quantity::opening, 0)});
+  periods_.clear();
+  for (std::size_t t = 0; t < periods; ++t) {
+    low_ *= storage.retention;
+    for (Piece& piece : pieces_) piece = {piece.width * storage.retention, piece.slope / storage.retention};
+    merge(periods_.emplace_back(moves_in(unit, prices, t)));
+    Interval level = unit.level_in(t);
+    if (t + 1 == periods) level.low = std::max(level.low, storage.final);
+    if (!clip(level)) return unlimited;
+    const double holding = storage.holding_cost - prices.at(Quantity::stored, t);
+    value_ += holding * low_;
+    for (Piece& piece : pieces_) piece.slope += holding;
+  }
+  double level = low_;
   for (const Piece& piece : pieces_) {
-    charge += piece.slope < 0 ? piece.width : 0;
+    level += piece.slope < 0 ? piece.width : 0;
     value_ += std::min(piece.slope, 0.0) * piece.width;
   }
-  for (std::size_t t = periods; t-- > 0;) {
-    const auto [allowed, idle] = periods_[t];
-    if (allowed.low == allowed.high) continue;
-    const double gain = std::clamp(idle.excess(charge), allowed.low, allowed.high);
-    charge -= gain;
-    plan.power[t] = prices[t] < 0
-                        ? unit.pmax - (unit.pmax - unit.pmin) * (gain - full.low) / (full.high - full.low)
-                    : gain > 0 ? -gain / storage.charge_efficiency
-                               : -gain * storage.discharge_efficiency;
-  }
+  trace(unit, level, plan);
   return value_;
 }
 

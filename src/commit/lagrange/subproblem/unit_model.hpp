@@ -37,6 +37,15 @@ struct UnitModel {
     }
   };
 
+  /// The highest output in the first and last period on, and what is then deliverable. Below pmin for never.
+  struct Ends {
+    double start_top = 0;
+    double stop_top = 0;
+    double stop_reach = 0;
+
+    bool operator==(const Ends&) const = default;
+  };
+
   const Resource* unit = nullptr;
   /// MW, rising, mode after mode. The start and stop limits are among them.
   std::vector<double> corners{};
@@ -46,18 +55,27 @@ struct UnitModel {
   std::vector<Tiers> tiers{};
   std::size_t tier_rows = 0;
   std::vector<Cycling::Piece> changes{};  ///< Without cycling, one that is free.
+  /// Of the periods whose curves differ, each of which has only its corners, costs, curves and tiers.
+  std::vector<UnitModel> variants{};
+  std::vector<std::uint32_t> variant_in{};  ///< By period: from 1, or 0 for this one. Empty without variants.
+  /// Those with a variant, or with another range or other ends than the usual.
+  std::vector<std::size_t> odd_periods{};
   bool has_steps = false;
   bool is_exact = true;
 
-  /// The highest output in the first and last period on, and what is then deliverable. Below pmin for never.
-  double start_top = 0;
-  double stop_top = 0;
-  double stop_reach = 0;
+  Ends usual_ends{};
   bool has_ramps = false;
   bool always_runs = false;
   double cheapest_switch = 0;  ///< Of any start; negative if a start or a stop can pay.
 
   [[nodiscard]] const Switching& rules() const { return unit->switching; }
+  [[nodiscard]] const UnitModel& in(std::size_t t) const {
+    return variant_in.empty() || variant_in[t] == 0 ? *this : variants[variant_in[t] - 1];
+  }
+  [[nodiscard]] Ends ends_in(std::size_t t) const {
+    return odd_periods.empty() ? usual_ends : odd_ends_in(t);
+  }
+  [[nodiscard]] Ends odd_ends_in(std::size_t t) const;
   [[nodiscard]] std::size_t modes() const { return mode_starts.size() - 1; }
   [[nodiscard]] Position position_of(double power, std::size_t mode = 0) const;
 };
@@ -81,6 +99,7 @@ struct PricedOutput {
 /// What one resource does.
 struct Plan : Decisions {
   std::vector<double> power{};  ///< By period; 0 while it is off.
+  Grid<double> storage{};       ///< By period and Storage::Column, for a storage unit.
 
   [[nodiscard]] std::size_t mode_in(std::size_t t) const { return modes.empty() ? 0 : modes[t]; }
 };
@@ -88,21 +107,23 @@ struct Plan : Decisions {
 /// What a unit could deliver in period `t` of its plan.
 [[nodiscard]] inline double deliverable_in(const UnitModel& model, const Plan& plan, std::size_t t) {
   const Resource& unit = *model.unit;
-  double most = model.start_top;
-  if (t > 0 && plan.on[t - 1] != 0) most = std::min(unit.pmax, plan.power[t - 1] + unit.ramp_up);
-  if (t == 0 && unit.initially_on)
-    most = std::min(unit.pmax, unit.initial_power.value_or(unit.pmax) + unit.ramp_up);
-  return t + 1 < plan.on.size() && plan.on[t + 1] == 0 ? std::min(most, model.stop_reach) : most;
+  const double top = unit.range_in(t).high;
+  const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
+  const double most =
+      was_on ? std::min(top, (t == 0 ? unit.initial_power.value_or(top) : plan.power[t - 1]) + unit.ramp_up)
+             : model.ends_in(t).start_top;
+  return t + 1 < plan.on.size() && plan.on[t + 1] == 0 ? std::min(most, model.ends_in(t).stop_reach) : most;
 }
 
 /// What a plan costs and gives, on its model's tangents.
 struct PlanAmounts {
   double cost = 0;
-  /// By quantity, then by period. Only power, spinning reserve and the model's curves are filled in.
+  /// By quantity, then by period. Only those that have a price are sure to be filled in.
   Grid<double> given{};
   std::vector<double> tier_activity{};  ///< By the unit's own rows.
 
-  void measure(const UnitModel& model, const Plan& plan);
+  /// The awards are the best at these prices.
+  void measure(const UnitModel& model, const UnitPrices& prices, const Plan& plan);
 };
 
 }  // namespace ecodispatch

@@ -12,7 +12,7 @@ bool ramps_are_idle(const UnitModel& model, const UnitPrices& prices, const Plan
   for (std::size_t t = 1; model.has_ramps && t < plan.on.size(); ++t) {
     if (plan.on[t] == 0 || plan.on[t - 1] == 0) continue;
     const bool is_last = t + 1 < plan.on.size() && plan.on[t + 1] == 0;
-    const double reach = is_last ? model.stop_reach : unit.pmax;
+    const double reach = is_last ? model.ends_in(t).stop_reach : unit.range_in(t).high;
     const double needed = prices.reserve[t] > 0 ? reach : plan.power[t];
     if (needed > plan.power[t - 1] + unit.ramp_up || plan.power[t] < plan.power[t - 1] - unit.ramp_down)
       return false;
@@ -34,7 +34,7 @@ SubproblemAnswer UnitSolver::solve(const Subproblem& subproblem, const Decisions
   const auto& [model, prices, tier_prices, deadline] = subproblem;
   deadline_ = deadline;
   if (model.unit->storage) {
-    const double value = storage_.solve(*model.unit, prices.of(Quantity::power), periods_, plan);
+    const double value = storage_.solve(*model.unit, prices, periods_, plan);
     return {value, value < cutoff};
   }
   switches_.price(model, prices, periods_);
@@ -87,12 +87,17 @@ std::size_t UnitSolver::price_tiers(const Subproblem& subproblem, const Decision
 
 double UnitSolver::rate_costs(const UnitModel& model, std::size_t combination) {
   rated_.costs = model.costs;
+  for (std::size_t v = 0; v < model.variants.size(); ++v) rated_.variants[v].costs = model.variants[v].costs;
   rated_tiers_.assign(model.unit->tiers.size(), 0);
   double constant = 0;
   for (std::size_t k = 0; k < options_.size(); combination /= options_[k++].size()) {
     const PricedTier& option = options_[k][combination % options_[k].size()];
-    for (std::size_t corner = 0; corner < model.costs.size(); ++corner)
-      rated_.costs[corner] += option.rate * model.tiers[k].amounts[corner];
+    const auto add_rate = [&](UnitModel& rated) {
+      for (std::size_t corner = 0; corner < rated.costs.size(); ++corner)
+        rated.costs[corner] += option.rate * rated.tiers[k].amounts[corner];
+    };
+    add_rate(rated_);
+    std::ranges::for_each(rated_.variants, add_rate);
     rated_tiers_[model.tiers[k].pollutant] = option.tier;
     constant += option.constant;
   }

@@ -1,0 +1,209 @@
+#include "problem/formulate_curves.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "ecodispatch/model/error.hpp"
+
+namespace ecodispatch {
+namespace {
+
+[[noreturn]] void refuse_falling_slope(const std::string& unit, const std::string& curve, double power) {
+  throw Error(fmt::format(
+      "the {} of {} has a falling slope at {:.6g} MW; no dispatch method handles a curve that is not convex",
+      curve, unit, power));
+}
+
+/// A smooth curve whose slope also rises at some outputs.
+struct Bent {
+  Smooth smooth{};
+  std::map<double, double> rises{};
+
+  void add(const Bent& other, double weight) {
+    smooth.add(other.smooth, weight);
+    for (const auto& [power, rise] : other.rises) rises[power] += weight * rise;
+  }
+};
+
+/// The line of the piece at the low end of `range`, and a rise for each later corner within it.
+template <typename Point>
+Bent line_through(const std::vector<Point>& points, Interval range) {
+  if (points.empty()) return {};
+  const auto amount = [&](std::size_t k) {
+    const auto& [power, value] = points[k];
+    return value;
+  };
+  const auto slope_after = [&](std::size_t k) {
+    return points.size() == 1 ? 0 : (amount(k + 1) - amount(k)) / (points[k + 1].power - points[k].power);
+  };
+  std::size_t k = 0;
+  while (k + 2 < points.size() && points[k + 1].power <= range.low) ++k;
+  double slope = slope_after(k);
+  Bent bent{{{amount(k) - slope * points[k].power, slope}}};
+  for (++k; k + 1 < points.size() && points[k].power < range.high; ++k) {
+    const double rise = slope_after(k) - slope;
+    // Three points on one line, but for rounding: pglib-uc's costs have 12 digits.
+    if (std::abs(rise) > 1e-10 * std::abs(slope)) slope += bent.rises[points[k].power] = rise;
+  }
+  return bent;
+}
+
+Bent bent_of(const Curve& curve, Interval range) {
+  Bent bent = line_through(curve.points, range);
+  bent.smooth.add(Smooth::of(curve), 1);
+  return bent;
+}
+
+/// The share 1 - efficiency of each device that works at this output is left. Geng et al. 2017, eqs. 2 to 6.
+Bent after_devices(Bent curve, const Unit& unit, const std::string& pollutant, double power) {
+  for (const Device& device : unit.devices) {
+    if (device.pollutant != pollutant || device.threshold > power) continue;
+    if (device.efficiency_slope != 0 && !curve.rises.empty())
+      throw Error({"devices.csv", 0, "efficiency_slope"},
+                  fmt::format("must be 0, since the {} curve of {} is piecewise", pollutant, unit.name));
+    Bent left;
+    left.add(curve, 1 - device.efficiency);
+    const std::array<double, 4>& c = curve.smooth.c;
+    if (unit.pmax > 0) left.smooth.add({{0, c[0], c[1], c[2]}}, -device.efficiency_slope / unit.pmax);
+    curve = std::move(left);
+  }
+  return curve;
+}
+
+/// `objective` must have a rise, which may be 0, wherever an emission has.
+Mode mode_from(Interval range, Bent objective, std::vector<Bent> emissions) {
+  Mode mode{range.low, range.high, std::move(objective.smooth)};
+  mode.kinks.reserve(objective.rises.size());
+  for (const auto& [power, rise] : objective.rises) {
+    Kink& kink = mode.kinks.emplace_back(Kink{power, rise});
+    for (std::size_t p = 0; p < emissions.size(); ++p) {
+      if (!emissions[p].rises.contains(power)) continue;
+      kink.emission_rises.resize(emissions.size());
+      kink.emission_rises[p] = emissions[p].rises[power];
+    }
+  }
+  for (Bent& emission : emissions) mode.emissions.push_back(std::move(emission.smooth));
+  return mode;
+}
+
+Bent running_cost(const Unit& unit, Interval range, std::optional<std::size_t> period) {
+  const UnitSeries& series = unit.series;
+  const bool has_own_offer = !period || series.offer.empty() || series.offer[*period].empty();
+  Bent cost = line_through(has_own_offer ? unit.offer : series.offer[*period], range);
+  for (const auto& [power, rise] : cost.rises) {
+    if (rise < 0) refuse_falling_slope(unit.name, "offer", power);
+  }
+  Smooth polynomial = Smooth::of(unit.cost);
+  if (period) polynomial.c[1] = in_period(series.cost_1, *period, polynomial.c[1]);
+  cost.smooth.add(polynomial, 1);
+  cost.add(bent_of(unit.fuel, range),
+           period ? in_period(series.fuel_price, *period, unit.fuel_price) : unit.fuel_price);
+  return cost;
+}
+
+}  // namespace
+
+CurveMaker::CurveMaker(const Formulator& context, const Unit& unit, Interval range,
+                       std::optional<double> economic_level)
+    : context_(context), unit_(unit), range_(range) {
+  for (const Device& device : unit.devices) {
+    if (range.low < device.threshold && device.threshold <= range.high && matters(device.pollutant))
+      borders_.insert(device.threshold);
+  }
+  if (economic_level && range.low < *economic_level && *economic_level < range.high)
+    borders_.insert(*economic_level);
+  if (context.counts_fuel()) add_fuel_borders();
+}
+
+// A least amount of a convex curve is not a convex rule. It is one on each straight piece.
+void CurveMaker::add_fuel_borders() {
+  if (std::ranges::none_of(context_.system.caps,
+                           [&](const Cap& cap) { return cap.least > -unlimited && covers(cap); }))
+    return;
+  const Bent fuel = bent_of(unit_.fuel, range_);
+  if (fuel.smooth.c[2] != 0 || fuel.smooth.c[3] != 0 || !fuel.smooth.exponentials.empty())
+    throw Error(
+        {"limits.csv", 0, "least"},
+        fmt::format("needs straight pieces for the fuel of {}; give them in fuel_curves.csv", unit_.name));
+  for (const auto& entry : fuel.rises) borders_.insert(entry.first);
+}
+
+double CurveMaker::base_price(const std::string& pollutant) const {
+  const auto area = context_.system.areas.find(unit_.area);
+  const bool charges = area != context_.system.areas.end() && context_.goal.minimize == "cost" &&
+                       area->second.base_prices.contains(pollutant);
+  return charges ? area->second.base_prices.at(pollutant) : 0;
+}
+
+bool CurveMaker::covers(const Cap& cap) const {
+  return cap.units.empty() || std::ranges::count(cap.units, unit_.name) > 0;
+}
+
+bool CurveMaker::matters(const std::string& pollutant) const {
+  const Case& system = context_.system;
+  const auto holds_down = [&](const Cap& cap) {
+    return cap.pollutant == pollutant && cap.amount < unlimited && covers(cap);
+  };
+  const auto area = system.areas.find(unit_.area);
+  return context_.goal.minimize == pollutant || context_.goal.prices.contains(pollutant) ||
+         base_price(pollutant) > 0 || std::ranges::any_of(system.caps, holds_down) ||
+         (area != system.areas.end() && area->second.base_caps.contains(pollutant)) ||
+         (context_.limits_air() && system.air->pollutant == pollutant);
+}
+
+Mode CurveMaker::mode_of(Interval range, std::optional<std::size_t> period) const {
+  const Goal& goal = context_.goal;
+  const std::vector<PenaltyTier>& tiers = context_.system.penalty_tiers;
+  const double hours = context_.system.period_hours;
+  const double flat_factor = tiers.size() > 1 ? 0 : tiers.empty() ? 1 : tiers[0].factor;
+  const Bent fuel = bent_of(unit_.fuel, range);
+  Bent objective;
+  std::vector<Bent> emissions(context_.weights.size());
+  for (const auto& [name, emission] : unit_.emissions) {
+    const std::size_t pollutant = *context_.names.pollutant(name);
+    Bent& curve = emissions[pollutant];
+    curve.add(bent_of(emission.curve, range), hours);
+    if (emission.per_fuel != 0) curve.add(fuel, emission.per_fuel * hours);
+    if (!unit_.devices.empty()) curve = after_devices(curve, unit_, name, range.low);
+    objective.add(curve,
+                  unit_.penalty_factor * (context_.weights[pollutant] + base_price(name) * flat_factor));
+  }
+  if (context_.counts_fuel()) emissions.back().add(fuel, hours);
+  // Eq. 4.42 with a constant factor, pf dC/dP = lambda, is the optimality condition of pf * C.
+  const double weight = unit_.penalty_factor * hours;
+  objective.add(fuel, goal.minimize == "fuel" ? weight : 0);
+  if (goal.minimize == "cost") objective.add(running_cost(unit_, range, period), weight);
+
+  std::optional<double> concave = objective.smooth.concave_point(range.low, range.high);
+  for (const auto& [power, rise] : objective.rises) concave = rise < 0 ? power : concave;
+  if (concave) {
+    refuse_falling_slope(unit_.name,
+                         goal.minimize + (goal.prices.empty() ? " curve" : " with prices") +
+                             (unit_.devices.empty() ? "" : ", after devices.csv,"),
+                         *concave);
+  }
+  return mode_from(range, std::move(objective), std::move(emissions));
+}
+
+Curves CurveMaker::make(std::optional<std::size_t> period) const {
+  if (borders_.empty()) return {mode_of(range_, period)};
+  Curves curves;
+  double low = range_.low;
+  for (const double border : borders_)
+    curves.modes.push_back(mode_of({std::exchange(low, border), border}, period));
+  curves.modes.push_back(mode_of({low, range_.high}, period));
+  static_cast<Mode&>(curves) = mode_of(range_, period);
+  return curves;
+}
+
+void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name) {
+  for (const Mode& mode : unit.all_modes()) {
+    std::optional<double> concave = mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax);
+    for (const Kink& kink : mode.kinks) concave = kink.rise_of(pollutant) < 0 ? kink.at : concave;
+    if (concave) refuse_falling_slope(unit.name, name + " curve", *concave);
+  }
+}
+
+}  // namespace ecodispatch

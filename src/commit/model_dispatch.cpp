@@ -79,9 +79,10 @@ Candidate dispatch_in_model(Formulation& model, const Expression& choices, Deadl
   }
   const bool is_infeasible = answer.status == LpAnswer::Status::infeasible;
   for (std::size_t row = model.program().rows(); row < answer.duals.size(); ++row) {
-    if (is_infeasible || answer.duals[row] != 0)
-      model.program().add_row(program.row_labels[row], program.row_low[row], program.terms_of(row),
-                              program.row_high[row]);
+    const Expression terms = program.terms_of(row);
+    const bool has_new_column = !terms.empty() && terms.back().column >= std::ssize(model.program().cost);
+    if ((is_infeasible || answer.duals[row] != 0) && !has_new_column)
+      model.program().add_row(program.row_labels[row], program.row_low[row], terms, program.row_high[row]);
   }
 
   Candidate candidate{.bound = is_infeasible ? unlimited : answer.bound * model.objective_unit()};

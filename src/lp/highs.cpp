@@ -246,6 +246,9 @@ LpRelaxation::LpRelaxation(const LinearProgram& program, double tolerance)
 }
 
 LpAnswer LpRelaxation::solve(const LpWatch& goes_on) {
+  for (auto j = static_cast<std::size_t>(Highs_getNumCol(highs_.get())); j < program_.columns(); ++j)
+    Highs_addCol(highs_.get(), program_.cost[j], program_.column_low[j], program_.column_high[j], 0, nullptr,
+                 nullptr);
   const int first_entry = program_.row_starts[rows_passed_];
   std::vector<int> starts;
   for (std::size_t row = rows_passed_; row < program_.rows(); ++row)

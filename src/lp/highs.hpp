@@ -57,7 +57,8 @@ void with_one_solver_thread(const std::function<void()>& work);
 /// For a program without integers, and with little for a presolve to find.
 [[nodiscard]] LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on = {});
 
-/// The program without its integrality. Rows may be added between solves, which start from the last basis.
+/// The program without its integrality. Rows, and columns that only those have, may be added between solves,
+/// which start from the last basis.
 class LpRelaxation {
  public:
   /// Rows may be missed by `tolerance`.

@@ -50,6 +50,7 @@ struct LinearProgram {
   std::vector<int> row_starts = {0};
   std::vector<Column> indices;
   std::vector<double> values;
+  double cost_unit = 1;  ///< What 1 of its objective stands for.
 };
 
 }  // namespace ecodispatch

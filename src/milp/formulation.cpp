@@ -72,8 +72,8 @@ void Formulation::scale_objective() {
     if (cost == 0 && !limit.is_hard())
       per_mw = std::max(per_mw, limit.shortfall_price * problem_->rate_of(limit));
   }
-  objective_unit_ = (per_mw > 0 ? std::ldexp(1.0, std::ilogb(per_mw)) : 1) / 16;
-  for (double& each : program_.cost) each /= objective_unit_;
+  program_.cost_unit = (per_mw > 0 ? std::ldexp(1.0, std::ilogb(per_mw)) : 1) / 16;
+  for (double& each : program_.cost) each /= program_.cost_unit;
 }
 
 bool Formulation::is_exact() const {

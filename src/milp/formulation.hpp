@@ -13,7 +13,8 @@ namespace ecodispatch {
 enum class Security { stated, by_cuts };
 
 /// A Problem as a mixed-integer linear program that relaxes it: curves and losses stand as cuts from below,
-/// and lines are stated only once they are overloaded. Unless rows may be missed, refining adds no columns.
+/// and lines are stated only once they are overloaded. The only columns that refining adds are the
+/// overloads of such lines.
 class Formulation {
  public:
   /// Groups of several units are for a problem whose commitment decides all.
@@ -24,7 +25,7 @@ class Formulation {
   [[nodiscard]] const LinearProgram& program() const { return program_; }
   [[nodiscard]] LinearProgram& program() { return program_; }
   /// The problem's objective per unit of the program's, which is scaled to suit the solver's tolerances.
-  [[nodiscard]] double objective_unit() const { return objective_unit_; }
+  [[nodiscard]] double objective_unit() const { return program_.cost_unit; }
   /// Of the case's own series.
   [[nodiscard]] const OutputModel& own() const { return outputs_.front(); }
   /// Whether there is nothing to refine.
@@ -71,7 +72,6 @@ class Formulation {
   const Problem* problem_;
   Security security_;
   LinearProgram program_;
-  double objective_unit_ = 1;
   std::vector<Column> more_demand_;
   std::vector<OutputModel> outputs_;     ///< The case's own, then those of the stochastic scenarios.
   std::vector<PlannedColumns> planned_;  ///< By period, if there are security scenarios.

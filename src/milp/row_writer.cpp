@@ -53,7 +53,8 @@ void RowWriter::write(LinearProgram& program, const CouplingRow& row, std::size_
   Label label{slack_name(row), Label::none, row.period, scenario_, item};
   const std::size_t stated = sum.size();
   if (const double price = relaxation_.price_of(row); price < unlimited)
-    add_slacks(program, label, bounds, price * unit * (row.is_hard() ? 1 : problem_->probability), sum);
+    add_slacks(program, label, bounds,
+               price * unit * (row.is_hard() ? 1 : problem_->probability) / program.cost_unit, sum);
   for (std::size_t k = stated; row.is_hard() && k < sum.size(); ++k) missed_.push_back({sum[k].column, unit});
   label.kind = row.kind == RowKind::air && !row.is_hard() ? "pricedair" : names_of(row.kind).exported;
   program.add_row(label, bounds.low, std::move(sum), bounds.high);

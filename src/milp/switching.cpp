@@ -17,9 +17,9 @@ void add_states(LinearProgram& program, GroupColumns& group, std::size_t periods
     group.on.push_back(program.add_column(group.label("on", t),
                                           rules.must_run || !allows(rules.forced, t, 0) ? all : 0,
                                           allows(rules.forced, t, 1) ? all : 0, 0, true));
-    group.start.push_back(program.add_column(group.label("start", t), 0,
-                                             held ? 0 : most_if_allowed(unit.start_limit_in(t)),
-                                             rules.restart_costs.back(), true));
+    group.start.push_back(program.add_column(
+        group.label("start", t), 0, held || rules.is_out(t) ? 0 : most_if_allowed(unit.start_limit_in(t)),
+        rules.restart_costs.back(), true));
     group.stop.push_back(program.add_column(
         group.label("stop", t), 0,
         held ? 0 : most_if_allowed(t == 0 || rules.is_out(t) ? unlimited : unit.stop_limit), rules.stop_cost,

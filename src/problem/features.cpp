@@ -140,26 +140,26 @@ constexpr bool no = false;
 // clang-format off
 constexpr std::array features = {
   //                                                               lagrange dp  textbook newton curtail reciprocal
-    Feature{"Piecewise and start emissions, least fuel", fuel_rules,   {yes,  no,   no,     no,    no,    no}},
-    Feature{"Thresholds of devices",                     thresholds,    {yes,  no,   no,     no,    no,    no}},
-  Feature{"Start-up and shut-down trajectories",      trajectories,  {yes,  no,   no,     no,    no,    no}},
-  Feature{"Penalty tiers",                            tiers,         {yes,  no,   no,     no,    no,    no}},
-  Feature{"Cycling costs",                            cycling,       {yes,  no,   no,     no,    no,    no}},
-  Feature{"Storage",                                  storage,       {yes,  no,   no,     no,    no,    no}},
-    Feature{"Limits, status and prices by period",      series,        {yes,  no,   no,     no,    no,    no}},
-    Feature{"Reserve products",                         products,      {yes,  no,   no,     no,    no,    no}},
-    Feature{"Links, islands, interfaces, varying lines", transfers,    {yes,  no,   no,     no,    no,    no}},
-    Feature{"Priced shortfalls",                        shortfalls,    {yes,  no,   no,     no,    no,    no}},
-    Feature{"Loads that bid",                           loads,         {yes,  no,   no,     yes,   yes,   yes}},
-    Feature{"Regulation and operating reserve",          services,      {yes,  no,   no,     no,    no,    no}},
-  Feature{"Limits on the air",                        air,           {yes,  no,   no,     no,    no,    no}},
-  Feature{"Scenarios",                                scenarios,     {no,   no,   no,     no,    no,    no}},
-  Feature{"A B matrix",                               loss_matrix,   {no,   yes,  yes,    yes,   yes,   yes}},
-  Feature{"Line limits",                              lines,         {yes,  yes,  yes,    yes,   no,    no}},
-  Feature{"Ramps between periods",                    ramps,         {yes,  no,   yes,    yes,   no,    no}},
-  Feature{"Limits on the first and last output",      switch_limits, {yes,  no,   yes,    yes,   yes,   yes}},
-  Feature{"Caps",                                     caps,          {yes,  yes,  yes,    yes,   yes,   no}},
-  Feature{"Caps over several periods",                long_caps,     {yes,  no,   no,     yes,   yes,   no}}};
+  Feature{"Piecewise and start emissions, least fuel", fuel_rules,    {yes,  no,   no,     no,    no,    no}},
+  Feature{"Thresholds of devices",                     thresholds,    {yes,  no,   no,     no,    no,    no}},
+  Feature{"Start-up and shut-down trajectories",       trajectories,  {yes,  no,   no,     no,    no,    no}},
+  Feature{"Penalty tiers",                             tiers,         {yes,  no,   no,     no,    no,    no}},
+  Feature{"Cycling costs",                             cycling,       {yes,  no,   no,     no,    no,    no}},
+  Feature{"Storage",                                   storage,       {yes,  no,   no,     no,    no,    no}},
+  Feature{"Limits, status and prices by period",       series,        {yes,  no,   no,     no,    no,    no}},
+  Feature{"Reserve products",                          products,      {yes,  no,   no,     no,    no,    no}},
+  Feature{"Links, islands, interfaces, varying lines", transfers,     {yes,  no,   no,     no,    no,    no}},
+  Feature{"Priced shortfalls",                         shortfalls,    {yes,  no,   no,     no,    no,    no}},
+  Feature{"Loads that bid",                            loads,         {yes,  no,   no,     yes,   yes,   yes}},
+  Feature{"Regulation and operating reserve",          services,      {yes,  no,   no,     no,    no,    no}},
+  Feature{"Limits on the air",                         air,           {yes,  no,   no,     no,    no,    no}},
+  Feature{"Scenarios",                                 scenarios,     {no,   no,   no,     no,    no,    no}},
+  Feature{"A B matrix",                                loss_matrix,   {no,   yes,  yes,    yes,   yes,   yes}},
+  Feature{"Line limits",                               lines,         {yes,  yes,  yes,    yes,   no,    no}},
+  Feature{"Ramps between periods",                     ramps,         {yes,  no,   yes,    yes,   no,    no}},
+  Feature{"Limits on the first and last output",       switch_limits, {yes,  no,   yes,    yes,   yes,   yes}},
+  Feature{"Caps",                                      caps,          {yes,  yes,  yes,    yes,   yes,   no}},
+  Feature{"Caps over several periods",                 long_caps,     {yes,  no,   no,     yes,   yes,   no}}};
 // clang-format on
 
 }  // namespace

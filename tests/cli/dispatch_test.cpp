@@ -67,7 +67,7 @@ TEST_CASE("bad usage exits with 2, a cause and no output") {
       {"dispatch", "CASE"},
       {"dispatch nowhere", "nowhere: there is no such"},
       {"dispatch data/classic/wood-3 --method simplex", "curtail"},
-      {"dispatch data/classic/wood-3 --demand -5", "demand"},
+      {"dispatch data/classic/wood-3 --demand inf", "demand"},
       {"dispatch data/classic/wood-3 --demand nan", "demand"},
       {"dispatch data/classic/wood-3 --period-minutes 0", "period"},
       {"dispatch data/classic/wood-3 --limits missing.csv", "missing.csv"},

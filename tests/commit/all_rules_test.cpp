@@ -2,12 +2,14 @@
 #include "check/emitted.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/study/commit.hpp"
+#include "ecodispatch/study/verify.hpp"
 #include "model/random.hpp"
 #include "study/conclude.hpp"
 #include "support/cases.hpp"
 #include "support/lagrange_alone.hpp"
 #include "support/random_case.hpp"
 #include "support/random_commitment.hpp"
+#include "support/random_operation.hpp"
 #include "support/random_rules.hpp"
 
 namespace ecodispatch::test {
@@ -132,12 +134,12 @@ double check_both_methods(const Case& system, Tally& tally) {
     return unlimited;
   }
   CHECK(exact.status == Status::optimal);
-  CHECK(priced.bound.value_or(unlimited) <= exact.objective * (1 + 1e-8));
+  CHECK(priced.bound.value_or(unlimited) <= exact.objective + 1e-8 * std::abs(exact.objective) + 1e-9);
   ++tally.feasible;
   if (!has_schedule(priced.status)) return exact.objective;
-  CHECK(priced.objective >= exact.objective * (1 - 2e-7));
+  CHECK(priced.objective >= exact.objective - 2e-7 * std::abs(exact.objective) - 1e-9);
   ++tally.scheduled;
-  tally.optimal += priced.objective <= exact.objective * (1 + 1e-5) ? 1 : 0;
+  tally.optimal += priced.objective <= exact.objective + 1e-5 * std::abs(exact.objective) ? 1 : 0;
   return exact.objective;
 }
 
@@ -212,6 +214,52 @@ TEST_CASE("with all rules, a rolling horizon gives checked schedules") {
     rolled += has_schedule(result.status) ? 1 : 0;
   }
   CHECK(3 * (rolled + 1) >= 2 * feasible);
+}
+
+TEST_CASE("with series, products, links and shortfalls too, the methods agree with every commitment") {
+  Tally tally;
+  for (std::uint64_t seed = 0; seed < seeds(90); ++seed) {
+    CAPTURE(seed);
+    const Case system = random_operation(seed, 3, 8);
+    const double optimum = check_both_methods(system, tally);
+    const double least = enumerated_cost(system);
+    CHECK((optimum == least || optimum == relatively(least, 2e-7)));
+  }
+  check_tally(tally, seeds(90));
+}
+
+TEST_CASE("with those, a rolling horizon is checked, and the outputs alone verify, also with scenarios") {
+  std::uint64_t feasible = 0;
+  std::uint64_t rolled = 0;
+  for (std::uint64_t seed = 0; seed < seeds(90); ++seed) {
+    Case system = random_operation(1000 + seed, 3, 10);
+    if (seed % 4 == 0 && !system.air) {
+      system.scenarios = {{.name = "other", .demand = system.load.demand}};
+      (seed % 8 == 0 ? system.scenarios[0].probability : system.scenarios[0].minutes) = 0.5;
+      system.scenarios[0].demand[0] *= 1.01;
+    }
+    const Result whole = commit(system, {.gap = 1e-6, .threads = 1});
+    const Result result =
+        commit(system, {.gap = 0.01, .window = 1 + seed % 2, .lookahead = 1 + seed % 3, .threads = 1});
+    CAPTURE(seed, whole.reason, result.reason);
+    CHECK_THAT(result.reason, !Contains("independent check"));
+    if (!has_schedule(whole.status)) {
+      CHECK(whole.status == Status::infeasible);
+      CHECK_FALSE(has_schedule(result.status));
+      continue;
+    }
+    ++feasible;
+    rolled += has_schedule(result.status) ? 1 : 0;
+    Submission outputs{
+        .power = whole.schedule.power, .on = whole.schedule.power, .scenarios = whole.schedule.scenarios};
+    for (std::size_t t = 0; t < system.periods(); ++t)
+      std::ranges::copy(whole.schedule.on.row(t), outputs.on.row(t).begin());
+    const Verdict verdict = verify(system, outputs);
+    CHECK(verdict.optimality == Optimality::optimal);
+    CHECK(verdict.objective == relatively(whole.objective, 1e-5));
+  }
+  CHECK(feasible >= seeds(90) / 3);
+  CHECK(10 * (rolled + 1) >= 9 * feasible);
 }
 
 TEST_CASE("cases that the presolve of HiGHS leaves unproved are proved") {

@@ -3,6 +3,7 @@
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/study/commit.hpp"
 #include "lp/highs.hpp"
+#include "problem/layout.hpp"
 #include "support/cases.hpp"
 #include "support/lagrange_alone.hpp"
 #include "support/random_case.hpp"
@@ -20,7 +21,7 @@ Bundle converged(Fleet& fleet, double tolerance) {
 }
 
 bool passes_checker(const Case& system, const Candidate& candidate) {
-  return check(system, {candidate.dispatch.power, candidate.on}).violations.empty();
+  return check(system, schedule_from(system, candidate.dispatch.power, candidate.on)).violations.empty();
 }
 
 /// The mixed plans' activity, and the most by which a plan with weight is dearer than its pool's best.

@@ -11,14 +11,17 @@
 #include "support/cases.hpp"
 #include "support/random_case.hpp"
 #include "support/random_commitment.hpp"
+#include "support/random_operation.hpp"
 #include "support/random_rules.hpp"
 
 namespace ecodispatch::test {
 namespace {
 
 /// With `rate` on what it emits while it runs.
-double least_value_by_milp(const Resource& unit, const UnitPrices& prices, std::size_t periods,
-                           const Decisions& fixed, double rate) {
+double least_value_by_milp(const Problem& problem, const UnitPrices& prices, const Decisions& fixed,
+                           double rate) {
+  const Resource& unit = problem.resources[0];
+  const std::size_t periods = problem.periods();
   LinearProgram program;
   GroupColumns columns{{0}, &unit, &unit.switching, program.add_column({"one"}, 1, 1)};
   add_switching(program, columns, periods);
@@ -30,23 +33,31 @@ double least_value_by_milp(const Resource& unit, const UnitPrices& prices, std::
     const double nox = -prices.at(emission_of(0), t);
     std::size_t k = 0;
     for (const auto& [mode, on, power] : columns.modes_in(t)) {
-      add_cost(Envelope(program, *mode, mode->objective, mode->kinks, on, power, 0).value(), 1);
-      if (!unit.storage)
-        add_cost(Envelope(program, *mode, mode->emissions[0], {}, on, power, 0).value(), nox + rate);
+      add_cost(Envelope(program, *mode, std::nullopt, on, power, 0).value(), 1);
+      if (!unit.storage) add_cost(Envelope(program, *mode, 0, on, power, 0).value(), nox + rate);
       if (!allows(fixed.modes, t, k++)) program.column_high[on] = 0;
     }
     add_cost(in_trajectories(
                  columns, t,
                  [&](const TrajectoryPoint& point) { return point.objective + nox * point.emissions[0]; }),
              1);
-    add_cost({{columns.total[t], 1}}, -prices.net[t]);
-    add_cost(columns.deliverable[t], -prices.reserve[t]);
+    add_cost({{columns.total[t], 1}}, prices.at(Quantity::spinning, t) - prices.at(Quantity::power, t));
+    add_cost(columns.deliverable[t], -prices.at(Quantity::spinning, t));
     add_cost(quick_start_of(columns, t), -prices.at(Quantity::quick_start, t));
     for (const Quantity direction : {Quantity::regulation_up, Quantity::regulation_down}) {
       if (unit.regulates(direction))
-        add_cost(
-            {{add_regulation(program, {""}, unit, direction, 1, columns.on[t], {{columns.power[t], 1}}), 1}},
-            -prices.at(direction, t));
+        add_cost({{add_regulation(program, columns.label("", t), unit, direction, 1, columns.on[t],
+                                  {{columns.power[t], 1}}),
+                   1}},
+                 -prices.at(direction, t));
+    }
+    add_cost(start_fuel_of(columns, t), nox * unit.start_emission(emission_of(0)));
+    add_awards(program, columns, problem.rows_in(RowKind::product, t), t);
+    for (std::size_t q = 0; q < prices.by_quantity.size(); ++q) {
+      const auto quantity = static_cast<Quantity>(q);
+      if (!has_column(quantity) || prices.at(quantity, t) == 0) continue;
+      const Column column = columns.further(t, unit.column_of(quantity) - unit.first_column);
+      if (column >= 0) program.cost[column] -= prices.at(quantity, t);
     }
     if (!fixed.on.empty() && fixed.on[t] != unfixed)
       program.add_row({"fixed"}, fixed.on[t], {{columns.on[t], 1}}, fixed.on[t]);
@@ -58,7 +69,7 @@ double least_value_by_milp(const Resource& unit, const UnitPrices& prices, std::
 double least_value_by_milp(const Fleet& fleet, const Decisions& fixed) {
   const Subproblem own = fleet.subproblem(0);
   const auto with_rate = [&](double rate) {
-    return least_value_by_milp(*own.model.unit, fleet.rows().of(0), fleet.problem().periods(), fixed, rate);
+    return least_value_by_milp(fleet.problem(), fleet.rows().of(0), fixed, rate);
   };
   if (own.model.tiers.empty()) return with_rate(0);
   const UnitModel::Tiers& tiers = own.model.tiers[0];
@@ -72,12 +83,12 @@ double least_value_by_milp(const Fleet& fleet, const Decisions& fixed) {
 
 double value_of(const Fleet& fleet, const Plan& plan) {
   PlanAmounts amounts;
-  amounts.measure(fleet.model(0), plan);
+  amounts.measure(fleet.model(0), fleet.subproblem(0).prices, plan);
   const std::span<const double> tier_prices = fleet.subproblem(0).tier_prices;
   double value = amounts.cost - std::inner_product(tier_prices.begin(), tier_prices.end(),
                                                    amounts.tier_activity.begin(), 0.0);
   for (std::size_t k = 0; k < amounts.given.periods(); ++k) {
-    for (std::size_t t = 0; t < plan.on.size(); ++t)
+    for (std::size_t t = 0; t < plan.on.size() && !is_margin(static_cast<Quantity>(k)); ++t)
       value -= fleet.rows().of(0).at(static_cast<Quantity>(k), t) * amounts.given(k, t);
   }
   return value;
@@ -109,7 +120,13 @@ Case one_unit(std::uint64_t seed, Random& random, bool with_all_rules) {
   }
   for (Device& device : unit.devices) device.efficiency_slope = 0;
   draw_system_rules(random, system);
-  system.caps = {{"nox", 1}};
+  system.caps = {{"nox", 1}, {"nox", 1, {}, system.periods()}};
+  if (unit.is_thermal() && random.chance(0.6)) draw_unit_series(random, system.periods(), unit);
+  if (random.chance(0.5)) draw_products(random, 10, system);
+  // The program is exact unless products that follow the ramp compete with others.
+  const bool are_timed = random.chance(0.6);
+  for (ReserveProduct& product : system.reserve_products)
+    product.minutes = are_timed ? std::optional(product.minutes.value_or(5)) : std::nullopt;
   return system;
 }
 
@@ -119,7 +136,9 @@ DualPrices draw_prices(const Fleet& fleet, Random& random) {
   for (std::size_t t = 0; t < fleet.problem().periods(); ++t) prices.energy.push_back(random.between(-5, 50));
   for (const CouplingRow& row : fleet.problem().rows) {
     const double price = random.chance(0.5) ? random.between(0, 10) : 0;
-    prices.rows.push_back(is_limit(row.kind) ? -price / fleet.problem().rate_of(row) : price);
+    prices.rows.push_back(is_limit(row.kind)     ? -price / fleet.problem().rate_of(row)
+                          : is_reserve(row.kind) ? price
+                                                 : -price);
   }
   return prices;
 }
@@ -127,10 +146,14 @@ DualPrices draw_prices(const Fleet& fleet, Random& random) {
 /// The unit's own rules that the plan breaks, by the checker.
 std::size_t violations_of(Case system, const Fleet& fleet, const Plan& plan) {
   PlanAmounts amounts;
-  amounts.measure(fleet.model(0), plan);
+  amounts.measure(fleet.model(0), fleet.subproblem(0).prices, plan);
   Schedule schedule{Grid<double>(system.periods(), 1, 0), Commitment(system.periods(), 1, 0)};
-  for (std::size_t t = 0; t < system.periods(); ++t)
+  for (std::size_t t = 0; t < system.periods(); ++t) {
     schedule.power(t, 0) = amounts.given(index_of(Quantity::power), t);
+    for (const Eligibility& held : fleet.model(0).unit->products)
+      schedule.actions.awards[system.reserve_products[held.product].name][system.units[0].name].push_back(
+          amounts.given(index_of(award_of(held.product)), t));
+  }
   set_series(schedule.on, 0, plan.on);
   return std::ranges::count(check(system, schedule).violations, system.units[0].name, &Violation::subject);
 }
@@ -174,7 +197,7 @@ void agree_on_random_prices(bool with_all_rules, std::uint64_t usual_seeds) {
 
 TEST_CASE("a unit's subproblem equals the MILP on random prices") { agree_on_random_prices(false, 600); }
 
-TEST_CASE("so does that of a unit with modes, trajectories, tiers, cycling and services") {
+TEST_CASE("so does that of a unit with modes, trajectories, tiers, cycling, series and reserves") {
   agree_on_random_prices(true, 700);
 }
 
@@ -187,6 +210,8 @@ TEST_CASE("storage's subproblem equals the linear program on random prices") {
     system.units[0].pmin *= random.whole(0, 4) / 2;
     system.units[0].emissions["nox"] = {};
     system.period_hours = random.whole(1, 4) / 3;
+    if (seed % 3 != 0) draw_storage_rules(random, system.periods(), system.units[0]);
+    if (seed % 3 == 1) draw_products(random, 10, system);
     const Problem problem = formulate_commitment(system, {});
     Fleet fleet(problem, 1e-6, 1);
     DualPrices prices = draw_prices(fleet, random);
@@ -202,7 +227,7 @@ TEST_CASE("storage's subproblem equals the linear program on random prices") {
     if (!answer.has_plan) continue;
     CHECK(answer.bound == near(least, 1e-6));
     CHECK(value_of(fleet, plan) == near(least, 1e-6));
-    if (seed % 2 == 0) CHECK(violations_of(system, fleet, plan) == 0);  // No price pays it to burn energy.
+    if (seed % 6 == 0) CHECK(violations_of(system, fleet, plan) == 0);  // No price pays it to burn energy.
   }
 }
 

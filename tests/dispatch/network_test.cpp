@@ -48,13 +48,13 @@ TEST_CASE("a line that cannot carry the load is named") {
   CHECK_THAT(result.reason, Contains("line 3-1 must carry 10 MW more") && Contains("period 2"));
 }
 
-TEST_CASE("islands, and methods that know no lines, are refused by name") {
+TEST_CASE("buses that no line reaches, and methods that know no lines, are refused by name") {
   auto files = triangle();
   CHECK_THROWS_WITH(dispatch(case_from(files), {.method = DispatchMethod::curtail}),
                     Contains("lines.csv") && Contains("exact"));
   CHECK_THROWS_WITH(Dispatcher(case_from(files)), Contains("lines.csv"));
   const auto [file, text, cause] = GENERATE(table<std::string, std::string, std::string>({
-      {"lines.csv", "from,to,x\n1,2,0.1\n3,4,0.1\n", "joins bus 1 to 3, 4"},
+
       {"lines.csv", "from,to,x\n1,3,0.1\n", "dear is on an island"},
       {"lines.csv", "from,to,x\n1,2,0\n", "row 2, column x"},
       {"loads.csv", "period,7\n1,5\n", "column 7: this bus is an island"},

@@ -36,7 +36,7 @@ TEST_CASE("bad input names its file, row, column and cause") {
           {"units.csv", "name,pmin,pmax,cost_1,ramp_up\nA,1,2,3,-4\n", 2, "ramp_up", "0 or more"},
           {"units.csv", "name,pmin,pmax,cost_1,initial_hours\nA,1,2,3,0\n", 2, "initial_hours", "above 0"},
           {"demand.csv", "period,demand\n1,5\n3,5\n", 3, "period", "period 2 is expected"},
-          {"demand.csv", "period,demand\n1,-5\n", 2, "demand", "negative"},
+          {"demand.csv", "period,demand,reserve\n1,5,-5\n", 2, "reserve", "negative"},
           {"demand.csv", "period,demand_Z\n1,5\n", 1, "demand_Z", "for each company"},
           {"status.csv", "period,A\n1,1\n2,1\n", 1, "B", "missing"},
           {"status.csv", "period,A,B,C\n", 1, "C", "no unit"},

@@ -91,16 +91,19 @@ void draw_rows(Random& random, const CommitFeatures& features, Case& system) {
 }
 
 bool could_carry_the_load(const Case& system) {
+  if (!system.links.empty() || system.shortfall_prices.unserved ||
+      !system.shortfall_prices.unserved_at.empty())
+    return true;
   for (std::size_t t = 0; t < system.periods(); ++t) {
     double least = 0;
     double most = 0;
     for (std::size_t i = 0; i < system.units.size(); ++i) {
-      least += system.status(t, i) * system.units[i].pmin;
       const Unit& unit = system.units[i];
+      least += system.status(t, i) * unit.pmin * (unit.pmin > 0 ? 0.8 : 1);
       const bool has_trajectory = !unit.start_trajectory.empty() || !unit.stop_trajectory.empty();
       most += system.status(t, i) != 0 ? unit.pmax : has_trajectory ? unit.pmin : 0;
     }
-    if (most < system.load.demand[t] || 0.8 * least > system.load.demand[t] + 1) return false;
+    if (most < system.load.demand[t] || least > system.load.demand[t] + 1) return false;
   }
   return true;
 }

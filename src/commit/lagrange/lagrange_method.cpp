@@ -16,6 +16,7 @@ constexpr int most_dual_iterations = 500;
 constexpr int iterations_before_a_schedule = 80;
 constexpr std::size_t most_idle_dives = 60;
 constexpr std::size_t most_idle_dives_with_choices = 6;
+constexpr std::size_t idle_dives_without_milp = 15;
 constexpr double progress_worth_going_on = 0.02;  // As a share of the gap that is asked for.
 
 // In unit-periods:
@@ -101,9 +102,10 @@ void LagrangeMethod::find_schedules() {
   if (!search_.has_schedule() && goes_on()) dive_with_backtracking(root_, fleet_, search_);
 
   Random random(1);
+  // In a small case the MILP, where there is one to hand over to, soon does better than more dives.
+  const std::size_t most = problem_.has_choices() ? most_idle_dives_with_choices : most_idle_dives;
   const std::size_t patience =
-      std::min({problem_.periods(), problem_.units(),
-                problem_.has_choices() ? most_idle_dives_with_choices : most_idle_dives});
+      options_.falls_back ? std::min({problem_.periods(), problem_.units(), most}) : idle_dives_without_milp;
   for (std::size_t idle = 0; idle < patience && search_.has_schedule() && goes_on(); ++idle) {
     const double before = search_.best().objective;
     try_dive(search_, further_dive(idle, problem_.periods(), random));

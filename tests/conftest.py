@@ -17,6 +17,25 @@ SMALL_UNITS = (
 )
 SMALL_DEMAND = "period,demand\n1,100\n2,200\n3,100\n"
 
+# In period 1 the dam fills the link, which delivers 19 MW, and spills 20 MW. Coal gives the other 61 MW and
+# the export's 30, and gas holds the reserve. In period 2 every unit is full, and the east lacks 11 MW. The
+# line is 60 MW over its limit, the interface 50, and all 25 MW of reserve are missing.
+# The cost is 261 * 20 + 60 * 50 - 30 * 25 + 20 * 1 + 40 * 2 = 7,570.
+# The shortfalls cost 11 * 1,000 + 60 * 300 + 50 * 50 + 25 * 200 = 36,500.
+STRAINED = {
+    "units": "name,bus,pmin,pmax,cost_1,storage_energy,spill_cost\n"
+    "coal,west,40,200,20,,\ngas,east,0,60,50,,\ndam,north,0,30,,10,1\nexport,west,-30,0,25,,\n",
+    "loads": "period,west,east\n1,30,50\n2,40,220\n",
+    "availability": "period,coal\n1,\n2,170\n",
+    "inflows": "period,dam\n1,50\n2,20\n",
+    "lines": "from,to,x,limit,overload_price\nwest,east,0.1,70,300\n",
+    "links": "name,from,to,limit,min_flow,efficiency,cost\ntie,north,east,20,0,0.95,2\n",
+    "interfaces": "name,limit,overload_price\nimport,100,50\n",
+    "interface_lines": "interface,line\nimport,west-east\nimport,tie\n",
+    "reserve_products": "name,requirement,minutes,units,shortfall_price\nspin,25,10,gas,200\n",
+    "shortfall_prices": "rule,price\nunserved,1000\n",
+}
+
 
 def run(*words):
     return subprocess.run([PROGRAM, *map(str, words)], capture_output=True, text=True, cwd=ROOT)
@@ -57,6 +76,12 @@ def write(tmp_path):
 def small(write):
     write("small/demand.csv", SMALL_DEMAND)
     return write("small/units.csv", SMALL_UNITS).parent
+
+
+@pytest.fixture
+def strained(write):
+    tables = [write(f"strained/{name}.csv", text) for name, text in STRAINED.items()]
+    return tables[0].parent
 
 
 @pytest.fixture(scope="session")

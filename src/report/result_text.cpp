@@ -7,7 +7,10 @@
 #include <ostream>
 
 #include "ecodispatch/report/text.hpp"
+#include "report/actions_text.hpp"
 #include "report/emitting_text.hpp"
+#include "report/network_text.hpp"
+#include "report/series.hpp"
 #include "report/table.hpp"
 #include "report/totals_text.hpp"
 
@@ -49,10 +52,12 @@ void write_summary(std::ostream& out, const Result& result) {
                      counted(result.units.size(), "unit"), counted(result.demand.size(), "period"),
                      result.method, duration(result.solve_seconds));
   write_figure(out, "Cost", result.cost);
+  write_link_cost(out, result.cost, result.units);
+  write_shortfall_cost(out, result.shortfall_cost, priced_shortfalls(result));
   if (result.system.penalty != 0) write_figure(out, "Penalties", result.system.penalty, "on emissions");
   if (result.system.cycling_cost != 0) write_figure(out, "Cycling", result.system.cycling_cost);
   if (result.air && result.air->penalty != 0) write_figure(out, "Air penalty", result.air->penalty);
-  if (result.objective != result.cost) write_figure(out, "Objective", result.objective, "what was minimised");
+  write_objective(out, result.objective, result.cost);
   if (result.bound && result.gap) {
     const double excess = result.objective - *result.bound;
     write_figure(out, "Lower bound", *result.bound,
@@ -99,8 +104,12 @@ void write_caps(std::ostream& out, std::vector<CapResult> caps, Detail detail) {
   Table table;
   table.add_text("Cap on",
                  column_of<std::string>(caps, [](const CapResult& entry) { return describe(entry.cap); }));
+  if (std::ranges::any_of(caps, [](const CapResult& entry) { return entry.cap.least > -unlimited; }))
+    table.add_numbers("Least", numbers_of(caps, [](const CapResult& entry) { return entry.cap.least; }), 2);
   table.add_numbers("Cap", numbers_of(caps, [](const CapResult& entry) { return entry.cap.amount; }), 2);
-  table.add_numbers("Emitted", numbers_of(caps, &CapResult::emitted), 2);
+  const bool has_fuel =
+      std::ranges::any_of(caps, [](const CapResult& entry) { return entry.cap.pollutant == "fuel"; });
+  table.add_numbers(has_fuel ? "Emitted or burnt" : "Emitted", numbers_of(caps, &CapResult::emitted), 2);
   if (std::ranges::any_of(caps, [](const CapResult& entry) { return entry.threshold.has_value(); })) {
     table.add_numbers("Threshold", numbers_of(caps, &CapResult::threshold), 2);
   } else {
@@ -127,53 +136,6 @@ void write_commitment(std::ostream& out, const Result& result) {
   table.add_text("Units that switch", names);
   table.add_text("On (#) by period", marks);
   table.write(out);
-}
-
-void write_network(std::ostream& out, const Result& result, Detail detail) {
-  const auto periods_full = [](const LineResult& entry) {
-    return static_cast<std::size_t>(std::ranges::count_if(entry.flow, [&](double flow) {
-      return flow > entry.line.allowed().max - 1e-5 || flow < entry.line.allowed().min + 1e-5;
-    }));
-  };
-  std::vector<LineResult> lines;
-  std::ranges::copy_if(result.lines, std::back_inserter(lines), [&](const LineResult& entry) {
-    return detail == Detail::full || periods_full(entry) > 0;
-  });
-  if (lines.empty()) {
-    if (!result.lines.empty()) out << "\n  No line is at its limit, so every bus's price is lambda.\n";
-    return;
-  }
-  Table flows;
-  flows.add_text("Line",
-                 column_of<std::string>(lines, [](const LineResult& entry) { return describe(entry.line); }));
-  flows.add_numbers("Limit", numbers_of(lines, [](const LineResult& entry) { return entry.line.limit; }), 1);
-  flows.add_numbers("Largest flow",
-                    numbers_of(lines,
-                               [](const LineResult& entry) {
-                                 return std::ranges::max(entry.flow, {},
-                                                         [](double flow) { return std::abs(flow); });
-                               }),
-                    1);
-  flows.add_formatted("Periods at limit", column_of<std::string>(lines, [&](const LineResult& entry) {
-                        return std::to_string(periods_full(entry));
-                      }));
-  flows.write(out);
-
-  std::vector<std::pair<std::string, std::vector<std::optional<double>>>> buses(result.bus_prices.begin(),
-                                                                                result.bus_prices.end());
-  std::ranges::stable_sort(buses, {}, [](const auto& bus) { return bus.first.size(); });  // 9 before 10.
-  Table prices;
-  prices.add_text("Bus", column_of<std::string>(buses, [](const auto& bus) { return bus.first; }));
-  prices.add_numbers("Lowest price",
-                     numbers_of(buses,
-                                [](const auto& bus) {
-                                  return std::ranges::min(
-                                      bus.second, {}, [](auto price) { return price.value_or(unlimited); });
-                                }),
-                     3);
-  prices.add_numbers("Highest price",
-                     numbers_of(buses, [](const auto& bus) { return std::ranges::max(bus.second); }), 3);
-  prices.write(out);
 }
 
 void add_period_column(Table& table, const std::vector<std::size_t>& periods) {
@@ -205,6 +167,9 @@ void write_periods(std::ostream& out, const Result& result, Detail detail) {
   }
   add_period_column(table, periods);
   table.add_numbers("Demand", numbers_of(periods, [&](std::size_t t) { return result.demand[t]; }), 1);
+  if (const auto unserved = sum_by_period(result.schedule.actions.unserved); periods_above_zero(unserved) > 0)
+    table.add_numbers("of which unserved", numbers_of(periods, [&](std::size_t t) { return unserved[t]; }),
+                      1);
   if (std::ranges::any_of(result.losses, [](double lost) { return lost != 0; })) {
     table.add_numbers("Losses", numbers_of(periods, [&](std::size_t t) { return result.losses[t]; }), 2);
   }
@@ -240,6 +205,7 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     return;
   }
   write_summary(out, result);
+  write_shortfalls(out, priced_shortfalls(result), detail);
   write_caps(out, result.caps, detail);
   write_causes(out, result.system);
   write_outcomes(out, result.scenarios);
@@ -253,8 +219,11 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     write_dynamic_emissions(out, result.units);
     write_commitment(out, result);
     write_periods(out, result, detail);
+    write_storage_actions(out, result);
+    write_reserves(out, result);
     write_network(out, result, detail);
   }
+  if (detail == Detail::full) write_actions_by_period(out, result);
   write_note(out, result.note);
 }
 

@@ -6,6 +6,7 @@
 #include <ostream>
 
 #include "ecodispatch/report/text.hpp"
+#include "report/actions_text.hpp"
 #include "report/emitting_text.hpp"
 #include "report/table.hpp"
 
@@ -28,8 +29,9 @@ void write_amounts(std::ostream& out, const Verdict& verdict) {
                        100 * saving / std::abs(verdict.objective));
   };
   write_figure(out, "Cost", verdict.cost, "on the true curves");
-  if (verdict.objective != verdict.cost)
-    write_figure(out, "Objective", verdict.objective, "what was minimised");
+  write_link_cost(out, verdict.cost, verdict.units);
+  write_shortfall_cost(out, verdict.shortfall_cost, priced_shortfalls(verdict));
+  write_objective(out, verdict.objective, verdict.cost);
   for (const auto& [pollutant, amount] : verdict.emissions) write_figure(out, pollutant, amount);
   if (verdict.best_dispatch)
     write_figure(out, "Redispatched", *verdict.best_dispatch,
@@ -95,6 +97,7 @@ void write_text(std::ostream& out, const Verdict& verdict, Detail detail) {
   write_amounts(out, verdict);
   if (detail == Detail::brief) return;
   write_violations(out, verdict.violations, detail);
+  write_shortfalls(out, priced_shortfalls(verdict), detail);
   write_claim_table(out, verdict);
   write_causes(out, verdict.system);
   write_dynamic_emissions(out, verdict.units);

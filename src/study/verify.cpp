@@ -40,6 +40,23 @@ void allow_for_rounding(const Case& system, double rounding, Verdict& verdict) {
       "this format keeps few digits, so the tolerances are widened; HiGHS's raw style keeps all");
 }
 
+void adopt_priced_shortfalls(const Case& system, const Schedule& schedule, const Audit& audit,
+                             Verdict& verdict) {
+  const auto add = [&](NamedSeries& to, const std::string& name, const std::vector<double>& series) {
+    if (std::ranges::none_of(series, [&](double amount) { return amount > verdict.tolerances.rules.power; }))
+      return;
+    std::vector<double>& sum = to[name];  // Parallel lines may have one name.
+    sum.resize(series.size());
+    std::ranges::transform(series, sum, sum.begin(), std::plus{});
+  };
+  for (const auto& [bus, series] : schedule.actions.unserved) add(verdict.unserved, bus, series);
+  for (std::size_t k = 0; k < audit.overloads.size(); ++k)
+    add(verdict.overloads, describe(system.lines[k]), audit.overloads[k]);
+  for (const FlowResult& entry : audit.interfaces) add(verdict.overloads, entry.name, entry.overload);
+  for (const ReserveResult& entry : audit.reserves) add(verdict.missing_reserves, entry.name, entry.missing);
+  verdict.shortfall_cost = audit.shortfall_cost;
+}
+
 /// Steps 1 and 2: the rules, and the amounts on the true curves.
 Commitment audit_submission(const Case& system, const Submission& submission, const VerifyOptions& options,
                             Verdict& verdict) {
@@ -56,6 +73,7 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   std::ranges::move(audit.violations, std::back_inserter(verdict.violations));
   std::ranges::stable_sort(verdict.violations, {}, [](const Violation& found) { return found.period - 1; });
   warn_of_shortfalls(audit, verdict.warnings);
+  adopt_priced_shortfalls(system, schedule, audit, verdict);
   verdict.objective = objective_of(system, audit, {options.minimize, options.prices});
   verdict.air = std::move(audit.air);
   verdict.units = std::move(audit.units);

@@ -110,6 +110,41 @@ def test_verdict(look, hostile):
     assert NAME in seen["text"]
 
 
+def test_shortfalls_flows_reserves_and_spill(look, report, strained):
+    seen = look(report("commit", strained))
+    assert seen["headings"][1:] == [
+        *("Output", "Commitment", "Unserved load", "Overload", "Missing reserve", "Prices", "Congestion"),
+        *("Links and interfaces", "Reserve prices", "Reserve awards", "Reservoirs", "Spill"),
+    ]
+    text = " ".join(seen["text"].split())
+    assert "Cost 7,570.00 Cost of shortfalls 36,500.00 Unserved load, at most 11.0 MW" in text
+    assert "Overload, at most 60.0 MW Missing reserve, at most 25.0 MW" in text
+    assert "unserved load, which no unit gives" in text
+    assert "spin 25.0 gas (12.5)" in text
+
+
+def test_a_verdict_shows_the_shortfalls_that_it_had_to_find(look, report, strained, write):
+    outputs = write("outputs.csv", "period,coal,gas,dam,export\n1,91,0,20,-30\n2,170,60,20,0\n")
+    seen = look(report("verify", strained, outputs, "--time-limit", 0))
+    assert seen["headings"][1:] == ["Output", "Commitment", "Unserved load", "Overload", "Missing reserve"]
+    assert "unserved load, which no unit gives" in seen["text"]
+
+
+def test_the_names_of_buses_links_and_products_stay_text(look, report, strained):
+    for table in strained.iterdir():
+        text = table.read_text()
+        table.write_text(re.sub(r"\b(east|tie|import|spin|gas|dam)\b", r"<script>\1</script>", text))
+    text = look(report("commit", strained))["text"]
+    for name in ("east", "tie", "import", "spin", "gas", "dam"):
+        assert f"<script>{name}</script>" in text
+
+
+def test_an_outage_is_marked(look, report, small, write):
+    assert "outage" not in look(report("commit", small))["text"]
+    write("small/availability.csv", "period,A\n1,\n2,\n3,0\n")
+    assert "outage" in look(report("commit", small))["text"]
+
+
 def test_infeasible(look, hostile):
     assert "the nearest demand that works" in look(ed.commit(hostile.replace(demand=[400])).to_html())["text"]
 

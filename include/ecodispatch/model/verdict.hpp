@@ -108,6 +108,12 @@ struct Verdict {
   std::vector<std::string> warnings{};
   double solve_seconds = 0;
 
+  // The shortfalls that the case allows at a price, in MW by period. They break no rule.
+  NamedSeries unserved{};          ///< By bus.
+  NamedSeries overloads{};         ///< By line or interface.
+  NamedSeries missing_reserves{};  ///< By reserve.
+  double shortfall_cost = 0;       ///< In `objective`, not in `cost`.
+
   [[nodiscard]] bool feasible() const { return violations.empty(); }
   [[nodiscard]] bool has_wrong_claim() const;
 };

@@ -272,6 +272,10 @@ void write_json(std::ostream& out, const Verdict& verdict) {
       write_breach(json, violation);
       json.key("limit").value(violation.limit);
     });
+    json.key("shortfall_cost").value(verdict.shortfall_cost);
+    json.key("unserved").value(verdict.unserved);
+    json.key("overloads").value(verdict.overloads);
+    json.key("missing_reserves").value(verdict.missing_reserves);
     write_groups(json, "units", verdict.units);
     write_totals(json.key("system"), verdict.system);
     if (verdict.air) write_air(json.key("air"), *verdict.air);

@@ -6,6 +6,7 @@
 #include "ecodispatch/model/expansion.hpp"
 #include "ecodispatch/model/verdict.hpp"
 #include "report/html/page.hpp"
+#include "report/series.hpp"
 
 namespace ecodispatch::html {
 
@@ -17,8 +18,13 @@ namespace ecodispatch::html {
 [[nodiscard]] std::string expansion_page(const Expansion& expansion);
 
 /// The output stack and the commitment chart, with any violations marked.
-void add_schedule_charts(Page& page, const Schedule& schedule, const std::vector<Totals>& units,
-                         const std::vector<double>& demand, std::span<const Violation> violations = {});
+void add_schedule_charts(Page& page, const Case& system, const Schedule& schedule,
+                         const std::vector<Totals>& units, const std::vector<double>& demand,
+                         std::span<const Violation> violations = {});
+/// A chart for each kind.
+void add_shortfall_charts(Page& page, const std::vector<PricedShortfall>& shortfalls);
+/// Those of congestion, links and interfaces, reserves and storage that the result has.
+void add_system_charts(Page& page, const Result& result, const Case& system);
 /// The map, and each region's intensity.
 void add_air_charts(Page& page, const AirQuality& air, const Case& system, const ConcentrationMap& map);
 

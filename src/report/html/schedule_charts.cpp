@@ -8,6 +8,7 @@
 
 #include "report/html/pages.hpp"
 #include "report/html/timeline.hpp"
+#include "report/series.hpp"
 #include "report/table.hpp"
 
 namespace ecodispatch::html {
@@ -52,8 +53,30 @@ std::string band_name(const std::vector<std::size_t>& band, const std::vector<To
   return first.energy > 0 ? fmt::format("{} from {} per MWh", count, grouped(mean_cost(first), 0, 3)) : count;
 }
 
-void add_output_stack(Page& page, const Schedule& schedule, const std::vector<Totals>& units,
-                      const std::vector<double>& demand, std::span<const Violation> violations) {
+/// What a band gives in a period and what it takes. Loads that bid are not set off against its other units.
+std::array<double, 2> given_and_taken(const std::vector<std::size_t>& band, std::span<const double> power,
+                                      std::span<const Unit> fleet) {
+  double net = 0;
+  double taken = 0;
+  for (const std::size_t i : band)
+    (power[i] < 0 && !fleet.empty() && fleet[i].is_thermal() ? taken : net) += power[i];
+  return {std::max(net, 0.0), std::min(net, 0.0) + taken};
+}
+
+/// The upper edge of the unserved load, which lies on `top`. It equals `top` if there is none.
+std::vector<double> unserved_edge(const Timeline& time, const Schedule& schedule,
+                                  const std::vector<double>& top) {
+  std::vector<double> unserved = sum_by_period(schedule.actions.unserved);
+  unserved.resize(schedule.power.periods());
+  std::vector<double> edge =
+      time.means([&](std::size_t t) { return unserved[t] > least_reported ? unserved[t] : 0; });
+  std::ranges::transform(edge, top, edge.begin(), std::plus{});
+  return edge;
+}
+
+void add_output_stack(Page& page, std::span<const Unit> fleet, const Schedule& schedule,
+                      const std::vector<Totals>& units, const std::vector<double>& demand,
+                      std::span<const Violation> violations) {
   const Timeline time(demand.size());
   const auto bands = bands_of(schedule, units);
   const std::vector<double> load = time.means([&](std::size_t t) { return demand[t]; });
@@ -64,16 +87,16 @@ void add_output_stack(Page& page, const Schedule& schedule, const std::vector<To
   for (std::size_t side = 0; side < 2; ++side) {
     edges.at(side).emplace_back(time.columns(), 0);
     for (const auto& band : bands) {
-      std::vector<double> edge = time.means([&](std::size_t t) {
-        double sum = 0;
-        for (const std::size_t i : band) sum += schedule.power(t, i);
-        return side == 0 ? std::max(sum, 0.0) : std::min(sum, 0.0);
-      });
+      std::vector<double> edge = time.means(
+          [&](std::size_t t) { return given_and_taken(band, schedule.power.row(t), fleet).at(side); });
       std::ranges::transform(edge, edges.at(side).back(), edge.begin(), std::plus{});
       power.include(edge);
       edges.at(side).push_back(std::move(edge));
     }
   }
+  const std::vector<double>& top = edges[0].back();
+  const std::vector<double> unserved = unserved_edge(time, schedule, top);
+  power.include(unserved);
   Chart chart(time.axis(), power, 260);
   for (std::size_t k = 0; k < bands.size(); ++k) {
     for (const auto& side : edges) {
@@ -81,6 +104,10 @@ void add_output_stack(Page& page, const Schedule& schedule, const std::vector<To
         chart.add_area(time.steps(side[k]), time.steps(side[k + 1]), series_colour(k));
     }
     chart.add_key(band_name(bands[k], units), series_colour(k));
+  }
+  if (unserved != top) {
+    chart.add_area(time.steps(top), time.steps(unserved), alarm);
+    chart.add_key("unserved load, which no unit gives", alarm);
   }
   chart.add_line(time.steps(load), ink);
   chart.add_key("demand", ink);
@@ -95,10 +122,20 @@ void add_output_stack(Page& page, const Schedule& schedule, const std::vector<To
   page.add_section("Output", "The cheapest per MWh is at the bottom." + time.remark(), chart.markup());
 }
 
-void add_commitment_chart(Page& page, const Commitment& on, const std::vector<Totals>& units,
-                          std::span<const Violation> violations) {
+/// By column, the share of these units' periods of which `holds(period, unit)` is true.
+template <typename Test>
+std::vector<double> share_of_periods(const Timeline& time, std::span<const std::size_t> units, Test holds) {
+  return time.means([&](std::size_t t) {
+    return static_cast<double>(std::ranges::count_if(units, [&](std::size_t i) { return holds(t, i); })) /
+           static_cast<double>(units.size());
+  });
+}
+
+void add_commitment_chart(Page& page, std::span<const Unit> fleet, const Commitment& on,
+                          const std::vector<Totals>& units, std::span<const Violation> violations) {
   constexpr std::size_t most_named = 40;
-  constexpr std::array<std::string_view, 4> shades = {"#c9dcec", "#94b9d8", "#5f94c2", "#2b6ca3"};
+  constexpr std::array<std::string_view, 5> shades = {"#c9dcec", "#94b9d8", "#5f94c2", "#2b6ca3", "#e0a030"};
+  bool has_outage = false;
   const Timeline time(on.periods());
   const std::vector<std::size_t> order = merit_order(units);
   const std::size_t rows = std::min<std::size_t>(order.size(), 200);
@@ -106,21 +143,25 @@ void add_commitment_chart(Page& page, const Commitment& on, const std::vector<To
   for (std::size_t row = 0; row < rows; ++row) {
     const std::size_t first = row * order.size() / rows;
     const std::size_t end = (row + 1) * order.size() / rows;
-    const std::vector<double> running = time.means([&](std::size_t t) {
-      double count = 0;
-      for (std::size_t k = first; k < end; ++k) count += on(t, order[k]);
-      return count / static_cast<double>(end - first);
-    });
-    std::ranges::transform(running, levels.row(row).begin(), [](double share) {
-      return share > 0 ? 1 + static_cast<std::size_t>(3 * share) : 0;
-    });
+    const auto members = std::span(order).subspan(first, end - first);
+    const auto running =
+        share_of_periods(time, members, [&](std::size_t t, std::size_t i) { return on(t, i) != 0; });
+    const auto out = share_of_periods(
+        time, members, [&](std::size_t t, std::size_t i) { return !fleet.empty() && fleet[i].is_out(t); });
+    std::ranges::transform(running, out, levels.row(row).begin(),
+                           [&](double share, double share_out) -> std::size_t {
+                             if (share_out > 0.5) return shades.size();
+                             return share > 0 ? 1 + static_cast<std::size_t>(3 * share) : 0;
+                           });
+    has_outage = has_outage || std::ranges::max(out) > 0.5;
   }
   const auto count = static_cast<double>(order.size());
   const bool is_named = order.size() <= most_named;
   Chart chart(time.axis(), {is_named ? "" : "Units, from the cheapest", 0, count, false, true},
               is_named ? 16 * count : 400);
   chart.add_cells(levels, shades);
-  chart.add_key("on", shades.back());
+  chart.add_key("on", shades[3]);
+  if (has_outage) chart.add_key("outage", shades.back());
   if (rows < order.size() || time.columns() < on.periods()) chart.add_key("partly on", shades[1]);
   std::map<std::string_view, double> heights;
   for (std::size_t k = 0; k < order.size(); ++k) {
@@ -136,10 +177,14 @@ void add_commitment_chart(Page& page, const Commitment& on, const std::vector<To
 
 }  // namespace
 
-void add_schedule_charts(Page& page, const Schedule& schedule, const std::vector<Totals>& units,
-                         const std::vector<double>& demand, std::span<const Violation> violations) {
-  add_output_stack(page, schedule, units, demand, violations);
-  add_commitment_chart(page, schedule.on, units, violations);
+void add_schedule_charts(Page& page, const Case& system, const Schedule& schedule,
+                         const std::vector<Totals>& units, const std::vector<double>& demand,
+                         std::span<const Violation> violations) {
+  // A caller may hold the whole case and the result of a part, such as one company's.
+  std::span<const Unit> fleet;
+  if (system.units.size() == units.size() && system.periods() == demand.size()) fleet = system.units;
+  add_output_stack(page, fleet, schedule, units, demand, violations);
+  add_commitment_chart(page, fleet, schedule.on, units, violations);
 }
 
 }  // namespace ecodispatch::html

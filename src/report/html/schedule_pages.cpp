@@ -6,6 +6,7 @@
 
 #include "report/html/pages.hpp"
 #include "report/html/timeline.hpp"
+#include "report/series.hpp"
 #include "report/table.hpp"
 
 namespace ecodispatch::html {
@@ -14,6 +15,10 @@ namespace {
 template <typename Answer>
 void add_totals(Page& page, const Answer& answer) {
   std::vector<std::pair<std::string, std::string>> figures = {{"Cost", grouped(answer.cost, 2)}};
+  if (answer.shortfall_cost >= least_cost_reported)
+    figures.emplace_back("Cost of shortfalls", grouped(answer.shortfall_cost, 2));
+  for (const PricedShortfall& shortfall : priced_shortfalls(answer))
+    figures.emplace_back(shortfall.kind + ", at most", grouped(shortfall.most, 1, 2) + " MW");
   if (grouped(answer.objective, 2) != grouped(answer.cost, 2))
     figures.emplace_back("Objective", grouped(answer.objective, 2, 5));
   if (answer.gap)
@@ -56,31 +61,46 @@ void add_prices(Page& page, const Result& result) {
                    chart.markup());
 }
 
+/// Of the cap, or of the least where there is no cap.
 double percent_used(const CapResult& entry) {
-  return entry.cap.amount > 0 ? std::max(100 * entry.emitted / entry.cap.amount, 0.0) : 100;
+  const double whole = entry.cap.amount < unlimited ? entry.cap.amount : entry.cap.least;
+  return whole > 0 ? std::max(100 * entry.emitted / whole, 0.0) : 100;
+}
+
+std::string cap_label(const CapResult& entry) {
+  Cap place = entry.cap;
+  if (place.area.empty() && place.units.size() > 3) place.area = counted(place.units.size(), "unit");
+  std::string text = fmt::format("{}: {}", describe(place), grouped(entry.emitted, 0, 5));
+  if (place.amount < unlimited) text += " of " + grouped(place.amount, 0, 5);
+  if (place.least > -unlimited) text += ", with a least of " + grouped(place.least, 0, 5);
+  const double price = entry.price.value_or(0);
+  if (price > 0 || (price < 0 && place.least > -unlimited))
+    text += ", at a shadow price of " + grouped(price, 0, 4);
+  return text;
 }
 
 void add_caps(Page& page, std::vector<CapResult> caps) {
-  std::erase_if(caps, [](const CapResult& entry) { return entry.cap.amount == unlimited; });
+  std::erase_if(caps, [](const CapResult& entry) {
+    return entry.cap.amount == unlimited && entry.cap.least == -unlimited;
+  });
   if (caps.empty()) return;
   std::ranges::stable_sort(caps, std::greater{}, percent_used);
   const std::size_t shown = std::min<std::size_t>(caps.size(), 15);
   const auto rows = static_cast<double>(shown);
-  Chart chart({"Percent of the cap", 0, 100}, {"", 0, rows, false}, 24 * rows);
+  const bool has_fuel =
+      std::ranges::any_of(caps, [](const CapResult& entry) { return entry.cap.pollutant == "fuel"; });
+  Chart chart({has_fuel ? "Percent of the cap, or else of the least" : "Percent of the cap", 0, 100},
+              {"", 0, rows, false}, 24 * rows);
   for (std::size_t k = 0; k < shown; ++k) {
     const CapResult& entry = caps[k];
     const double middle = rows - static_cast<double>(k) - 0.5;
-    Cap place = entry.cap;
-    if (place.area.empty() && place.units.size() > 3) place.area = counted(place.units.size(), "unit");
-    const std::string text = fmt::format(
-        "{}: {} of {}{}", describe(place), grouped(entry.emitted, 0, 5), grouped(place.amount, 0, 5),
-        entry.price.value_or(0) > 0 ? ", at a shadow price of " + grouped(*entry.price, 0, 4) : "");
+    const std::string text = cap_label(entry);
     chart.add_box({0, middle - 0.4}, {std::min(percent_used(entry), 105.0), middle + 0.4}, series_colour(2),
                   text, 0.45);
     chart.add_label({0, middle}, text);
   }
   chart.add_line(std::vector<Point>{{100, 0}, {100, rows}}, alarm, true);
-  page.add_section("Emissions against caps",
+  page.add_section(has_fuel ? "Emissions and fuel against limits" : "Emissions against caps",
                    shown < caps.size() ? fmt::format("The {} fullest of {} caps.", shown, caps.size()) : "",
                    chart.markup());
 }
@@ -105,8 +125,10 @@ std::string result_page(const Result& result, const Case& system, const Concentr
                   counted(result.units.size(), "unit"), counted(result.demand.size(), "period")),
       true);
   add_totals(page, result);
-  add_schedule_charts(page, result.schedule, result.units, result.demand);
+  add_schedule_charts(page, system, result.schedule, result.units, result.demand);
+  add_shortfall_charts(page, priced_shortfalls(result));
   add_prices(page, result);
+  add_system_charts(page, result, system);
   add_caps(page, result.caps);
   if (result.air) add_air_charts(page, *result.air, system, map);
   return page.finish(result);
@@ -132,7 +154,8 @@ std::string verdict_page(const Verdict& verdict, const Case& system, const Sched
     page.add_section("Violations", shown < verdict.violations.size() ? "The first 20; --json has all." : "");
     page.add_table(rows);
   }
-  add_schedule_charts(page, schedule, verdict.units, system.load.demand, verdict.violations);
+  add_schedule_charts(page, system, schedule, verdict.units, system.load.demand, verdict.violations);
+  add_shortfall_charts(page, priced_shortfalls(verdict));
   if (verdict.air) add_air_charts(page, *verdict.air, system, map);
   return page.finish(verdict);
 }

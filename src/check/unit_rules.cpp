@@ -72,7 +72,9 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
     const OutputRange range = data.range_in(t);
     const double least = is_on ? range.min : 0;
     if (is_on || in_transit.empty() || in_transit[t] == 0) {
-      if (power < least - tolerance) found.push_back({"pmin", data.name, t + 1, least - power, least});
+      // More output is no remedy for a unit that is on while it is out, which has its own rule.
+      if (power < least - tolerance && !(is_on && data.is_out(t)))
+        found.push_back({"pmin", data.name, t + 1, least - power, least});
       at_most("pmax", power, is_on ? range.max : 0, t + 1);
     } else if (!(std::abs(power - in_transit[t]) <= tolerance)) {
       found.push_back({"trajectory", data.name, t + 1, std::abs(power - in_transit[t]), in_transit[t]});

@@ -1,7 +1,8 @@
 import csv
+import json
 
 import pytest
-from conftest import answer, claims, heavy, refusal
+from conftest import ROOT, answer, claims, heavy, refusal
 
 
 def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
@@ -18,7 +19,23 @@ def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
     assert {case["rule"] for case in cases} >= {
         *("pmin", "min_up", "min_down", "ramp_up", "ramp_down", "start_limit", "stop_limit"),
         *("must_run", "reserve", "line", "cap"),
+        *("outage", "forced_status", "least_fuel", "storage", "min_energy", "final_energy"),
+        *("reserve_product", "award", "award_energy", "link", "island", "interface", "unserved"),
     }
+
+
+def test_each_mistake_moves_the_optimum(suite):
+    folder, cases = suite
+    for case in cases:
+        mistaken = json.loads((folder / case["name"] / "mistaken.json").read_text())
+        assert mistaken["objective"] == case["optimum_if_mistaken"]
+        assert abs(mistaken["objective"] / case["optimum"] - 1) > 0.005
+
+
+def test_the_manual_counts_the_mistakes_and_names_their_rules(suite):
+    manual = (ROOT / "docs" / "verify.md").read_text()
+    assert f"each of {len(suite[1])} mistakes" in manual
+    assert all(f"`{case['rule']}`" in manual for case in suite[1])
 
 
 @heavy

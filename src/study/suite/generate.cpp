@@ -15,6 +15,7 @@
 #include "io/text/text_file.hpp"
 #include "io/write_case.hpp"
 #include "model/columns.hpp"
+#include "study/completion.hpp"
 #include "study/suite/mistakes.hpp"
 
 namespace ecodispatch {
@@ -49,11 +50,17 @@ struct Telling {
 
 /// Whether `verify` would name this rule, and no other, in the mistaken answer.
 bool shows_mistake(const Telling& drawn, std::string_view rule) {
-  const Audit audit = check(drawn.system, drawn.mistaken.schedule);
+  Schedule schedule = drawn.mistaken.schedule;
+  std::vector<std::string> warnings;
+  complete_actions(drawn.system, schedule, warnings);
+  const Audit audit = check(drawn.system, schedule);
   if (!audit.violations.empty())
     return std::ranges::all_of(audit.violations, [&](const Violation& found) { return found.rule == rule; });
-  Totals totals;
+  Totals totals{.cost = audit.link_cost};
   for (const Totals& unit : audit.units) totals.add(unit);
+  // A shortfall that the mistaken model got for less makes its schedule dearer than its own cost says.
+  if (audit.shortfall_cost > 0 && !differ(totals.cost + audit.shortfall_cost, drawn.optimum.cost))
+    return false;
   return rule == (differ(totals.cost, drawn.mistaken.cost) ? "cost" : "optimality");
 }
 
@@ -69,9 +76,10 @@ Telling draw_telling_case(const Mistake& mistake, Random random, int threads) {
     mistake.misread({random, misread, misread.units[unit]});
     drawn.mistaken = commit(misread, exactly);
     if (drawn.mistaken.status != Status::optimal) continue;
-    if (!shows_mistake(drawn, mistake.rule)) continue;
     drawn.optimum = commit(drawn.system, exactly);
-    if (drawn.optimum.status == Status::optimal && differ(drawn.mistaken.cost, drawn.optimum.cost))
+    // Without a shortfall the optimum is one number, whether a tool reports its cost or its objective.
+    if (drawn.optimum.status != Status::optimal || drawn.optimum.shortfall_cost > 0) continue;
+    if (differ(drawn.mistaken.objective, drawn.optimum.cost) && shows_mistake(drawn, mistake.rule))
       return drawn;
   }
   throw Error(fmt::format("no case was found for {}; try another seed", mistake.name));
@@ -92,7 +100,7 @@ SuiteCase write_telling_case(const std::filesystem::path& suite, const std::stri
   export_model(drawn.system, suite / (name + ".mps"));
   const bool fits = fits_pglib_uc(drawn.system);
   if (fits) write_pglib_uc(suite / (name + ".json"), drawn.system);
-  return {name, mistake.rule, mistake.words, drawn.optimum.cost, drawn.mistaken.cost, fits};
+  return {name, mistake.rule, mistake.words, drawn.optimum.cost, drawn.mistaken.objective, fits};
 }
 
 void write_index(const std::filesystem::path& file, const std::vector<SuiteCase>& cases) {

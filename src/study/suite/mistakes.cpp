@@ -5,11 +5,12 @@
 #include <utility>
 
 namespace ecodispatch {
-namespace {
 
-using D = const Draw&;
-
-void keep(D /*draw*/) {}
+std::vector<double> draw_series(D d, int low, int high) {
+  std::vector<double> series(d.system.periods());
+  for (double& value : series) value = d.random.whole(low, high);
+  return series;
+}
 
 void begin_off(Unit& unit, double hours) {
   unit.initial_hours = -hours;
@@ -21,6 +22,16 @@ void begin_on(Unit& unit, double hours, double power) {
   unit.initial_power = power;
 }
 
+void add_loop(D d) {
+  for (std::size_t i = 0; i < d.system.units.size(); ++i) d.system.units[i].bus = std::to_string(i + 1);
+  d.system.lines = {{"1", "2", 0.1}, {"2", "3", 0.1}, {"3", "1", 0.1, d.random.whole(40, 70)}};
+  d.system.bus_loads["3"] = d.system.load.demand;
+}
+
+namespace {
+
+void keep(D /*draw*/) {}
+
 // The start and stop limits are those that pglib-uc's ramps imply.
 void add_ramp_up(D d) { d.unit.start_limit = d.unit.pmin + (d.unit.ramp_up = d.random.whole(10, 25)); }
 void add_ramp_down(D d) {
@@ -28,10 +39,7 @@ void add_ramp_down(D d) {
   d.unit.stop_reserve_limit = d.unit.pmax;
 }
 
-void add_reserve(D d) {
-  for (std::size_t t = 0; t < d.system.periods(); ++t)
-    d.system.load.reserve.push_back(d.random.whole(10, 60));
-}
+void add_reserve(D d) { d.system.load.reserve = draw_series(d, 10, 60); }
 
 void add_wind(D d, double least) {
   Unit wind{.name = "wind", .pmin = least, .pmax = 80};
@@ -165,12 +173,6 @@ void add_cap(D d) {
       {"co2", std::round((demand[2] + demand[3] + demand[4]) * d.random.whole(50, 70) / 100), {}, 3, 5}};
 }
 
-void add_loop(D d) {
-  for (std::size_t i = 0; i < d.system.units.size(); ++i) d.system.units[i].bus = std::to_string(i + 1);
-  d.system.lines = {{"1", "2", 0.1}, {"2", "3", 0.1}, {"3", "1", 0.1, d.random.whole(40, 70)}};
-  d.system.bus_loads["3"] = d.system.load.demand;
-}
-
 std::vector<Mistake> mistakes_of_the_system() {
   return {
       {"reserve", "reserve", "counts units that are off toward the reserve", add_reserve,
@@ -212,7 +214,9 @@ std::vector<Mistake> mistakes_of_the_system() {
 
 std::vector<Mistake> mistakes() {
   std::vector<Mistake> all;
-  for (const auto family : {mistakes_of_time, mistakes_of_output, mistakes_of_cost, mistakes_of_the_system})
+  for (const auto family :
+       {mistakes_of_time, mistakes_of_output, mistakes_of_cost, mistakes_of_the_system, mistakes_of_series,
+        mistakes_of_fuel, mistakes_of_loads, mistakes_of_storage, mistakes_of_products, mistakes_of_networks})
     std::ranges::copy(family(), std::back_inserter(all));
   return all;
 }

@@ -14,6 +14,15 @@ struct Draw {
   Unit& unit;
 };
 
+using D = const Draw&;
+
+/// A whole number from `low` to `high` for each period.
+[[nodiscard]] std::vector<double> draw_series(D d, int low, int high);
+void begin_off(Unit& unit, double hours);
+void begin_on(Unit& unit, double hours, double power);
+/// Three buses in a ring, with a unit at each and the load at the third. The last line has a limit.
+void add_loop(D d);
+
 /// A way in which models get one rule wrong.
 struct Mistake {
   const char* name;
@@ -24,5 +33,13 @@ struct Mistake {
 };
 
 [[nodiscard]] std::vector<Mistake> mistakes();
+
+// Some of its families.
+[[nodiscard]] std::vector<Mistake> mistakes_of_series();
+[[nodiscard]] std::vector<Mistake> mistakes_of_fuel();
+[[nodiscard]] std::vector<Mistake> mistakes_of_loads();
+[[nodiscard]] std::vector<Mistake> mistakes_of_storage();
+[[nodiscard]] std::vector<Mistake> mistakes_of_products();
+[[nodiscard]] std::vector<Mistake> mistakes_of_networks();
 
 }  // namespace ecodispatch

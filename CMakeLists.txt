@@ -20,9 +20,10 @@ find_package(CLI11 2 CONFIG)
 find_package(Eigen3 CONFIG)
 find_package(fmt 8 CONFIG)
 find_package(nlohmann_json 3.10 CONFIG)
-if(NOT (Boost_FOUND AND CLI11_FOUND AND Eigen3_FOUND AND fmt_FOUND AND nlohmann_json_FOUND))
+find_package(ZLIB)
+if(NOT (Boost_FOUND AND CLI11_FOUND AND Eigen3_FOUND AND fmt_FOUND AND nlohmann_json_FOUND AND ZLIB_FOUND))
   message(FATAL_ERROR "A library is missing. On Debian or Ubuntu, run:\n"
-                      "  apt-get install libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev")
+                      "  apt-get install libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev zlib1g-dev")
 endif()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 include(GNUInstallDirs)
@@ -49,8 +50,9 @@ set_target_properties(ecodispatch PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_options(ecodispatch PRIVATE -fno-semantic-interposition)
 target_include_directories(ecodispatch PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}> PRIVATE src)
-target_link_libraries(ecodispatch PRIVATE fmt::fmt OpenMP::OpenMP_CXX highs::highs $<BUILD_INTERFACE:Boost::headers>
-                      $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_link_libraries(ecodispatch PRIVATE fmt::fmt OpenMP::OpenMP_CXX highs::highs ZLIB::ZLIB
+                      $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
+                      $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Parsing these takes most of a small file's time to compile.
 target_precompile_headers(ecodispatch PRIVATE <algorithm> <cmath> <functional> <map> <memory> <numeric> <optional>

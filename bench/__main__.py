@@ -17,7 +17,8 @@ SUITES = (
     "networks",
     "reading",
 )
-SLOW_SUITES = ("large_peers", "all_networks")
+# These are slow, or need files that the user fetches.
+SLOW_SUITES = ("large_peers", "all_networks", "ucjl")
 
 
 def main() -> None:

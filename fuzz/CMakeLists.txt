@@ -12,4 +12,5 @@ target_include_directories(ecodispatch_fuzz PRIVATE ../include ../src)
 target_compile_options(ecodispatch_fuzz PRIVATE -O1 -g1 -fsanitize=fuzzer,address,undefined,float-cast-overflow
                                                 -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
 target_link_options(ecodispatch_fuzz PRIVATE -fsanitize=fuzzer,address,undefined)
-target_link_libraries(ecodispatch_fuzz PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
+target_link_libraries(ecodispatch_fuzz PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
+                                               ZLIB::ZLIB)

@@ -35,10 +35,11 @@ fs::path folder_of(std::string_view input) {
 
 void read_input(std::string_view reader, std::string_view input) {
   if (reader == "tables") (void)ecodispatch::read_case(folder_of(input));
-  if (reader == "pglib") (void)ecodispatch::read_case(written("case.json", input));
+  if (reader == "pglib" || reader == "ucjl") (void)ecodispatch::read_case(written("case.json", input));
   if (reader == "matpower") (void)ecodispatch::read_case(written("case.m", input));
-  if (reader == "solution") {
-    static const ecodispatch::Case system = ecodispatch::read_case("solved");
+  if (reader == "solution" || reader == "ucjl_solution") {
+    static const ecodispatch::Case system =
+        ecodispatch::read_case(reader == "solution" ? "solved" : "instance.json");
     (void)ecodispatch::read_solution(written("solution", input), system);
   }
 }

@@ -1,5 +1,7 @@
 """Usage: run.py SECONDS [READER...]. Seeds libFuzzer for each reader, and runs it for so long on each."""
 
+import gzip
+import json
 import os
 import shutil
 import subprocess
@@ -12,6 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build" / "fuzz"
 SOLVED = ROOT / "data" / "classic" / "wood-uc-4"
+INSTANCE = ROOT / "examples" / "two-towns.json"
 
 
 def program(*words: object) -> bytes:
@@ -40,8 +43,50 @@ def pglib(suite: Path) -> Iterator[bytes]:
     return (file.read_bytes() for file in suite.glob("*-1.json"))
 
 
+def ucjl(_: Path) -> Iterator[bytes]:
+    text = INSTANCE.read_text()
+    yield text.encode()
+    yield gzip.compress(text[:200].encode()) + gzip.compress(text[200:].encode())
+    case = json.loads(text)
+    line, coal = case["Transmission lines"]["tie"], case["Generators"]["coal"]
+    line["Emergency flow limit (MW)"] = [900, 900, 900]
+    coal["Production cost curve (MW)"][-1] = [200, 180, 0]
+    coal |= {"Must run?": [True, False, False], "Commitment status": [None, True, None]}
+    case["Contingencies"] = {"c1": {"Affected lines": ["tie"], "Affected generators": []}}
+    case["Interfaces"] = {"east": {"Branches": {"tie": 1}, "Net flow upper limit (MW)": [90, 80, 90]}}
+    yield json.dumps(case).encode()
+    case["Parameters"] = {"Time horizon (min)": 45, "Time step (min)": 15}
+    case["Reserves"] = {"Spinning (MW)": [5, 5, 9]}
+    coal["Provides spinning reserves?"] = False
+    yield json.dumps(case).encode()
+
+
+def ucjl_solution(_: Path) -> Iterator[bytes]:
+    steps = [10, 0, 2.5]
+    thermal = {"coal": steps, "gas": steps}
+    tables = {
+        "Thermal production (MW)": thermal,
+        "Thermal production cost ($)": thermal,
+        "Startup cost ($)": thermal,
+        "Is on": {"coal": [1, 1, 1], "gas": [0, 1, 0]},
+        "Profiled production (MW)": {"wind": steps},
+        "Price-sensitive loads (MW)": {"mill": steps},
+        "Storage charging rates (MW)": {"battery": steps},
+        "Storage discharging rates (MW)": {"battery": steps},
+        "Load curtail (MW)": {"east": steps},
+        "Spinning reserve (MW)": {"spin": {"coal": steps}},
+        "Summary": {"Solver: Objective value ($)": 1, "Solver: Termination status": "OPTIMAL"},
+    }
+    yield json.dumps(tables).encode()
+    yield json.dumps({"s1": tables}).encode()
+
+
 def matpower(_: Path) -> Iterator[bytes]:
-    yield (ROOT / "examples" / "triangle.m").read_bytes()
+    yield (triangle := (ROOT / "examples" / "triangle.m").read_bytes())
+    yield triangle + (
+        b"define_constants; mpc.bus(2, BUS_TYPE) = REF; mpc.dclinecost = [2 0 0 2 1 0];\n"
+        b"mpc.dcline = [1 3 1 0 0 0 0 1 1 -9 9 0 0 0 0 1 0.1]; mpc = toggle_dcline(mpc, 'on'); return"
+    )
     for name in ("case5", "case30pwl", "case10ba", "case4_dist"):
         yield from (file.read_bytes() for file in ROOT.glob(f"build/venv/lib/*/*/matpower/data/{name}.m"))
 
@@ -61,7 +106,7 @@ def solution(suite: Path) -> Iterator[bytes]:
 
 
 READERS: dict[str, Callable[[Path], Iterator[bytes]]] = {
-    seeds.__name__: seeds for seeds in (tables, pglib, matpower, solution)
+    seeds.__name__: seeds for seeds in (tables, pglib, ucjl, matpower, solution, ucjl_solution)
 }
 
 
@@ -70,6 +115,7 @@ def fuzz(reader: str, seconds: str) -> bool:
     corpus.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch, (BUILD / f"{reader}.log").open("w") as log:
         shutil.copytree(SOLVED, Path(scratch, "solved"))
+        shutil.copy(INSTANCE, Path(scratch, "instance.json"))
         program("generate", Path(scratch, "suite"))
         for number, seed in enumerate(READERS[reader](Path(scratch, "suite"))):
             (corpus / f"seed-{number}").write_bytes(seed)

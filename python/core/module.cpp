@@ -224,6 +224,7 @@ void define_module(py::module_& core) {
       .def("pollutants", &pollutants)
       .def("demand", [](const Case& system) { return system.load.demand; })
       .def("beside_demand", beside_demand)
+      .def_readonly("period_hours", &Case::period_hours)
       .def_readonly("note", &Case::note)
       .def_readonly("warnings", &Case::warnings)
       .def("save", [](const Case& system, const std::string& folder) { save_case(folder, system); });

@@ -71,6 +71,8 @@ class Case:
             with scratch_folder() as folder:
                 load(files, {}).save(str(folder / "case"))
                 files = files_in(folder / "case")
+            # A file of UnitCommitment.jl says how long its periods are, and a folder does not.
+            options["period_minutes"] = 60 * self._native.period_hours
         for name, table in tables.items():
             if table is not None:
                 files[f"{name.lower()}.csv"] = csv_of(name, table)
@@ -136,7 +138,7 @@ def read_case(
     period_minutes: float = 60,
     company: str | None = None,
 ) -> Case:
-    """Reads a folder of CSV tables, a table of units alone, or a MATPOWER or pglib-uc file.
+    """Reads a folder of CSV tables, a table of units, or a file of MATPOWER, pglib-uc or UnitCommitment.jl.
 
     `demand` makes it one period of so many MW, `limits` is a file in place of limits.csv, and `company`
     keeps only that company's units and shares.
@@ -154,7 +156,7 @@ def read_case(
             if not any(f"{os.sep}{name} is not a table" in warning.lower() for warning in unread)
         }
     else:
-        name = f"case{source.suffix.lower()}"
+        name = "case" + Path(source.name.lower().removesuffix(".gz")).suffix
         case._files = {name if name in WHOLE_FILES else "units.csv": source.read_bytes()}
     if limits is not None:
         case._files["limits.csv"] = Path(limits).read_bytes()

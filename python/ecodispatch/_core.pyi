@@ -5,6 +5,7 @@ version: str
 _Series = dict[str, list[float]]
 
 class Case:
+    period_hours: float
     note: str
     warnings: list[str]
     def units(self) -> list[str]: ...

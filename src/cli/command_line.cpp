@@ -26,8 +26,9 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
   CLI::App& command = *app.add_subcommand(name, summary);
   command.footer(std::string("Example:\n  ") + example);
   command
-      .add_option("CASE", arguments.case_path,
-                  "A folder of CSV tables, units.csv alone, or a MATPOWER or pglib-uc file")
+      .add_option(
+          "CASE", arguments.case_path,
+          "A folder of CSV tables, units.csv alone, or a file of MATPOWER, pglib-uc or UnitCommitment.jl")
       ->required()
       ->type_name("");
   command.add_option("--demand", arguments.demand, "One period of this demand, in place of demand.csv")
@@ -263,7 +264,7 @@ CLI::App& add_new(CLI::App& app, Arguments& arguments) {
 }
 
 CLI::App& add_convert(CLI::App& app, Arguments& arguments) {
-  CLI::App& command = *app.add_subcommand("convert", "Turn a MATPOWER or pglib-uc file into a case folder");
+  CLI::App& command = *app.add_subcommand("convert", "Turn a MATPOWER or JSON case into a case folder");
   command.footer("Example:\n  ecodispatch convert case30.m case30 --losses");
   command.add_option("FILE", arguments.case_path, "A .m or .json file")->required()->type_name("");
   command.add_option("FOLDER", arguments.output_path, "A new or empty folder")->required()->type_name("");

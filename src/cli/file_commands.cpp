@@ -1,4 +1,6 @@
 // new, convert and flow.
+#include <fmt/format.h>
+
 #include <filesystem>
 
 #include "cli/commands.hpp"
@@ -39,12 +41,18 @@ ExitStatus run_convert(const Arguments& arguments) {
   const std::string source = std::filesystem::path(arguments.case_path).filename().string();
   system.note +=
       (system.note.empty() ? "Converted from " : "\nConverted from ") + source + ", which credits its data.";
+  // A folder does not say how long its periods are, so every report of it must.
+  const std::string length =
+      system.period_hours == 1 ? ""
+                               : fmt::format("Read it with --period-minutes {:g}.", 60 * system.period_hours);
+  if (!length.empty()) system.note += " " + length;
   if (arguments.with_losses) {
     system.loss_matrix = kron_losses(power_flow(read_ac_network(arguments.case_path)));
     system.note += " The B matrix is Kron's, at that file's set points.";
   }
   save_case(arguments.output_path, system);
   std::cout << "Wrote " << system.units.size() << " units into " << arguments.output_path << '\n';
+  if (!length.empty()) std::cout << length << '\n';
   return solved;
 }
 

@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseLU>
 #include <algorithm>
+#include <cmath>
 #include <complex>
 #include <numbers>
 #include <utility>
@@ -114,17 +115,49 @@ std::vector<Complex> mismatches(const AcNetwork& network, const std::vector<Admi
   return mismatch;
 }
 
-/// The first generator of each bus makes up what the bus lacks.
+/// As MATPOWER does, this puts the generators of a bus at the same fraction of their reactive ranges.
+void share_reactive_power(const std::vector<AcGenerator*>& units) {
+  double total = 0;
+  double finite_limits = 0;
+  for (const AcGenerator* unit : units) {
+    total += unit->reactive_power;
+    for (const double limit : {unit->min_reactive_power, unit->max_reactive_power})
+      finite_limits += std::isinf(limit) ? 0 : std::abs(limit);
+  }
+  const double widest = std::abs(total) + finite_limits;  // It stands for an infinite limit.
+  const auto bounded = [&](double limit) { return std::clamp(limit, -widest, widest); };
+  const auto range_of = [&](const AcGenerator* unit) {
+    return bounded(unit->max_reactive_power) - bounded(unit->min_reactive_power);
+  };
+  double above_least = total;
+  double range = 0;
+  for (const AcGenerator* unit : units) {
+    above_least -= bounded(unit->min_reactive_power);
+    range += range_of(unit);
+  }
+  for (AcGenerator* unit : units) {
+    const double share = range == 0 ? 1 / static_cast<double>(units.size()) : range_of(unit) / range;
+    unit->reactive_power = bounded(unit->min_reactive_power) + share * above_least;
+  }
+}
+
+/// The first generator of a reference bus makes up the real power that the bus lacks.
 void conclude_flow(std::vector<Complex> mismatch, PowerFlow& flow) {
   AcNetwork& network = flow.solved;
   flow.converged = true;
+  std::vector<std::vector<AcGenerator*>> holding_voltage(network.buses.size());
   for (AcGenerator& unit : network.generators) {
     const Complex lacking = std::exchange(mismatch[unit.bus], 0) * network.base_mva;
     const auto bus = static_cast<int>(unit.bus);
-    if (is_held(network, 2 * bus + 1)) unit.reactive_power += lacking.imag();
+    if (!is_held(network, 2 * bus + 1)) continue;
+    unit.reactive_power += lacking.imag();
+    holding_voltage[unit.bus].push_back(&unit);
     if (!is_held(network, 2 * bus)) continue;
     unit.power += lacking.real();
     flow.slack += lacking.real();
+  }
+  for (const std::vector<AcGenerator*>& units : holding_voltage) {
+    if (units.size() > 1) share_reactive_power(units);
   }
   for (const AcBranch& branch : network.branches) {
     const Complex drop =

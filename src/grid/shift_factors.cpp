@@ -1,13 +1,21 @@
 #include "grid/shift_factors.hpp"
 
 #include <Eigen/SparseCholesky>
+#include <Eigen/SparseLU>
+#include <algorithm>
+#include <cmath>
+#include <optional>
 
 #include "ecodispatch/model/error.hpp"
 
 namespace ecodispatch {
 
-/// LDL' and not LL', since a series capacitor's negative reactance can make the matrix indefinite.
-struct ShiftFactors::Factors : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {};
+/// LDL' and not LL', since a series capacitor's negative reactance can make the matrix indefinite. It can
+/// also cancel a pivot, and then the slower LU, which exchanges rows, takes over.
+struct ShiftFactors::Factors {
+  Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> symmetric;
+  std::optional<Eigen::SparseLU<Eigen::SparseMatrix<double>>> pivoted;
+};
 
 ShiftFactors::ShiftFactors(std::span<const std::size_t> islands, std::vector<Branch> branches)
     : buses_(islands.size()), branches_(std::move(branches)), factors_(std::make_unique<Factors>()) {
@@ -17,7 +25,9 @@ ShiftFactors::ShiftFactors(std::span<const std::size_t> islands, std::vector<Bra
     slacks_.push_back(bus);
     entries.emplace_back(bus, bus, 1);
   }
+  double largest_reactance = 1;
   for (const auto& [from, to, reactance] : branches_) {
+    largest_reactance = std::max(largest_reactance, std::abs(reactance));
     const auto [low, high] = std::minmax(from, to);
     entries.emplace_back(high, high, 1 / reactance);
     if (low == slacks_[islands[low]]) continue;
@@ -27,8 +37,14 @@ ShiftFactors::ShiftFactors(std::span<const std::size_t> islands, std::vector<Bra
   Eigen::SparseMatrix<double> susceptance(static_cast<Eigen::Index>(buses_),
                                           static_cast<Eigen::Index>(buses_));
   susceptance.setFromTriplets(entries.begin(), entries.end());
-  factors_->compute(susceptance);
-  if (factors_->info() != Eigen::Success)
+  factors_->symmetric.compute(susceptance);
+  // Without a negative reactance, no pivot is below 1 / (buses * largest_reactance).
+  const double cancelled = 1e-8 / largest_reactance;
+  if (factors_->symmetric.info() == Eigen::Success &&
+      (factors_->symmetric.vectorD().array().abs() > cancelled).all())
+    return;
+  const Eigen::SparseMatrix<double> whole = susceptance.selfadjointView<Eigen::Lower>();
+  if (factors_->pivoted.emplace(whole).info() != Eigen::Success)
     throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
 }
 
@@ -37,7 +53,11 @@ ShiftFactors::~ShiftFactors() = default;
 void ShiftFactors::solve(std::span<double> values) const {
   for (const std::size_t bus : slacks_) values[bus] = 0;
   Eigen::Map<Eigen::VectorXd> vector(values.data(), static_cast<Eigen::Index>(values.size()));
-  vector = factors_->solve(vector).eval();
+  if (factors_->pivoted) {
+    vector = factors_->pivoted->solve(Eigen::VectorXd(vector)).eval();
+  } else {
+    vector = factors_->symmetric.solve(vector).eval();
+  }
 }
 
 std::vector<double> ShiftFactors::flows(std::vector<double> injections) const {

@@ -6,8 +6,8 @@
 
 #include <cmath>
 
+#include "io/json/json_case.hpp"
 #include "io/matpower/matpower_case.hpp"
-#include "io/pglib/pglib_uc.hpp"
 #include "io/tables/case_folder.hpp"
 #include "io/tables/tables.hpp"
 #include "io/text/text_file.hpp"
@@ -167,14 +167,14 @@ Case read_case(const fs::path& path, const ReadOptions& options) {
     throw Error("the length of a period must be above 0");
   CaseFolder folder(path);
   Calendar calendar{options.period_minutes / 60, options.demand.has_value()};
-  const std::string extension = folder.has("units.csv") ? "" : lower_case(path.extension().string());
+  const std::string extension = folder.has("units.csv") ? "" : format_extension(path);
   Case system;
-  if (extension == ".m") {
-    system = read_matpower_case(path);
+  if (extension == ".m" || extension == ".json") {
+    system = extension == ".m" ? read_matpower_case(path) : read_json_case(path, options);
+    if (extension == ".json") calendar.period_hours = system.period_hours;
     if (options.demand) spread_demand(*options.demand, system);
   } else {
-    system = extension == ".json" ? read_pglib_uc(path, options.demand)
-                                  : read_tables(path, folder, calendar, options);
+    system = read_tables(path, folder, calendar, options);
   }
   system.period_hours = calendar.period_hours;
   const auto own_limits = folder.take("limits.csv");
@@ -184,7 +184,12 @@ Case read_case(const fs::path& path, const ReadOptions& options) {
   }
   if (const auto file = folder.take("note.txt")) system.note = read_note(*file);
   std::ranges::copy(folder.warnings(), std::back_inserter(system.warnings));
-  validate(system);
+  try {
+    validate(system);
+  } catch (const Error& error) {
+    if (extension != ".json" || !error.where().file.empty()) throw;
+    throw Error({path.string()}, error.cause());
+  }
   return system;
 }
 

@@ -14,7 +14,7 @@ struct ReadOptions {
   double period_minutes = 60;
 };
 
-/// Reads a folder of CSV tables, a table of units alone, or a MATPOWER or pglib-uc file: see
+/// Reads a folder of CSV tables, a table of units, or a file of MATPOWER, pglib-uc or UnitCommitment.jl: see
 /// docs/case-format.md. Throws Error.
 [[nodiscard]] Case read_case(const std::filesystem::path& path, const ReadOptions& options = {});
 

@@ -26,6 +26,8 @@ struct AcGenerator {
   double power = 0;
   double reactive_power = 0;
   double voltage = 1;
+  double min_reactive_power = 0;  ///< These two only share a bus's reactive power, and may be infinite.
+  double max_reactive_power = 0;
 };
 
 struct AcBranch {

@@ -15,7 +15,8 @@ namespace {
 /// Takes the events of nlohmann's parser.
 class TreeBuilder {
  public:
-  explicit TreeBuilder(const std::string& file) : file_(file) {}
+  TreeBuilder(const std::string& file, bool allows_more_text)
+      : file_(file), allows_more_text_(allows_more_text) {}
 
   bool null() { return add({}); }
   bool boolean(bool value) { return add({value}); }
@@ -40,6 +41,7 @@ class TreeBuilder {
     return add({JsonValue::Object{take(object.keys), take(object.values)}});
   }
   bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const std::exception& failure) {
+    if (allows_more_text_ && !open_[0].values.empty()) return false;
     const std::string_view message = failure.what();
     throw Error({file_}, fmt::format("this is not JSON: {}", message.substr(message.find("] ") + 2)));
   }
@@ -65,6 +67,7 @@ class TreeBuilder {
   }
 
   const std::string& file_;
+  bool allows_more_text_;
   std::array<JsonValue::Object, most::nesting + 1> open_;
   std::size_t depth_ = 0;
   std::vector<std::string_view> sorted_;
@@ -72,19 +75,26 @@ class TreeBuilder {
 
 }  // namespace
 
-JsonValue parse_json(std::string_view text, const std::string& file) {
-  TreeBuilder builder(file);
-  nlohmann::json::sax_parse(text, &builder);
+JsonValue parse_json(std::string_view text, const std::string& file, bool* has_more_text) {
+  TreeBuilder builder(file, has_more_text != nullptr);
+  const bool is_all = nlohmann::json::sax_parse(text, &builder);
+  if (has_more_text != nullptr) *has_more_text = !is_all;
   return builder.top();
 }
 
-void JsonPlace::fail(const std::string& cause) const {
+std::string JsonPlace::way() const {
   std::string way;
   for (const JsonPlace* place = this; place->parent_ != nullptr; place = place->parent_)
     way.insert(0,
                place->index_ > 0 ? fmt::format(", item {}", place->index_) : fmt::format("/{}", place->key_));
-  throw Error({*file_}, fmt::format("{}: {}", way.empty() ? "the top level" : way, cause));
+  return way.empty() ? "the top level" : way;
 }
+
+void JsonPlace::fail(const std::string& cause) const {
+  throw Error({*file_}, fmt::format("{}: {}", way(), cause));
+}
+
+std::string JsonPlace::describe() const { return fmt::format("{}: {}", *file_, way()); }
 
 const JsonValue::Object& JsonPlace::object() const {
   if (const auto* found = value_->as<JsonValue::Object>()) return *found;
@@ -92,7 +102,7 @@ const JsonValue::Object& JsonPlace::object() const {
 }
 
 bool JsonPlace::has(std::string_view key) const {
-  return std::ranges::count(object().keys, key) > 0 && (*this)[key].value_->as<std::monostate>() == nullptr;
+  return std::ranges::count(object().keys, key) > 0 && !(*this)[key].is_null();
 }
 
 JsonPlace JsonPlace::operator[](std::string_view key) const {

@@ -25,8 +25,10 @@ struct JsonValue {
   }
 };
 
-/// Throws Error, naming `file`, unless the text is JSON in which no object repeats a key.
-[[nodiscard]] JsonValue parse_json(std::string_view text, const std::string& file);
+/// Throws Error, naming `file`, unless the text is JSON in which no object repeats a key. With
+/// `has_more_text`, text after the JSON is reported there and is no error.
+[[nodiscard]] JsonValue parse_json(std::string_view text, const std::string& file,
+                                   bool* has_more_text = nullptr);
 
 /// A value of a file, and the way to it. Its errors give that way in place of a row and column.
 class JsonPlace {
@@ -34,6 +36,8 @@ class JsonPlace {
   JsonPlace(const JsonValue& top, const std::string& file) : value_(&top), file_(&file) {}
 
   [[noreturn]] void fail(const std::string& cause) const;
+  /// The file and the way, as a message begins.
+  [[nodiscard]] std::string describe() const;
   /// Whether this object has that member, and it is not null.
   [[nodiscard]] bool has(std::string_view key) const;
   /// The result is valid while this place is.
@@ -45,6 +49,9 @@ class JsonPlace {
   void allow_only(std::initializer_list<std::string_view> known) const;
 
   [[nodiscard]] std::string_view key() const { return key_; }
+  [[nodiscard]] bool is_null() const { return value_->as<std::monostate>() != nullptr; }
+  [[nodiscard]] bool is_list() const { return value_->as<JsonValue::List>() != nullptr; }
+  [[nodiscard]] bool is_object() const { return value_->as<JsonValue::Object>() != nullptr; }
   [[nodiscard]] const std::string& text() const;
   [[nodiscard]] double number() const;
   /// As solvers write a bound that they do not have.
@@ -56,6 +63,7 @@ class JsonPlace {
   JsonPlace(const JsonValue& value, const JsonPlace& parent, std::string_view key, std::size_t index)
       : value_(&value), file_(parent.file_), parent_(&parent), key_(key), index_(index) {}
   [[nodiscard]] const JsonValue::Object& object() const;
+  [[nodiscard]] std::string way() const;
 
   const JsonValue* value_;
   const std::string* file_;

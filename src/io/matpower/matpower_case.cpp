@@ -10,9 +10,11 @@
 
 #include "ecodispatch/io/read_case.hpp"
 #include "ecodispatch/model/error.hpp"
+#include "io/matpower/references.hpp"
 #include "io/matpower/script.hpp"
 #include "io/text/text_file.hpp"
-#include "io/text/words.hpp"
+#include "io/unreached_buses.hpp"
+#include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 #include "model/limits.hpp"
 
@@ -50,6 +52,7 @@ class MatpowerFile {
 
   [[nodiscard]] const AcNetwork& network() const { return network_; }
   [[nodiscard]] Case dc_case() const;
+  [[nodiscard]] bool uses_dc_lines() const;
 
  private:
   [[nodiscard]] const ScriptMatrix& matrix(const std::string& name) const;
@@ -59,9 +62,12 @@ class MatpowerFile {
   /// Empty for an isolated bus.
   [[nodiscard]] std::optional<std::size_t> bus_in(const MatrixRow& row, std::size_t column,
                                                   const char* name) const;
+  [[nodiscard]] bool is_version_1() const;
   void read_buses();
   [[nodiscard]] Unit unit_of(std::size_t generator) const;
   [[nodiscard]] Line line_of(std::size_t branch) const;
+  /// Their fixed losses join `loads`, which is by bus.
+  [[nodiscard]] std::vector<Link> dc_lines(std::vector<double>& loads) const;
 
   std::string file_;
   std::map<std::string, ScriptMatrix> fields_;
@@ -84,6 +90,18 @@ std::optional<std::size_t> MatpowerFile::bus_in(const MatrixRow& row, std::size_
   const auto found = buses_.find(row(column, name));
   if (found == buses_.end()) row.fail(name, fmt::format("mpc.bus has no bus {}", row(column, name)));
   return found->second;
+}
+
+bool MatpowerFile::uses_dc_lines() const {
+  const auto toggle = fields_.find(dc_lines_toggle);
+  return toggle != fields_.end() && toggle->second.cells == std::vector{1.0};
+}
+
+// As loadcase tells it. Version 1 has a solved case's flows where version 2 has limits on angles.
+bool MatpowerFile::is_version_1() const {
+  constexpr std::size_t generator_columns_of_version_2 = 21;
+  if (fields_.contains("version")) return matrix("version").cells == std::vector{1.0};
+  return matrix("gen").columns < generator_columns_of_version_2;
 }
 
 void MatpowerFile::read_buses() {
@@ -113,8 +131,8 @@ MatpowerFile::MatpowerFile(const std::filesystem::path& path)
     const MatrixRow unit = row("gen", k);
     const auto bus = bus_in(unit, 1, "GEN_BUS");
     if (!bus || unit(8, "GEN_STATUS") <= 0) continue;
-    network_.generators.push_back(
-        {fmt::format("G{}", k + 1), *bus, unit(2, "PG"), unit(3, "QG"), unit(6, "VG")});
+    network_.generators.push_back({fmt::format("G{}", k + 1), *bus, unit(2, "PG"), unit(3, "QG"),
+                                   unit(6, "VG"), unit.limit(5, "QMIN"), unit.limit(4, "QMAX")});
     generator_rows_.push_back(k);
   }
   for (std::size_t k = 0; k < matrix("branch").rows; ++k) {
@@ -127,20 +145,35 @@ MatpowerFile::MatpowerFile(const std::filesystem::path& path)
     branch_rows_.push_back(k);
   }
   for (const std::string name : {"dcline", "reserves.req", "if.lims"}) {
+    if (name == "dcline" && uses_dc_lines()) continue;
     if (fields_.contains(name) && !fields_[name].cells.empty())
       network_.warnings.push_back(
           fmt::format("{}: mpc.{} is not used, as MATPOWER does not by default", file_, name));
   }
 }
 
-// MATPOWER carries the first and the last piece on beyond their points.
-void set_offer(const MatrixRow& cost, std::size_t points, Unit& unit) {
-  std::vector<OfferPoint>& offer = unit.offer;
+/// The coefficients or points that a row of costs has.
+std::size_t term_count(const MatrixRow& cost) {
+  const double count = cost(4, "NCOST");
+  if (count < 0 || count != std::floor(count) || count > static_cast<double>(cost.matrix.columns))
+    cost.fail("NCOST", "does not fit the row");
+  if (cost(1, "MODEL") != 1 && cost(1, "MODEL") != 2) cost.fail("MODEL", "must be 1 or 2");
+  return static_cast<std::size_t>(count);
+}
+
+std::vector<OfferPoint> cost_points(const MatrixRow& cost, std::size_t points) {
+  std::vector<OfferPoint> offer;
   for (std::size_t k = 0; k < points; ++k)
     offer.push_back({cost(5 + 2 * k, "COST"), cost(6 + 2 * k, "COST")});
   if (points < 2 ||
       std::ranges::adjacent_find(offer, std::greater_equal{}, &OfferPoint::power) != offer.end())
     cost.fail("COST", "a piecewise-linear cost needs two points or more, in rising order of power");
+  return offer;
+}
+
+// MATPOWER carries the first and the last piece on beyond their points.
+void set_offer(const MatrixRow& cost, std::size_t points, Unit& unit) {
+  std::vector<OfferPoint>& offer = unit.offer = cost_points(cost, points);
   const auto extend = [](OfferPoint& end, const OfferPoint& next, double power) {
     end = {power, std::lerp(end.cost, next.cost, (power - end.power) / (next.power - end.power))};
   };
@@ -171,11 +204,7 @@ Unit MatpowerFile::unit_of(std::size_t generator) const {
   unit.bus = network_.buses[source.bus].name;
   unit.start_cost = cost(2, "STARTUP");
   unit.stop_cost = cost(3, "SHUTDOWN");
-  const double count = cost(4, "NCOST");
-  if (count < 0 || count != std::floor(count) || count > static_cast<double>(cost.matrix.columns))
-    cost.fail("NCOST", "does not fit the row");
-  const auto terms = static_cast<std::size_t>(count);
-  if (cost(1, "MODEL") != 1 && cost(1, "MODEL") != 2) cost.fail("MODEL", "must be 1 or 2");
+  const std::size_t terms = term_count(cost);
   if (cost(1, "MODEL") == 1) set_offer(cost, terms, unit);
   for (std::size_t k = 0; unit.offer.empty() && k < terms; ++k) {  // The highest power comes first.
     const double coefficient = cost(4 + terms - k, "COST");
@@ -199,7 +228,8 @@ Line MatpowerFile::line_of(std::size_t branch) const {
   };
   if (source.shift != 0) line.offset = flow_at(0);
   // Limits on the angle across it. Two zeros, or a whole turn, mean none.
-  if (data.matrix.columns >= 13 && (data.limit(12, "ANGMIN") != 0 || data.limit(13, "ANGMAX") != 0)) {
+  if (!is_version_1() && data.matrix.columns >= 13 &&
+      (data.limit(12, "ANGMIN") != 0 || data.limit(13, "ANGMAX") != 0)) {
     const double low = flow_at(data.limit(12, "ANGMIN") > -360 ? data.limit(12, "ANGMIN") : -unlimited);
     const double high = flow_at(data.limit(13, "ANGMAX") < 360 ? data.limit(13, "ANGMAX") : unlimited);
     if (std::min(low, high) > -line.limit) line.min_flow = std::min(low, high);
@@ -207,6 +237,54 @@ Line MatpowerFile::line_of(std::size_t branch) const {
   }
   if (const auto fault = line_fault(line)) data.fail(fault->column, fault->cause);
   return line;
+}
+
+/// Per MWh of flow. A link's cost is a straight line through 0.
+double dc_line_cost(const MatrixRow& cost) {
+  const auto refuse = [&] { cost.fail("COST", "a DC line's cost must be proportional to its flow"); };
+  const std::size_t terms = term_count(cost);
+  if (cost(1, "MODEL") == 2) {
+    for (std::size_t k = 0; k < terms; ++k) {
+      if (k != 1 && cost(4 + terms - k, "COST") != 0) refuse();
+    }
+    return terms < 2 ? 0 : cost(3 + terms, "COST");
+  }
+  const std::vector<OfferPoint> points = cost_points(cost, terms);
+  const double slope = (points[1].cost - points[0].cost) / (points[1].power - points[0].power);
+  for (const OfferPoint& point : points) {
+    if (!(std::abs(point.cost - slope * point.power) <= 1e-9 * (1 + std::abs(point.cost)))) refuse();
+  }
+  return slope;
+}
+
+// The `to` end gets PF - LOSS0 - LOSS1 * PF. A limit below 0 holds at that end, and any other at `from`.
+std::vector<Link> MatpowerFile::dc_lines(std::vector<double>& loads) const {
+  const bool has_costs = fields_.contains("dclinecost");
+  if (has_costs && matrix("dclinecost").rows < matrix("dcline").rows)
+    throw Error({file_}, "mpc.dclinecost needs a row for each DC line");
+  if (matrix("dcline").rows > most::lines) throw Error({file_}, "the limit is 500,000 DC lines");
+  std::vector<Link> links;
+  for (std::size_t k = 0; k < matrix("dcline").rows; ++k) {
+    const MatrixRow data = row("dcline", k);
+    const auto from = bus_in(data, 1, "F_BUS");
+    const auto to = bus_in(data, 2, "T_BUS");
+    if (!from || !to || data(3, "BR_STATUS") <= 0) continue;
+    Link link{fmt::format("DC{}", k + 1), network_.buses[*from].name, network_.buses[*to].name};
+    link.efficiency = 1 - data(17, "LOSS1");
+    if (!(link.efficiency > 0)) data.fail("LOSS1", "must be below 1");
+    const double fixed_loss = data(16, "LOSS0");
+    const auto at_from = [&](double limit) {
+      return limit < 0 ? (limit + fixed_loss) / link.efficiency : limit;
+    };
+    link.min_flow = at_from(data(10, "PMIN"));
+    link.max_flow = at_from(data(11, "PMAX"));
+    if (link.min_flow > link.max_flow)
+      data.fail("PMIN", "with PMAX and the losses, it leaves the line no flow");
+    if (has_costs) link.cost = dc_line_cost(row("dclinecost", k));
+    loads[*to] += fixed_loss;
+    links.push_back(std::move(link));
+  }
+  return links;
 }
 
 Case MatpowerFile::dc_case() const {
@@ -221,6 +299,9 @@ Case MatpowerFile::dc_case() const {
                   fmt::format("the user's own constraints and costs of mpc.{} cannot be modelled", name));
   }
   Case system{.load = {{0}}, .warnings = network_.warnings};
+  if (is_version_1() && matrix("branch").columns == 13)
+    system.warnings.push_back(file_ +
+                              ": ANGMIN and ANGMAX are not used without mpc.version = '2', as in MATPOWER");
   for (std::size_t k = 0; k < network_.generators.size(); ++k) {
     Unit& unit = system.units.emplace_back(unit_of(k));
     if (straighten(unit.offer))
@@ -229,19 +310,21 @@ Case MatpowerFile::dc_case() const {
           file_, unit.name));
   }
   for (std::size_t k = 0; k < network_.branches.size(); ++k) system.lines.push_back(line_of(k));
-  for (const AcBus& bus : network_.buses) {
-    if (const double load = bus.load + bus.shunt_conductance; load != 0)
-      system.load.demand[0] += system.bus_loads[bus.name].emplace_back(load);
+  if (system.units.empty()) throw Error({file_}, "no generator is in service");
+  fix_reference_angles(network_, file_, system);
+  std::vector<double> loads =
+      column_of<double>(network_.buses, [](const AcBus& bus) { return bus.load + bus.shunt_conductance; });
+  if (uses_dc_lines()) system.links = dc_lines(loads);
+  for (std::size_t k = 0; k < loads.size(); ++k) {
+    if (loads[k] != 0)
+      system.load.demand[0] += system.bus_loads[network_.buses[k].name].emplace_back(loads[k]);
   }
+  if (system.bus_loads.empty()) system.bus_loads[system.units[0].bus] = {0};  // All loads may bid.
+  if (network_.buses.size() > 1) list_unreached_buses(system);
   try {
-    if (system.lines.empty() && network_.buses.size() > 1)
-      throw Error("no branch is in service, so every bus is an island");
-    if (!(system.load.demand[0] > 0)) throw Error("the loads do not sum to more than 0");
     validate_network(system);
   } catch (const Error& error) {
-    throw Error(
-        {file_},
-        error.cause() + (error.where().file == "loads.csv" ? "; it is bus " + error.where().column : ""));
+    throw Error({file_}, error.cause());
   }
   return system;
 }
@@ -251,9 +334,13 @@ Case MatpowerFile::dc_case() const {
 Case read_matpower_case(const std::filesystem::path& path) { return MatpowerFile(path).dc_case(); }
 
 AcNetwork read_ac_network(const std::filesystem::path& path) {
-  if (lower_case(path.extension().string()) != ".m")
+  if (format_extension(path) != ".m")
     throw Error({path.string()}, "an AC network is read from a MATPOWER .m file");
-  return MatpowerFile(path).network();
+  const MatpowerFile source(path);
+  if (source.uses_dc_lines())
+    throw Error({path.string()},
+                "the AC power flow cannot model DC lines; take out the call of toggle_dcline");
+  return source.network();
 }
 
 }  // namespace ecodispatch

@@ -107,7 +107,9 @@ std::string_view ScriptScanner::element() {
   return found;
 }
 
-void ScriptScanner::skip_text_or_cells() {
+std::string_view ScriptScanner::text_or_cells() {
+  (void)peek();
+  const std::string_view before = rest_;
   int depth = 0;
   do {
     const char c = peek();
@@ -120,6 +122,7 @@ void ScriptScanner::skip_text_or_cells() {
       fail("a quote is never closed");
     rest_.remove_prefix(close + 1);
   } while (depth > 0 || rest_.starts_with('\''));
+  return before.substr(0, before.size() - rest_.size());
 }
 
 }  // namespace ecodispatch

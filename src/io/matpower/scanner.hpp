@@ -21,8 +21,8 @@ class ScriptScanner {
   double number();
   /// Up to the next space or separator of a matrix, with any brackets that it opens.
   std::string_view element();
-  /// A quoted text, or a cell array.
-  void skip_text_or_cells();
+  /// A quoted text, or a cell array, as it is written.
+  std::string_view text_or_cells();
   void skip_line();
 
   [[nodiscard]] std::size_t line() const { return line_; }

@@ -12,6 +12,7 @@
 
 #include "io/matpower/scanner.hpp"
 #include "io/text/numbers.hpp"
+#include "io/text/words.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -28,7 +29,11 @@ std::vector<std::pair<std::string, double>> column_constants(std::string_view fu
        "F_BUS 1 T_BUS 2 BR_R 3 BR_X 4 BR_B 5 RATE_A 6 RATE_B 7 RATE_C 8 TAP 9 SHIFT 10 BR_STATUS 11 PF 14 QF "
        "15 PT 16 QT 17 "
        "MU_SF 18 MU_ST 19 ANGMIN 12 ANGMAX 13 MU_ANGMIN 20 MU_ANGMAX 21"},
-      {"idx_gen", "GEN_BUS 1 PG 2 QG 3 QMAX 4 QMIN 5 VG 6 MBASE 7 GEN_STATUS 8 PMAX 9 PMIN 10"}};
+      {"idx_gen",
+       "GEN_BUS 1 PG 2 QG 3 QMAX 4 QMIN 5 VG 6 MBASE 7 GEN_STATUS 8 PMAX 9 PMIN 10 MU_PMAX 22 MU_PMIN 23 "
+       "MU_QMAX 24 MU_QMIN 25 PC1 11 PC2 12 QC1MIN 13 QC1MAX 14 QC2MIN 15 QC2MAX 16 RAMP_AGC 17 RAMP_10 18 "
+       "RAMP_30 19 RAMP_Q 20 APF 21"},
+      {"idx_cost", "PW_LINEAR 1 POLYNOMIAL 2 MODEL 1 STARTUP 2 SHUTDOWN 3 NCOST 4 COST 5"}};
   std::vector<std::pair<std::string, double>> constants;
   std::istringstream words(lists.contains(function) ? lists.at(function) : "");
   for (std::pair<std::string, double> next; words >> next.first >> next.second;) constants.push_back(next);
@@ -53,6 +58,7 @@ class Interpreter {
   void begin_function();
   void bind_constants();
   void conditional();
+  void toggle_dc_lines();
   void assign(const std::string& name);
 
   /// Of the operators of this level and those that bind more tightly.
@@ -70,6 +76,7 @@ class Interpreter {
   ScriptScanner scanner_;
   std::size_t cells_left_;
   std::size_t depth_ = 0;
+  bool has_returned_ = false;
   std::string result_ = "mpc";
   std::map<std::string, ScriptMatrix> values_ = {{"Inf", scalar_of(HUGE_VAL)},
                                                  {"inf", scalar_of(HUGE_VAL)},
@@ -201,12 +208,27 @@ ScriptMatrix Interpreter::expression(std::size_t level) {
   return value;
 }
 
+// The one function of the whole case that is known: mpc = toggle_dcline(mpc, 'on').
+void Interpreter::toggle_dc_lines() {
+  if (!scanner_.take('=') || scanner_.name() != "toggle_dcline" || !scanner_.take('(') ||
+      scanner_.name() != result_ || !scanner_.take(','))
+    scanner_.refuse_code();
+  const char quote = scanner_.peek() == '"' ? '"' : '\'';
+  scanner_.expect(quote);
+  const std::string state = lower_case(scanner_.name());
+  if (state != "on" && state != "off") scanner_.refuse_code();
+  scanner_.expect(quote);
+  scanner_.expect(')');
+  values_[result_ + "." + dc_lines_toggle] = scalar_of(state == "on" ? 1 : 0);
+}
+
 void Interpreter::assign(const std::string& name) {
   if (scanner_.take('=')) {
     const char next = scanner_.peek();
     const bool is_text = next == '\'' || next == '"' || next == '{';
-    if (is_text) scanner_.skip_text_or_cells();
+    const std::string_view text = is_text ? scanner_.text_or_cells() : "";
     ScriptMatrix value = is_text ? ScriptMatrix{} : expression();
+    if (name == result_ + ".version" && (text == "'1'" || text == R"("1")")) value = scalar_of(1);
     values_[name] = std::move(value);
     return;
   }
@@ -259,12 +281,16 @@ void Interpreter::statement() {
   if (name == "function") return begin_function();
   if (name == "if") return conditional();
   if (name == "define_constants") {
-    for (const char* function : {"idx_bus", "idx_brch", "idx_gen"}) {
+    for (const char* function : {"idx_bus", "idx_brch", "idx_gen", "idx_cost"}) {
       for (const auto& [constant, value] : column_constants(function)) values_[constant] = scalar_of(value);
     }
+  } else if (name == "return") {
+    has_returned_ = true;
   } else if (name.empty()) {
     scanner_.expect('[');
     bind_constants();
+  } else if (name == result_ && values_.contains(result_ + ".bus")) {
+    toggle_dc_lines();
   } else if (name != "end" && name != "endfunction") {
     assign(name);
   }
@@ -273,7 +299,7 @@ void Interpreter::statement() {
 }
 
 std::map<std::string, ScriptMatrix> Interpreter::run() {
-  while (scanner_.peek() != 0) {
+  while (!has_returned_ && scanner_.peek() != 0) {
     if (!scanner_.take('\n') && !scanner_.take(';') && !scanner_.take(',')) statement();
   }
   std::map<std::string, ScriptMatrix> fields;

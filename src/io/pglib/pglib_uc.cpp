@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/json/json_file.hpp"
-#include "io/text/text_file.hpp"
 #include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 
@@ -83,10 +81,7 @@ Unit renewable_unit(const JsonPlace& data, double periods) {
 
 }  // namespace
 
-Case read_pglib_uc(const std::filesystem::path& path, std::optional<double> demand) {
-  const std::string file = path.string();
-  const JsonValue document = parse_json(read_text(path), file);
-  const JsonPlace top(document, file);
+Case read_pglib_uc(const JsonPlace& top, std::optional<double> demand) {
   const double periods = top["time_periods"].number();
   if (periods < 1) top["time_periods"].fail("must be 1 or more");
   top.allow_only(

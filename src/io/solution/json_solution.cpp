@@ -5,6 +5,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "io/json/json_file.hpp"
 #include "io/solution/formats.hpp"
+#include "io/ucjl/solution.hpp"
 #include "model/columns.hpp"
 #include "model/faults/faults.hpp"
 
@@ -73,12 +74,16 @@ void read_json_solution(std::string_view text, const std::string& file, const Ca
   if (document.as<JsonValue::Object>() == nullptr)
     top.fail(R"(must be an object, as in {"power": {"G1": [100, 120]}})");
   if (top.has("SolutionInfo")) throw Error({file}, "Gurobi's JSON is not read; have it write a .sol file");
+  if (!top.has("power") && ucjl::is_solution(top)) return ucjl::read_solution(top, system, submission);
   submission.format = "json";
   if (top.has("status")) submission.status = top["status"].text();
   if (!top.has("power")) {
-    throw Error({file},
-                fmt::format("the file holds no schedule: it has no key 'power'{}",
-                            submission.status.empty() ? "" : ", and its status is " + submission.status));
+    throw Error(
+        {file},
+        fmt::format("the file holds no schedule: it has no key 'power'{}",
+                    submission.status.empty()
+                        ? ", as our results have, nor the production of a solution of UnitCommitment.jl"
+                        : ", and its status is " + submission.status));
   }
   const Names names(system);
   fill_grid(top["power"], names, &JsonPlace::number, submission.power);

@@ -9,6 +9,8 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "io/text/encoding.hpp"
+#include "io/text/gzip.hpp"
+#include "io/text/words.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -96,6 +98,11 @@ void write_whole_folder(const fs::path& path, const std::function<void(const fs:
   }
 }
 
+std::string format_extension(const fs::path& path) {
+  const std::string last = lower_case(path.extension().string());
+  return last == ".gz" ? lower_case(path.stem().extension().string()) : last;
+}
+
 std::string read_text(const std::filesystem::path& path, std::vector<std::string>* warnings) {
   std::error_code failure;
   if (!fs::exists(path, failure)) throw Error({path.string()}, "there is no such file");
@@ -116,6 +123,7 @@ std::string read_text(const std::filesystem::path& path, std::vector<std::string
     if (text.starts_with(std::string(4, '\0'))) throw Error({path.string()}, "this is not a text file");
   }
   if (!file.eof()) throw Error({path.string()}, "the file cannot be read");
+  if (is_gzip(text)) text = gunzip(text, path.string());
   return decode_text(std::move(text), path.string(), warnings);
 }
 

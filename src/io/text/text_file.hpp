@@ -8,7 +8,10 @@
 
 namespace ecodispatch {
 
-/// The whole of a file, by decode_text(). Throws Error.
+/// In lower case, and before any .gz.
+[[nodiscard]] std::string format_extension(const std::filesystem::path& path);
+
+/// The whole of a file, unpacked if it is gzip, by decode_text(). Throws Error.
 [[nodiscard]] std::string read_text(const std::filesystem::path& path,
                                     std::vector<std::string>* warnings = nullptr);
 

@@ -40,6 +40,19 @@ bool is_forced(const Problem& problem) {
   });
 }
 
+/// Whether every unit must run, as it does in the best schedule. The bound of that one then holds for all.
+bool has_only_commitment(const Search& search) {
+  const Problem& problem = search.problem();
+  if (!search.has_schedule() || !problem.commitment_decides_all()) return false;
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (!problem.resources[i].switching.must_run) return false;
+    for (std::size_t t = 0; t < problem.periods(); ++t) {
+      if (search.best().on(t, i) == 0) return false;
+    }
+  }
+  return true;
+}
+
 /// For a problem that is beyond the exact dynamic program.
 CommitMethod general_method(const Problem& problem) {
   if (std::ranges::any_of(problem.scenarios, &ScenarioProblem::is_security)) return CommitMethod::benders;
@@ -167,6 +180,7 @@ MethodRun run_methods(Search& search, const CommitOptions& options) {
     search.raise_bound(unlimited);
     return run;
   }
+  if (has_only_commitment(search)) search.raise_bound(search.best().bound);
   run_method(search, method, options, run);
   if (chooses && method == CommitMethod::dp && !search.is_settled() && search.deadline().left() > 0)
     run_method(search, general_method(problem), options, run);

@@ -4,7 +4,7 @@ from ecodispatch._case import Case, read_case
 from ecodispatch._core import version as __version__
 from ecodispatch._dispatcher import Dispatcher, SetPoints
 from ecodispatch._error import Error
-from ecodispatch._pypsa import from_pypsa
+from ecodispatch._pypsa import from_pypsa, to_pypsa
 from ecodispatch._results import Expansion, Frontier, Result, Verdict
 from ecodispatch._studies import Solution, commit, dispatch, expand, frontier, verify
 from ecodispatch._sweep import sweep
@@ -27,5 +27,6 @@ __all__ = [
     "frontier",
     "read_case",
     "sweep",
+    "to_pypsa",
     "verify",
 ]

@@ -41,6 +41,12 @@ def table_of(rows: list[dict[str, Any]], *columns: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(dict.fromkeys([*columns, *(key for row in rows for key in row)])))
 
 
+def by_period(columns: dict[str, Any], periods: int, kind: type = float) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(columns, pd.RangeIndex(1, periods + 1, name="period")).astype(kind)
+
+
 def totals_of(by_name: dict[str, Any]) -> pd.DataFrame:
     import pandas as pd
 
@@ -97,6 +103,7 @@ class Result(Answer):
     bound = Key[float | None]()
     gap = Key[float | None]()
     emissions = Key[dict[str, float]]({})
+    initial_energy = Key[dict[str, float]]({})
     solve_seconds = Key[float]()
 
     def __init__(self, native: _core.Answer) -> None:
@@ -111,10 +118,7 @@ class Result(Answer):
         return self._data
 
     def _by_period(self, columns: dict[str, Any], kind: type = float) -> pd.DataFrame:
-        import pandas as pd
-
-        periods = pd.RangeIndex(1, len(self._scheduled()["demand"]) + 1, name="period")
-        return pd.DataFrame(columns, periods).astype(kind)
+        return by_period(columns, len(self._scheduled()["demand"]), kind)
 
     @property
     def power(self) -> pd.DataFrame:
@@ -134,12 +138,102 @@ class Result(Answer):
     def bus_prices(self) -> pd.DataFrame:
         return self._by_period(self._data.get("bus_prices", {}))
 
+    def _members(self, group: str) -> list[tuple[str, dict[str, Any]]]:
+        """By name. Parallel lines may share theirs."""
+        if group != "lines":
+            return list(self._data.get(group, {}).items())
+        lines = self._data.get("lines", [])
+        return [(line.get("name", f"{line['from']}-{line['to']}"), line) for line in lines]
+
+    def _series_of(self, key: str, *groups: str) -> pd.DataFrame:
+        """A column for each member of those groups that has the series."""
+        found = [
+            (name, entry[key]) for group in groups for name, entry in self._members(group) if key in entry
+        ]
+        frame = self._by_period({str(k): series for k, (_, series) in enumerate(found)})
+        return frame.set_axis([name for name, _ in found], axis=1)
+
     @property
     def flows(self) -> pd.DataFrame:
-        """MW, a column per line, named by its ends."""
-        lines = self._data.get("lines", [])
-        frame = self._by_period({str(k): line["flow"] for k, line in enumerate(lines)})
-        return frame.set_axis([f"{line['from']}-{line['to']}" for line in lines], axis=1)
+        """MW, a column per line, under its name or else its ends."""
+        return self._series_of("flow", "lines")
+
+    @property
+    def link_flows(self) -> pd.DataFrame:
+        """MW, as they leave the bus `from`."""
+        return self._series_of("flow", "links")
+
+    @property
+    def interface_flows(self) -> pd.DataFrame:
+        return self._series_of("flow", "interfaces")
+
+    @property
+    def line_prices(self) -> pd.DataFrame:
+        """What one more MW of the limit that binds would save per hour."""
+        return self._series_of("price", "lines")
+
+    @property
+    def link_prices(self) -> pd.DataFrame:
+        return self._series_of("price", "links")
+
+    @property
+    def interface_prices(self) -> pd.DataFrame:
+        return self._series_of("price", "interfaces")
+
+    @property
+    def required_reserve(self) -> pd.DataFrame:
+        """MW, a column per reserve product and per reserve of the demand's table."""
+        return self._series_of("required", "reserves")
+
+    @property
+    def reserve_prices(self) -> pd.DataFrame:
+        """Money per MW and hour."""
+        return self._series_of("price", "reserves")
+
+    @property
+    def awards(self) -> pd.DataFrame:
+        """MW, a column per reserve product and unit, so that `awards["spin"]` has a column per unit."""
+        import pandas as pd
+
+        found = [(name, *award) for name, by_unit in self._members("awards") for award in by_unit.items()]
+        frame = self._by_period({str(k): series for k, (_, _, series) in enumerate(found)})
+        pairs = [(product, unit) for product, unit, _ in found]
+        return frame.set_axis(pd.MultiIndex.from_tuples(pairs, names=["product", "unit"]), axis=1)
+
+    @property
+    def unserved(self) -> pd.DataFrame:
+        """MW, a column per bus that goes without some load, or `system` in a case without buses."""
+        return self._by_period(self._data.get("unserved", {}))
+
+    @property
+    def overloads(self) -> pd.DataFrame:
+        """MW, a column per line or interface that passes its limits."""
+        return self._series_of("overload", "lines", "interfaces")
+
+    @property
+    def missing_reserve(self) -> pd.DataFrame:
+        """MW, a column per reserve that falls short."""
+        return self._series_of("missing", "reserves")
+
+    @property
+    def shortfall_cost(self) -> float | None:
+        """Of unserved load, overloads and missing reserve. It is in `objective`, and not in `cost`."""
+        return self._data.get("shortfall_cost", 0.0) if "power" in self._data else None
+
+    @property
+    def stored(self) -> pd.DataFrame:
+        """MWh at the end of each period, a column per storage unit."""
+        return self._by_period(self._data.get("stored", {}))
+
+    @property
+    def charging(self) -> pd.DataFrame:
+        """The MW that storage takes, where it may discharge at the same time. `power` is net of this."""
+        return self._by_period(self._data.get("charging", {}))
+
+    @property
+    def spilled(self) -> pd.DataFrame:
+        """MW, a column per storage unit that spills."""
+        return self._by_period(self._data.get("spilled", {}))
 
     @property
     def units(self) -> pd.DataFrame:
@@ -174,6 +268,25 @@ class Verdict(Answer):
     bound = Key[float | None]()
     gap = Key[float | None]()
     emissions = Key[dict[str, float]]({})
+    shortfall_cost = Key[float](0.0)
+
+    def _priced(self, key: str) -> pd.DataFrame:
+        columns = self._data.get(key, {})
+        return by_period(columns, max(map(len, columns.values()), default=0))
+
+    @property
+    def unserved(self) -> pd.DataFrame:
+        """MW by period, as in a Result. It is empty if all load is served."""
+        return self._priced("unserved")
+
+    @property
+    def overloads(self) -> pd.DataFrame:
+        """Those that have a price. Others are violations."""
+        return self._priced("overloads")
+
+    @property
+    def missing_reserve(self) -> pd.DataFrame:
+        return self._priced("missing_reserves")
 
     @property
     def violations(self) -> pd.DataFrame:

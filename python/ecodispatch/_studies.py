@@ -29,11 +29,20 @@ Amounts = Mapping[str, float]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Another tool's schedule, with a row per period and a column per unit, and its claimed objective."""
+    """Another tool's schedule, with a row per period and a column per unit, and its claimed objective.
+
+    The members after `objective` are as those of a Result. For any that is None, `verify` finds the best.
+    """
 
     power: pd.DataFrame
     on: pd.DataFrame | None = None
     objective: float | None = None
+    link_flows: pd.DataFrame | None = None
+    unserved: pd.DataFrame | None = None
+    awards: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None
+    charging: pd.DataFrame | None = None
+    spilled: pd.DataFrame | None = None
+    initial_energy: Mapping[str, float] | None = None
 
 
 def by_pollutant(amounts: Amounts | None) -> dict[str, float]:
@@ -92,6 +101,28 @@ def columns_of(frame: pd.DataFrame) -> dict[str, list[float | None]]:
     }
 
 
+def by_product(awards: pd.DataFrame | Mapping[str, pd.DataFrame]) -> Mapping[str, Any]:
+    if isinstance(awards, Mapping):
+        return awards
+    if awards.columns.nlevels != 2:
+        raise Error("awards needs two levels of columns, the product and the unit", "solution")
+    return {product: awards[product] for product in awards.columns.unique(0)}
+
+
+def actions_of(solution: Solution) -> dict[str, Any]:
+    series = {"unserved": solution.unserved, "charging": solution.charging, "spilled": solution.spilled}
+    actions: dict[str, Any] = {key: columns_of(frame) for key, frame in series.items() if frame is not None}
+    if solution.link_flows is not None:
+        actions["links"] = {name: {"flow": flow} for name, flow in columns_of(solution.link_flows).items()}
+    if solution.awards is not None:
+        products = by_product(solution.awards)
+        actions["awards"] = {name_of(name): columns_of(frame) for name, frame in products.items()}
+    if solution.initial_energy is not None:
+        chosen = solution.initial_energy
+        actions["initial_energy"] = {name_of(unit): float(energy) for unit, energy in chosen.items()}
+    return actions
+
+
 def json_of(solution: Result | Solution | pd.DataFrame) -> dict[str, Any]:
     if isinstance(solution, Result):
         return solution.to_dict()
@@ -103,7 +134,7 @@ def json_of(solution: Result | Solution | pd.DataFrame) -> dict[str, Any]:
         solution = Solution(solution)
     on = None if solution.on is None else columns_of(solution.on)
     objective = None if solution.objective is None else float(solution.objective)
-    return {"power": columns_of(solution.power), "on": on, "objective": objective}
+    return {"power": columns_of(solution.power), "on": on, "objective": objective} | actions_of(solution)
 
 
 def verify(

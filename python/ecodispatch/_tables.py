@@ -20,6 +20,7 @@ BY_PERIOD = {
     *("inflows", "min_energy", "max_energy", "line_limits", "min_flows", "max_flows"),
 }
 BY_NAME = {"units", "candidates", "losses", "interfaces", "reserve_products"}
+ONLY_COLUMN = {"demand": "demand", "isolated_buses": "bus"}
 PERIOD_HEADINGS = {"period", "hour", "time", "timestamp", "datetime"}
 NAME_HEADINGS = {
     "name",
@@ -59,16 +60,16 @@ def frame_of(name: str, table: Table) -> pd.DataFrame:
         frame = pd.DataFrame(cells)
     except (TypeError, ValueError) as error:
         raise Error(f"no table can be made of this {type(table).__name__}: {error}", f"{name}.csv") from None
-    return frame.set_axis(["demand"], axis=1) if name == "demand" and is_bare(table) else frame
+    return frame.set_axis([ONLY_COLUMN[name]], axis=1) if name in ONLY_COLUMN and is_bare(table) else frame
 
 
 def is_bare(table: Table) -> bool:
-    """Whether it holds one series of numbers, without the name of a column."""
+    """Whether it holds one series, without the name of a column."""
     import numpy as np
     import pandas as pd
 
     return not isinstance(table, pd.DataFrame | Mapping) and not any(
-        isinstance(cell, Mapping | Sequence | np.ndarray)
+        isinstance(cell, Mapping | Sequence | np.ndarray) and not isinstance(cell, str)
         for cell in np.atleast_1d(np.array(table, object))[:1]
     )
 
@@ -80,13 +81,15 @@ def csv_of(name: str, table: Table) -> bytes:
     frame = frame_of(name, table).rename(columns=name_of)
     headings = {column.lower() for column in frame.columns}
     has_keys = all(level is not None and level not in frame.columns for level in frame.index.names)
+    # An index that has no name has never named the lines, whose flows are known by their ends.
+    is_named = name in BY_NAME or (name == "links" and not has_keys and frame.index.inferred_type == "string")
     if frame.index.nlevels > 1 and not has_keys:
         raise Error("each level of its index needs the name of a column", f"{name}.csv")
     if name in BY_PERIOD and not headings & PERIOD_HEADINGS and frame.index.nlevels == 1:
         if frame.index.name is None and pd.api.types.is_integer_dtype(frame.index):
             frame = in_order(frame).set_axis(range(1, len(frame) + 1))
         frame = frame.reset_index(names="period")
-    elif name in BY_NAME and "name" not in headings and frame.index.nlevels == 1:
+    elif is_named and "name" not in headings and frame.index.nlevels == 1:
         frame = frame.reset_index(names="name")
     elif has_keys:
         frame = frame.reset_index()
@@ -94,6 +97,22 @@ def csv_of(name: str, table: Table) -> bytes:
         if str(heading).lower() in NAME_HEADINGS:
             frame.isetitem(k, frame.iloc[:, k].map(name_of, na_action="ignore").to_numpy())
     return frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").encode()
+
+
+def shares_of(loads: dict[str, list[float]], old: Any, new: Any) -> dict[str, Any]:
+    """The loads, as the demand goes from `old` to `new`.
+
+    A demand of 0 or less has no shares, so its change is spread by the loads' sizes, or evenly if all are 0.
+    """
+    import numpy as np
+
+    if not loads:
+        return {}
+    parts = np.array(list(loads.values()))
+    sizes = np.where(parts.any(axis=0), abs(parts), 1)
+    scaled = parts * (new / np.where(old > 0, old, 1))
+    shifted = parts + (new - old) * sizes / sizes.sum(axis=0)
+    return dict(zip(loads, np.where(old > 0, scaled, shifted), strict=True))
 
 
 def tables_for_demand(case: _core.Case, demand: Table) -> dict[str, pd.DataFrame]:
@@ -110,10 +129,9 @@ def tables_for_demand(case: _core.Case, demand: Table) -> dict[str, pd.DataFrame
         cause = f"the case has reserves or loads for {len(old)} periods; give whole tables for {len(frame)}"
         raise Error(cause, "demand.csv")
     new = pd.to_numeric(frame["demand"], errors="coerce").to_numpy()
-    growth = new / np.where(old > 0, old, 1)
     columns = {name: np.resize(series, len(frame)) for name, series in reserves.items()}
-    columns |= {name: growth * series for name, series in companies.items()}
+    columns |= shares_of(companies, old, new)
     tables = {"demand": frame.assign(**columns)}
     if buses:
-        tables["loads"] = pd.DataFrame({bus: growth * series for bus, series in buses.items()}, frame.index)
+        tables["loads"] = pd.DataFrame(shares_of(buses, old, new), frame.index)
     return tables

@@ -10,7 +10,10 @@ import pytest
 from conftest import PROGRAM, ROOT
 
 BUILD = Path(PROGRAM).parent
-PAGES = ["README.md", "docs/reproduce.md", "docs/real-time.md", "docs/verify-a-tool.md", "docs/python.md"]
+PAGES = [
+    "README.md",
+    *(f"docs/{name}.md" for name in ("reproduce", "real-time", "verify-a-tool", "python", "pypsa")),
+]
 # These build the project or install it. .ci/run and tests/packages.sh run them.
 BUILDS = re.compile(r"(sudo )?(make|pip install) ?")
 
@@ -29,6 +32,7 @@ def run_cpp(folder, code):
         BUILD / "libecodispatch.a",
         "-fopenmp",
         "-lfmt",
+        "-lz",
         *highs,
         "-lhighs",
         *(f"-Wl,-rpath,{d[2:]}" for d in highs),

@@ -154,6 +154,9 @@ def test_what_the_first_release_pickled_still_opens():
     case, result = pickle.loads(Path(__file__).with_name("stored-0.1.pickle").read_bytes())
     assert result.power.equals(ed.commit(case).power)
     assert ed.verify(case, result).optimality == "optimal"
+    assert (result.shortfall_cost, result.initial_energy) == (0, {})
+    for frame in (result.link_flows, result.awards, result.unserved, result.reserve_prices, result.spilled):
+        assert frame.shape == (len(result.power), 0)
 
 
 def test_verify_takes_frames_results_and_files(case, write):
@@ -163,6 +166,83 @@ def test_verify_takes_frames_results_and_files(case, write):
     verdict = ed.verify(case, ed.Solution(best.power.assign(A=[100, 160, 100], B=[0, 40, 0]), objective=1))
     assert verdict.violations[["rule", "unit", "period"]].to_numpy().tolist() == [["pmax", "A", 2]]
     assert verdict.claims["verdict"].tolist() == ["wrong"]
+
+
+def test_links_lines_and_shortfalls_go_in_and_come_out_as_frames():
+    units = pd.DataFrame({"bus": ["a", "c"], "pmin": 0, "pmax": [500, 30], "cost_1": [10, 70]}, ["A", "C"])
+    case = ed.Case(
+        units=units,
+        loads={"b": [50, 120], "c": [20, 100], "d": [0, 5]},
+        lines=[{"name": "tie", "from": "a", "to": "b", "x": 1, "overload_price": 7}],
+        line_limits={"tie": [100, 150]},
+        links=pd.DataFrame(
+            {"from": "b", "to": "c", "min_flow": 0, "max_flow": 90, "efficiency": 0.5}, ["dc"]
+        ),
+        interfaces=pd.DataFrame({"limit": 60}, ["south"]),
+        interface_lines=[{"interface": "south", "line": "dc"}],
+        isolated_buses=["d"],
+        shortfall_prices=[{"rule": "unserved", "price": 1000}],
+    )
+    result = ed.dispatch(case)
+    wanted = {
+        "flows": {"tie": [90, 180]},
+        "link_flows": {"dc": [40, 60]},
+        "interface_flows": {"south": [40, 60]},
+        "overloads": {"tie": [0, 30]},
+        "unserved": {"c": [0, 40], "d": [0, 5]},
+        "line_prices": {"tie": [0, 7]},
+        "link_prices": {"dc": [0, 0]},
+        "interface_prices": {"south": [0, 0.5 * 1000 - 17]},
+    }
+    for name, columns in wanted.items():
+        assert getattr(result, name).round(5).to_dict("list") == columns, name
+    assert (result.cost, result.shortfall_cost) == approx((2700 + 2100, 45_000 + 210))
+
+    given = {"link_flows": result.link_flows, "unserved": result.unserved}
+    verdict = ed.verify(case, ed.Solution(result.power, **given))
+    assert (verdict.optimality, verdict.shortfall_cost) == ("optimal", approx(45_210))
+    for name in ("unserved", "overloads"):
+        assert getattr(verdict, name).round(5).to_dict("list") == wanted[name]
+    for name, frame in given.items():
+        assert not ed.verify(case, ed.Solution(result.power, **given | {name: frame / 2})).feasible
+
+
+def test_reserve_products_go_in_and_come_out_as_frames(case):
+    products = pd.DataFrame({"units": "A", "shortfall_price": 25}, ["spin"])
+    case = case.replace(demand=[200, 240], reserve_products=products, reserve_requirements={"spin": [20, 30]})
+    result = ed.commit(case)
+    assert result.required_reserve["spin"].tolist() == [20, 30]
+    assert result.awards["spin"]["A"].tolist() == approx([20, 10])
+    assert result.missing_reserve["spin"].tolist() == approx([0, 20])
+    assert result.reserve_prices["spin"].tolist() == approx([10, 25])
+    verdict = ed.verify(case, ed.Solution(result.power, awards=result.awards))
+    assert (verdict.optimality, verdict.missing_reserve["spin"].tolist()) == ("optimal", approx([0, 20]))
+    more = ed.Solution(result.power, awards={"spin": result.awards["spin"] + 5})
+    assert set(ed.verify(case, more).violations["rule"]) == {"award"}
+    with pytest.raises(ed.Error, match="two levels of columns"):
+        ed.verify(case, ed.Solution(result.power, awards=result.awards["spin"]))
+
+
+def test_storage_goes_in_and_comes_out_as_frames():
+    dam = {"name": "dam", "pmin": 0, "pmax": 20, "storage_energy": 10, "cyclic": 1}
+    case = ed.Case(
+        units=[{"name": "gas", "pmin": 0, "pmax": 99, "cost_1": 10}, dam],
+        demand=[50, 50],
+        inflows={"dam": [0, 45]},
+    )
+    result = ed.dispatch(case)
+    assert (result.cost, result.initial_energy) == (approx(700), {"dam": approx(10)})
+    assert result.stored["dam"].tolist() == approx([0, 10], abs=1e-6)
+    assert result.spilled["dam"].tolist() == approx([0, 15], abs=1e-6)
+    for energy, is_feasible in ((10, True), (5, False)):
+        solution = ed.Solution(result.power, spilled=result.spilled, initial_energy={"dam": energy})
+        assert ed.verify(case, solution).feasible == is_feasible
+
+
+def test_a_demand_of_zero_or_less_can_be_replaced():
+    units = {"name": ["A"], "bus": "a", "pmin": -99, "pmax": 99, "cost_1": 1}
+    case = ed.Case(units=units, lines=[{"from": "a", "to": "b", "x": 1}], loads={"a": [0, -30], "b": [0, 10]})
+    assert ed.dispatch(case.replace(demand=[8, 20])).flows["a-b"].tolist() == approx([4, 20])
 
 
 def test_an_infeasible_case_is_a_status(case):

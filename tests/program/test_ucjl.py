@@ -344,7 +344,7 @@ def test_gzip_has_the_limit_of_any_file(tmp_path):
         ({"_module": "pandapower.auxiliary"}, "pandapower"),
         ({"power": {"A": [1]}}, "a solution, not a case"),
         (solution([1], [1]), "a solution, not a case"),
-        ([1, 2], "not of a format that is read"),
+        ([1, 2], "must be an object"),
         ({}, "not of a format that is read"),
     ],
 )

@@ -19,6 +19,7 @@ bool has_any_key(const JsonPlace& top, std::initializer_list<std::string_view> k
 }
 
 const char* foreign_format(const JsonPlace& top) {
+  if (!top.is_object()) return "the top level must be an object";
   if (has_any_key(top, {"power"}) || ucjl::is_solution(top)) return "this is a solution, not a case";
   if (has_any_key(top, {"elements"})) return "this looks like a file of Egret, which is not read";
   if (has_any_key(top, {"baseMVA"})) return "this looks like a file of PowerModels, which is not read";

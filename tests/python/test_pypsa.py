@@ -96,6 +96,16 @@ def test_our_answer_in_the_network_is_what_pypsa_writes_there():
     assert ours.statistics.energy_balance.iplot.area().data
 
 
+def test_the_loads_of_a_bus_share_what_is_unserved():
+    network = town((600, 100))
+    network.add("Load", "mill", bus="town", p_set=300)
+    case = ed.from_pypsa(network)[0].replace(shortfall_prices=[{"rule": "unserved", "price": 1000}])
+    ed.to_pypsa(network, ed.dispatch(case))
+    assert network.loads_t.p.to_numpy() == approx(np.array([[300, 150], [100, 300]]))
+    assert network.buses_t.marginal_price["town"].tolist() == approx([1000, 50])
+    assert network.objective == approx(16_500 + 450_000 + 14_000)
+
+
 def test_a_result_of_another_network_or_without_a_schedule_is_not_written():
     network = town()
     for other, message in [

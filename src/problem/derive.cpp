@@ -3,6 +3,7 @@
 #include "problem/slice.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace ecodispatch {
 namespace {
@@ -85,8 +86,10 @@ Problem rules_only(Problem problem) {
     unit.switching.stop_cost = 0;
     Switching& rules = unit.switching;
     rules.fuel_prices.clear();
-    rules.restart_costs.assign(std::max(rules.min_down + 1, rules.restart_fuel.size()), 0);
-    rules.first_start_costs.assign(std::max(rules.held + 1, rules.first_start_fuel.size()), 0);
+    if (!rules.restart_costs.empty()) {  // A problem of dispatch has none, and is told by that.
+      rules.restart_costs.assign(std::max(rules.min_down + 1, rules.restart_fuel.size()), 0);
+      rules.first_start_costs.assign(std::max(rules.held + 1, rules.first_start_fuel.size()), 0);
+    }
     if (std::optional<Storage>& storage = unit.storage)
       storage->charge_cost = storage->discharge_cost = storage->spill_cost = storage->holding_cost = 0;
   }

@@ -1,5 +1,6 @@
 // reserve_products.csv and shortfall_prices.csv.
 #include <algorithm>
+#include <utility>
 
 #include "io/tables/tables.hpp"
 #include "io/text/words.hpp"

@@ -1,6 +1,7 @@
 // What only the studies of the whole system can model.
 #include <algorithm>
 
+#include "ecodispatch/model/error.hpp"
 #include "model/faults/faults.hpp"
 #include "model/islands.hpp"
 

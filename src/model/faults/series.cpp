@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ecodispatch/model/error.hpp"
 #include "model/faults/faults.hpp"
 #include "model/limits.hpp"
 

@@ -201,6 +201,16 @@ Findings units_without_a_way(const Problem& problem) {
   return findings;
 }
 
+/// Minus infinity for a unit without one.
+double most_on_trajectory(const Resource& unit) {
+  double most = -unlimited;
+  for (const auto* points :
+       {&unit.trajectories.before_start, &unit.trajectories.after_stop, &unit.trajectories.left_over}) {
+    for (const TrajectoryPoint& point : *points) most = std::max(most, point.power);
+  }
+  return most;
+}
+
 /// What the units that must be on in period `t` give at least, and those that may be at most.
 Interval reach_in(const Problem& problem, std::size_t t, Obstacles& kept_on, Obstacles& kept_off) {
   Interval reach;
@@ -215,12 +225,7 @@ Interval reach_in(const Problem& problem, std::size_t t, Obstacles& kept_on, Obs
                                           : Interval{unit.yield * own.low, unit.yield * own.high};
     const bool is_forced = !allows(rules.forced, t, 0);
     const bool is_free = !rules.must_run && t >= rules.held && !is_forced;
-    double while_off = is_free ? 0 : -unlimited;
-    for (const auto* points :
-         {&unit.trajectories.before_start, &unit.trajectories.after_stop, &unit.trajectories.left_over}) {
-      for (const TrajectoryPoint& point : *points) while_off = std::max(while_off, point.power);
-    }
-    reach.high += std::max(range.high, while_off);
+    reach.high += std::max({range.high, is_free ? 0 : -unlimited, most_on_trajectory(unit)});
     reach.low += is_free ? std::min(range.low, 0.0) : range.low;
     if (is_free) continue;
     if (range.low > 0 && !is_forced)
@@ -286,6 +291,20 @@ Findings limits_at_fault(const Problem& problem, bool by_lagrange, Deadline& dea
   });
 }
 
+/// The first period that fails is from `first` to `last`, and missing its demand or reserve was no way out.
+std::string cause_not_found(std::size_t first, std::size_t last, Deadline& deadline) {
+  if (first == last && deadline.left() > 0) {
+    return fmt::format(
+        "no schedule gets through period {}, whatever its demand: the ramps, stop_limit or minimum times of "
+        "a unit keep it from its range or its forced status there",
+        last);
+  }
+  return fmt::format(
+      "the demand and reserve cannot be met through period {}; the first that fails is {} or later, "
+      "and the search for it ran out of time",
+      last, first);
+}
+
 }  // namespace
 
 Findings screen_commitment(const Problem& problem) {
@@ -322,10 +341,7 @@ Findings explain_commitment(const Problem& problem, Deadline& deadline, int thre
     const std::size_t offset = problem.first_period - 1;
     Finding& finding = first.emplace_back();
     finding.shortfall = {.rule = "balance", .period = offset + unmet, .amount = NAN};
-    finding.text = fmt::format(
-        "the demand and reserve cannot be met through period {}; the first that fails is {} or later, "
-        "and the search for it ran out of time",
-        offset + unmet, offset + met + 1);
+    finding.text = cause_not_found(offset + met + 1, offset + unmet, deadline);
   }
   if (!first.empty() || !screened.empty()) return followed_by_later(std::move(first), std::move(screened));
   return limits_at_fault(problem, prices, deadline, threads);

@@ -180,8 +180,11 @@ void ResourceMaker::add_starts(Resource& resource) const {
 void ResourceMaker::add_storage(Resource& resource) const {
   const double hours = system_.period_hours;
   const double weight = goal_.minimize == "cost" ? unit_.penalty_factor * hours : 0;
+  // Under a rolling horizon a cyclic unit ends at its initial energy, which must then be allowed.
+  const double least_initial =
+      unit_.cyclic ? in_period(unit_.series.min_energy, system_.periods() - 1, unit_.min_energy) : 0;
   resource.storage = {.capacity = *unit_.storage_energy / hours,
-                      .initial = unit_.initial_energy / hours,
+                      .initial = std::max(unit_.initial_energy, least_initial) / hours,
                       .final = unit_.cyclic ? 0 : unit_.final_energy.value_or(unit_.initial_energy) / hours,
                       .charge_efficiency = unit_.charge_efficiency,
                       .discharge_efficiency = unit_.discharge_efficiency,

@@ -68,6 +68,9 @@ std::optional<Actions> least_missing(const Case& system, const Layout& layout, c
   problem.on = with_width<std::uint8_t>(schedule.on, problem.units(), 1);
   const Grid<double> given = outputs_of(system, layout, schedule);
   Grid<Interval> ranges(problem.periods(), problem.units(), {});
+  Scope scope{Relaxation::of_all({0, SIZE_MAX})};
+  // Or else storage would shed energy by going both ways, which the checker allows only a simultaneous unit.
+  scope.charging = Commitment(problem.periods(), problem.units(), 0);
   for (std::size_t t = 0; t < problem.periods(); ++t) {
     if (losses) problem.demand[t] += losses->at(given.row(t));
     for (std::size_t i = 0; i < problem.units(); ++i) {
@@ -77,9 +80,9 @@ std::optional<Actions> least_missing(const Case& system, const Layout& layout, c
       const Interval allowed = problem.resources[i].range_in(t);
       const double held = std::clamp(given(t, i), allowed.low, allowed.high);
       ranges(t, i) = is_free ? allowed : Interval{held, held};
+      scope.charging(t, i) = held < 0 ? 1 : 0;
     }
   }
-  Scope scope{Relaxation::of_all({0, SIZE_MAX})};
   scope.ranges = &ranges;
   scope.level_price = scope.change_price = scope.miss_price = price_above_all(problem);
   const Solution solution = solve_with_lines(

@@ -43,11 +43,14 @@ Findings row_findings(const Problem& problem, RowKind kind, std::size_t t, const
     if (kind == RowKind::product) {
       findings.push_back(reserve_finding(problem, row, -excess));
     } else if (kind == RowKind::island) {
+      // The first island has no row, so its own fault shows in the rows of the others.
       findings.push_back(
           {shortfall,
-           fmt::format("in period {}, the island of bus {} has {:.7g} MW too {}, and its links can carry no "
-                       "more of that; if it has none, it must balance alone",
-                       shortfall.period, row.subject, shortfall.amount, excess < 0 ? "little" : "much")});
+           fmt::format(
+               "in period {}, the island of bus {} has {:.7g} MW too {}, or the other islands have too "
+               "{}, and no link can carry more between them",
+               shortfall.period, row.subject, shortfall.amount, excess < 0 ? "little" : "much",
+               excess < 0 ? "much" : "little")});
     } else {
       shortfall.amount *= problem.period_hours;
       findings.push_back(
@@ -104,9 +107,10 @@ Finding reserve_finding(const Problem& problem, const CouplingRow& row, double s
   const std::size_t period = row.period + problem.first_period;
   const double nearest = round_toward(std::max(row.bounds.low - shortfall, 0.0), -1);
   return {{rule, row.subject, period, shortfall, nearest},
-          fmt::format("the {0} of {1:.10g} MW in period {2} is {3:.7g} MW more than the units can hold; "
-                      "the nearest {0} that works is {4} MW",
-                      row.subject.empty() ? rule : row.subject, row.bounds.low, period, shortfall, nearest)};
+          fmt::format("the {0} of {1:.10g} MW{2} in period {3} is {4:.7g} MW more than the units can hold; "
+                      "the nearest {0} that works is {5} MW",
+                      row.subject.empty() ? rule : "requirement", row.bounds.low,
+                      row.subject.empty() ? "" : " for " + row.subject, period, shortfall, nearest)};
 }
 
 Finding limit_finding(const Problem& problem, const CouplingRow& limit, double least,

@@ -58,6 +58,8 @@ void read_links(CsvReader& table, Case& system) {
     if (link.name.empty()) link.name = link.from + "-" + link.to;
     require_sound(table, link_fault(link));
     require_new_name(table, link.name, seen);
+    // Above 1 is no slip: a heat pump is such a link.
+    if (link.efficiency > 10) table.warn("efficiency", "this is a fraction, but it looks like a percentage");
     if (link.min_flow == -unlimited && link.limit > 0 && (link.efficiency != 1 || link.cost != 0)) {
       table.warn(link.cost != 0 ? "cost" : "efficiency",
                  "a flow backward gains what one forward loses or pays; for a loss or a cost both ways, give "

@@ -59,6 +59,13 @@ void add_flow_target(Targets& targets, std::string name, Path& path,
                          }});
 }
 
+/// Other tools state the availability as a share, or as 1 for a unit that is whole.
+bool seems_in_shares(const Unit& unit) {
+  const auto is_share = [](double pmax) { return pmax > 0 && pmax <= 1; };
+  return unit.pmax >= 10 && std::ranges::any_of(unit.series.pmax, is_share) &&
+         std::ranges::max(unit.series.pmax) <= 1;
+}
+
 }  // namespace
 
 void read_unit_series(CsvReader& table, const UnitSeriesTable& kind, Calendar& calendar, Case& system) {
@@ -73,6 +80,8 @@ void read_unit_series(CsvReader& table, const UnitSeriesTable& kind, Calendar& c
   for (const Unit& unit : system.units) {
     if (kind.series == &UnitSeries::fuel_price && !unit.series.fuel_price.empty() && is_zero(unit.fuel))
       table.warn(unit.name, "the unit has no fuel curve, so this prices only its starts");
+    if (kind.series == &UnitSeries::pmax && seems_in_shares(unit))
+      table.warn(unit.name, "these are MW, but they look like shares of pmax");
   }
 }
 

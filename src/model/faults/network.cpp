@@ -144,7 +144,8 @@ void validate_network(const Case& system) {
   validate_interfaces(system);
   if (!system.has_network()) return;
   if (system.bus_loads.empty())
-    throw Error({"loads.csv"}, "the lines need the load of each bus, but this table is missing");
+    throw Error({"loads.csv"}, fmt::format("the {} need the load of each bus, but this table is missing",
+                                           system.lines.empty() ? "links" : "lines"));
   validate_places(system);
   if (system.loss_matrix && std::ranges::max(islands_of(system)) > 0)
     throw Error(

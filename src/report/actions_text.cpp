@@ -133,8 +133,10 @@ void write_reserves(std::ostream& out, const Result& result) {
   table.add_formatted("Periods with a price", column_of<std::string>(reserves, [](const ReserveResult& each) {
                         return std::to_string(periods_above_zero(each.price));
                       }));
-  table.add_numbers("Mean price",
-                    numbers_of(reserves, [](const ReserveResult& each) { return mean_of(each.price); }), 3);
+  table.add_numbers(
+      "Mean price",
+      numbers_of(reserves, [](const ReserveResult& each) { return without_rounding(mean_of(each.price)); }),
+      3);
   table.add_numbers("Highest price",
                     numbers_of(reserves, [](const ReserveResult& each) { return highest_of(each.price); }),
                     3);

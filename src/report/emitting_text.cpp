@@ -4,6 +4,7 @@
 
 #include <ostream>
 
+#include "report/series.hpp"
 #include "report/table.hpp"
 
 namespace ecodispatch {
@@ -89,6 +90,9 @@ void write_text(std::ostream& out, const Comparison& comparison, Detail detail) 
     rows.emplace_back(of(clean), of(cheap));
   };
   add("Cost", [](const Result& each) { return each.cost; });
+  // A cap that is met by shedding load would otherwise seem to save money.
+  add("Shortfalls",
+      [](const Result& each) { return each.shortfall_cost < least_cost_reported ? 0 : each.shortfall_cost; });
   add("Penalties",
       [](const Result& each) { return each.system.penalty + (each.air ? each.air->penalty : 0); });
   for (const auto& entry : clean.emissions) {

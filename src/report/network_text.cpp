@@ -58,8 +58,10 @@ void write_flow_table(std::ostream& out, const char* heading, const std::vector<
   if (paths.empty()) return;
   Table table;
   table.add_text(heading, column_of<std::string>(paths, &FlowResult::name));
-  table.add_numbers("Lowest flow",
-                    numbers_of(paths, [](const FlowResult& path) { return std::ranges::min(path.flow); }), 1);
+  table.add_numbers(
+      "Lowest flow",
+      numbers_of(paths, [](const FlowResult& path) { return without_rounding(std::ranges::min(path.flow)); }),
+      1);
   table.add_numbers("Highest flow",
                     numbers_of(paths, [](const FlowResult& path) { return highest_of(path.flow); }), 1);
   table.add_formatted("Periods with a price", column_of<std::string>(paths, [](const FlowResult& path) {
@@ -84,13 +86,15 @@ void write_bus_price_table(std::ostream& out, const Result& result) {
                                                                                 result.bus_prices.end());
   std::ranges::stable_sort(buses, {}, [](const auto& bus) { return bus.first.size(); });  // 9 before 10.
   const auto lowest = [](const auto& bus) {
-    return std::ranges::min(bus.second, {}, [](auto price) { return price.value_or(unlimited); });
+    return without_rounding(
+        std::ranges::min(bus.second, {}, [](auto price) { return price.value_or(unlimited); }));
   };
   Table table;
   table.add_text("Bus", column_of<std::string>(buses, [](const auto& bus) { return bus.first; }));
   table.add_numbers("Lowest price", numbers_of(buses, lowest), 3);
-  table.add_numbers("Highest price",
-                    numbers_of(buses, [](const auto& bus) { return std::ranges::max(bus.second); }), 3);
+  table.add_numbers(
+      "Highest price",
+      numbers_of(buses, [](const auto& bus) { return without_rounding(std::ranges::max(bus.second)); }), 3);
   table.write(out);
 }
 

@@ -1,6 +1,7 @@
 #include "report/series.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace ecodispatch {
@@ -33,13 +34,17 @@ std::vector<PricedShortfall> shortfalls_by_kind(const NamedSeries& unserved, con
 
 }  // namespace
 
+std::optional<double> without_rounding(std::optional<double> value) {
+  return value && std::abs(*value) <= least_reported ? 0 : value;
+}
+
 std::size_t periods_above_zero(std::span<const double> series) {
   return static_cast<std::size_t>(
       std::ranges::count_if(series, [](double value) { return value > least_reported; }));
 }
 
 std::optional<double> highest_of(std::span<const double> series) {
-  return series.empty() ? std::nullopt : std::optional(std::ranges::max(series));
+  return series.empty() ? std::nullopt : without_rounding(std::ranges::max(series));
 }
 
 double mean_of(std::span<const double> series) {

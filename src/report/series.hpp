@@ -17,6 +17,8 @@ inline constexpr double least_reported = 1e-6;
 /// Money below this would be printed as 0.00.
 inline constexpr double least_cost_reported = 0.005;
 
+/// A table gives a column as many places as its largest value needs, so rounding must not pass for one.
+[[nodiscard]] std::optional<double> without_rounding(std::optional<double> value);
 [[nodiscard]] std::size_t periods_above_zero(std::span<const double> series);
 /// Nothing if the series is empty.
 [[nodiscard]] std::optional<double> highest_of(std::span<const double> series);

@@ -93,6 +93,17 @@ def test_a_least_fuel_and_a_cyclic_level(write):
     assert rows_under(lines, "Storage Chosen initial MWh", 1) == ["S 20.000"]
 
 
+def test_a_comparison_shows_the_load_that_a_cap_sheds(write):
+    write("case/demand.csv", "period,demand\n1,100\n")
+    write("case/shortfall_prices.csv", "rule,price\nunserved,500\n")
+    folder = write("case/units.csv", "name,pmin,pmax,cost_1,emit_co2_1\nA,0,100,10,1\n").parent
+    lines = printed("commit", folder, "--cap", "co2=80", "--compare")
+    assert rows_under(lines, "Environmental", 2) == [
+        "Cost 800.00 1,000.00 -20.0%",
+        "Shortfalls 10,000.00 0.00 -",
+    ]
+
+
 def test_a_name_cannot_steer_the_terminal(strained):
     for table in strained.iterdir():
         text = table.read_text()

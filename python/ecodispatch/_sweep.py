@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import inspect
 import os
 import pickle
 import re
 import tempfile
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -59,6 +60,33 @@ def source_of(study: Callable[..., Any]) -> str:
         return ""
 
 
+def paths_in(value: object) -> Iterator[Path]:
+    """Every text may be one, and is looked up."""
+    if isinstance(value, str | os.PathLike):
+        yield Path(os.fsdecode(value))
+    elif isinstance(value, partial):
+        yield from paths_in([value.func, value.args, value.keywords])
+    elif isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from paths_in(each)
+
+
+def contents_named_in(value: object, kept: Path) -> list[tuple[str, str]]:
+    """The digests of the files that `value` names, and of those directly in the folders that it names."""
+    digests = []
+    for path in paths_in(value):
+        try:
+            if not path.parts or path.samefile(kept):
+                continue
+        except (OSError, ValueError):  # It names no file.
+            continue
+        for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+            if file.is_file() and os.access(file, os.R_OK):
+                with file.open("rb") as content:
+                    digests.append((str(file), hashlib.file_digest(content, "sha256").hexdigest()))
+    return digests
+
+
 def sweep(
     study: Callable[..., Found],
     case: Case,
@@ -71,35 +99,41 @@ def sweep(
     """Calls `study(case, **variation)` for each variation, and returns the results under the same names.
 
     A variation's key "replace" holds the arguments of `Case.replace`. The work goes to `client`, a
-    `dask.distributed.Client`, or else to `workers` local processes, by default one per core.
+    `dask.distributed.Client`, or else to `workers` local processes, by default one for each core that this
+    process may use.
 
-    Each result is kept in `folder` as it comes, under a hash of the study, the case and the variation, and
-    a later call computes only what is missing. If a variation fails, the others still finish and are kept,
-    and its error is then raised. The files are pickles, so use only a folder that you trust.
+    Each result is kept in `folder` as it comes, under a hash of the study, the case, the variation and the
+    files that it names, and a later call computes only what is missing. If a variation fails, the others
+    still finish and are kept, and its error is then raised. The files are pickles, so use only a folder
+    that you trust.
     """
     try:
         import cloudpickle
         import distributed
         from dask.base import tokenize
+        from dask.system import cpu_count
     except ImportError as missing:
         raise ImportError("sweep needs Dask: pip install 'dask[distributed]'") from missing
     if client is not None and workers is not None:
         raise TypeError("give client or workers, not both")
 
     state = case.__getstate__()
-    common = tokenize(_core.version, study, source_of(study), state)
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    files = {
-        name: Path(
-            folder, f"{re.sub(r'[^A-Za-z0-9.]+', '_', str(name))[:60]}-{tokenize(common, dict(each))}.pickle"
-        )
-        for name, each in variations.items()
-    }
+    (kept := Path(folder)).mkdir(parents=True, exist_ok=True)
+    # Two builds of one version may differ.
+    build = [digest for _, digest in contents_named_in([_core.__file__, Path(__file__).parent], kept)]
+    common = tokenize(build, study, source_of(study), state)
+
+    def file_of(name: Name) -> Path:
+        token = tokenize(common, dict(variations[name]), contents_named_in([study, variations[name]], kept))
+        return kept / f"{re.sub(r'[^A-Za-z0-9.]+', '_', str(name))[:60]}-{token}.pickle"
+
+    files = {name: file_of(name) for name in variations}
     missing_names = [name for name, file in files.items() if not is_finished(file)]
     failures: dict[Name, Exception] = {}
+    unkept: dict[Name, bytes] = {}
     with ExitStack() as stack:
         if missing_names and client is None:
-            count = min(workers or os.cpu_count() or 1, len(missing_names))
+            count = min(workers or cpu_count(), len(missing_names))
             local = {"threads_per_worker": 1, "dashboard_address": None, "memory_limit": None}
             client = stack.enter_context(distributed.Client(n_workers=count, set_as_default=False, **local))
         # As an argument the case would be sent with every task, and scattered it would die with its worker.
@@ -114,7 +148,10 @@ def sweep(
         for future in distributed.as_completed(list(futures), loop=client.loop) if futures else ():
             name = futures.pop(future)
             try:
-                write_whole(files[name], future.result())
+                if file_of(name) == files[name]:
+                    write_whole(files[name], future.result())
+                else:  # A file changed while the study ran, so it is not known which content it read.
+                    unkept[name] = future.result()
             except Exception as error:
                 failures[name] = error
             future.release()
@@ -125,4 +162,4 @@ def sweep(
             f"the others are kept in {folder}."
         )
         raise failures[first]
-    return {name: pickle.loads(file.read_bytes()) for name, file in files.items()}
+    return {name: pickle.loads(unkept.get(name) or file.read_bytes()) for name, file in files.items()}

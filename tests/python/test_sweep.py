@@ -3,6 +3,7 @@
 import importlib
 import os
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -86,3 +87,52 @@ def test_a_study_whose_module_was_edited_is_run_again(tmp_path, monkeypatch):
             (tmp_path / "edited.py").write_text(f"def study(case):\n    return {factor} * len(case.demand)\n")
             study = importlib.reload(importlib.import_module("edited")).study
             assert ed.sweep(study, DAY, {"a": {}}, tmp_path / "kept", client=threads) == {"a": factor * 24}
+
+
+@pytest.fixture
+def in_process():
+    with Client(processes=False, dashboard_address="127.0.0.1:0", set_as_default=False) as threads:
+        yield threads
+
+
+@pytest.mark.parametrize("way", ["text", "path", "partial", "folder"])
+def test_a_file_that_changed_is_read_again(tmp_path, in_process, way):
+    case = ed.Case(units=[{"name": "A", "pmin": 50, "pmax": 150, "cost_1": 10}], demand=[100])
+    (tmp_path / "tool").mkdir()
+    file = tmp_path / "tool" / "answer.csv"
+    study, variation = {
+        "text": (ed.verify, {"solution": str(file)}),
+        "path": (ed.verify, {"solution": file}),
+        "partial": (partial(ed.verify, solution=file), {}),
+        "folder": (lambda case, runs: ed.verify(case, runs[0] / "answer.csv"), {"runs": [file.parent]}),
+    }[way]
+    for power in (100, 101, 100):  # The size stays, and so does the time.
+        file.write_text(f"period,A\n1,{power}\n")
+        os.utime(file, (0, 0))
+        swept = ed.sweep(study, case, {"a": variation}, tmp_path / "kept", client=in_process)
+        assert swept["a"].feasible == (power == 100)
+    assert len(list((tmp_path / "kept").iterdir())) == 2
+
+
+def test_a_result_is_not_kept_if_its_file_changed_meanwhile(tmp_path, in_process):
+    def study(case, file):
+        file.write_text("later")
+        return file.read_text()
+
+    (file := tmp_path / "input").write_text("first")
+    assert ed.sweep(study, DAY, {"a": {"file": file}}, tmp_path / "kept", client=in_process) == {"a": "later"}
+    assert not list((tmp_path / "kept").iterdir())
+
+
+def test_there_is_a_worker_for_each_core_that_may_be_used(tmp_path, monkeypatch):
+    def stop(n_workers, **_):
+        raise InterruptedError(n_workers)
+
+    monkeypatch.setattr("distributed.Client", stop)
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        with pytest.raises(InterruptedError, match=r"^1$"):
+            ed.sweep(ed.dispatch, DAY, VARIATIONS, tmp_path)
+    finally:
+        os.sched_setaffinity(0, allowed)

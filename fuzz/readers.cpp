@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "../src/io/solution/formats.hpp"
 #include "ecodispatch/io/read_case.hpp"
-#include "ecodispatch/io/read_solution.hpp"
 #include "ecodispatch/model/error.hpp"
 
 namespace {
@@ -40,7 +40,16 @@ void read_input(std::string_view reader, std::string_view input) {
   if (reader == "solution" || reader == "ucjl_solution") {
     static const ecodispatch::Case system =
         ecodispatch::read_case(reader == "solution" ? "solved" : "instance.json");
-    (void)ecodispatch::read_solution(written("solution", input), system);
+    // GLPK's file has no names, so it gets those of a model with only the outputs.
+    (void)ecodispatch::read_solution_or_claim(written("solution", input), system, [] {
+      std::vector<std::string> names;
+      for (const ecodispatch::Unit& unit : system.units) {
+        for (std::size_t t = 1; t <= system.periods(); ++t)
+          names.push_back("p_" + unit.name + "_" + std::to_string(t));
+      }
+      names.emplace_back("shape_4_units_8_periods");
+      return names;
+    });
   }
 }
 

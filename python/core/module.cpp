@@ -5,7 +5,6 @@
 
 #include "answer.hpp"
 #include "ecodispatch/io/read_case.hpp"
-#include "ecodispatch/io/read_solution.hpp"
 #include "ecodispatch/io/write_tables.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatcher.hpp"
@@ -94,9 +93,10 @@ Answer run_verify(const SharedCase& system, const std::string& file, const py::k
   auto options = goal_in<VerifyOptions>(given);
   take(given, "gap", options.tolerances.gap);
   take(given, "power_tolerance", options.tolerances.rules.power);
+  take(given, "hold_commitment", options.hold_commitment);
   return interruptibly([=](const GoesOn& goes_on) mutable {
     options.progress = goes_on;
-    const Submission submission = read_solution(file, *system);
+    const Submission submission = read_submission(file, *system, options);
     const Verdict verdict = verify(*system, submission, options);
     return answer_of(verdict, [=] { return html_page(verdict, *system, submission); });
   });

@@ -259,10 +259,15 @@ class Result(Answer):
 
 
 class Verdict(Answer):
-    """Of verify. Its cost and emissions are recomputed on the true curves."""
+    """Of verify. Its cost and emissions are recomputed on the true curves.
+
+    For a claim of infeasibility without a schedule, `objective` and `cost` are None.
+    """
 
     feasible = Key[bool]()
     optimality = Key[Literal["optimal", "not_optimal", "undecided"]]()
+    dispatch_optimality = Key[Literal["optimal", "not_optimal", "undecided"]]("undecided")
+    reason = Key[str]("")
     objective = Key[float]()
     cost = Key[float]()
     bound = Key[float | None]()

@@ -146,15 +146,18 @@ def verify(
     caps: Amounts | None = None,
     gap: float = 1e-3,
     power_tolerance: float = 1e-3,
+    hold_commitment: bool = False,
     time_limit: float = 10,
     threads: int | None = None,
 ) -> Verdict:
     """Whether a schedule is feasible, what it really costs, and whether it is optimal within `gap`.
 
     A frame holds the MW, with a row per period and a column per unit. A path is any solution file.
+    `hold_commitment` judges the dispatch alone, with the commitment that `dispatch` would keep.
     """
     options = goal(minimize, prices, caps)
     options |= {"gap": gap, "power_tolerance": power_tolerance, "time_limit": time_limit, "threads": threads}
+    options["hold_commitment"] = hold_commitment
     if isinstance(solution, str | os.PathLike):
         return Verdict(_core.verify(native_of(case), os.fspath(solution), **options))
     with scratch_folder() as folder:

@@ -37,7 +37,8 @@ Grid<double> stack_emissions(const Case& system, const Schedule& schedule, doubl
 AirQuality check_air(const Case& system, const Schedule& schedule, const PuffWeights& weights,
                      const Tolerances& tolerances, Violations& found) {
   const std::vector<std::size_t> units = AirSources(system).units;
-  const Grid<double> emitted = stack_emissions(system, schedule, tolerances.power);
+  const Grid<double> emitted =
+      stack_emissions(system, schedule, tolerances.threshold.value_or(tolerances.power));
   AirQuality quality{system.air->pollutant, column_of<std::string>(system.units, &Unit::name)};
   for (const Region& region : system.air->regions) {
     RegionAir air{.name = region.name,

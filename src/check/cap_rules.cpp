@@ -94,7 +94,7 @@ CapMeter::Reading CapMeter::read(const Cap& cap, int threads) {
 
 std::vector<double> check_caps(const Case& system, const Schedule& schedule, const Tolerances& tolerances,
                                int threads, Violations& found) {
-  CapMeter meter(system, schedule, tolerances.power);
+  CapMeter meter(system, schedule, tolerances.threshold.value_or(tolerances.power));
   std::vector<double> capped;
   for (const Cap& cap : all_caps(system)) {
     const auto [emitted, size] = cap.pollutant == "fuel" ? meter.read_fuel(cap) : meter.read(cap, threads);

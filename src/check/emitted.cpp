@@ -117,8 +117,8 @@ DynamicTotals dynamic_totals(const DynamicEmission& model, const std::vector<dou
 
 }  // namespace
 
-double periods_taken(const std::vector<TrajectoryStep>& steps, double period_hours) {
-  return std::max(std::ceil((duration_of(steps) - hour_tolerance) / period_hours), 0.0);
+double periods_taken(const std::vector<TrajectoryStep>& steps, double period_hours, double from) {
+  return std::max(std::ceil((from + duration_of(steps) - hour_tolerance) / period_hours), 0.0);
 }
 
 std::vector<double> trajectory_power(const Case& system, const Commitment& on, std::size_t unit) {

@@ -30,8 +30,9 @@ void for_each_switch(const Case& system, const Commitment& on, std::size_t index
   }
 }
 
-/// The periods that a trajectory reaches into.
-[[nodiscard]] double periods_taken(const std::vector<TrajectoryStep>& steps, double period_hours);
+/// The periods that have begun when a trajectory ends, if it begins so many hours after the first does.
+[[nodiscard]] double periods_taken(const std::vector<TrajectoryStep>& steps, double period_hours,
+                                   double from = 0);
 
 /// By period, the mean MW of the unit's starts and stops.
 [[nodiscard]] std::vector<double> trajectory_power(const Case& system, const Commitment& on,

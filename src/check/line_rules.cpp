@@ -109,7 +109,8 @@ std::vector<double> AngleFlows::in_period(const Schedule& schedule, std::size_t 
   for (int bus = 0; bus < net.size(); ++bus) surplus[first_bus_[bus]] += net[bus];
   for (std::size_t bus = 0; bus < surplus.size(); ++bus) {
     if (std::abs(surplus[bus]) > tolerance)
-      found.push_back({"island", names_[bus], t + 1, std::abs(surplus[bus])});
+      found.push_back(
+          {"island", names_[bus], t + 1, std::abs(surplus[bus]), 0, {}, surplus[bus] > 0 ? 1 : -1});
   }
   for (const Line& line : system_.lines) {
     net[index_.at(line.from)] -= line.offset;

@@ -64,8 +64,9 @@ PeriodAudit check_period(const Case& system, const Schedule& schedule, std::size
   const double tolerance = tolerances.power + tolerances.relative * std::abs(demand);
   PeriodAudit audit{.losses = losses(system, demand, power)};
   const double load = load_on_units(system, schedule.actions, period, audit.losses);
-  const double mismatch = std::abs(std::accumulate(power.begin(), power.end(), 0.0) - load);
-  if (!(mismatch <= tolerance)) found.push_back({"balance", "", period + 1, mismatch, load});
+  const double surplus = std::accumulate(power.begin(), power.end(), 0.0) - load;
+  if (!(std::abs(surplus) <= tolerance))
+    found.push_back({"balance", "", period + 1, std::abs(surplus), load, {}, surplus > 0 ? 1 : -1});
 
   const Services& services = system.services;
   const double asked = asked_reserve(system, period);

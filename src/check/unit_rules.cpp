@@ -40,18 +40,22 @@ void check_status(const Case& system, const Commitment& on, std::size_t index, V
 
 void check_times(const Case& system, const Commitment& on, std::size_t unit, Violations& found) {
   const Unit& data = system.units[unit];
+  double stopped_at = data.initial_hours;  // Hours from the start of period 1.
   for_each_switch(system, on, unit, [&](std::size_t t, bool starts, double hours) {
+    const double now = static_cast<double>(t) * system.period_hours;
+    if (!starts) stopped_at = now;
     const double least = starts ? data.min_down : data.is_out(t) ? 0 : data.min_up;
     if (hours < least - hour_tolerance) {
       found.push_back({starts ? "min_down" : "min_up", data.name, t + 1, least - hours, least});
     }
     if (!starts || !has_trajectory(data)) return;
     // A start begins within the horizon, and in a period after the last of the stop before.
-    const double starting = periods_taken(data.start_trajectory, system.period_hours) * system.period_hours;
-    const double both =
-        starting + periods_taken(data.stop_trajectory, system.period_hours) * system.period_hours;
-    const double early = std::max(both - hours, starting - static_cast<double>(t) * system.period_hours);
-    if (early > hour_tolerance) found.push_back({"start_time", data.name, t + 1, early, both});
+    const double earliest = (periods_taken(data.stop_trajectory, system.period_hours, stopped_at) +
+                             periods_taken(data.start_trajectory, system.period_hours)) *
+                            system.period_hours;
+    if (earliest - now > hour_tolerance)
+      found.push_back({"start_time", data.name, t + 1, earliest - now,
+                       earliest - (std::isfinite(stopped_at) ? stopped_at : 0)});
   });
   check_status(system, on, unit, found);
 }
@@ -125,7 +129,8 @@ Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t uni
       emitted = total([&](double power) { return emission_per_hour(data, entry.second, power); });
       continue;
     }
-    const EmittedSeries series = emitted_series(system, schedule, unit, entry.first, tolerances.power);
+    const EmittedSeries series =
+        emitted_series(system, schedule, unit, entry.first, tolerances.threshold.value_or(tolerances.power));
     emitted = std::reduce(series.by_period.begin(), series.by_period.end());
     totals.start_emissions[entry.first] = series.starts;
     totals.device_off_emissions[entry.first] = series.device_off;

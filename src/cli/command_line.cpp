@@ -91,8 +91,7 @@ void add_commit_options(CLI::App& command, Arguments& arguments) {
 CLI::App& add_verify(CLI::App& app, Arguments& arguments) {
   CLI::App& command = add_command(app, "verify", "Tell whether a tool's schedule is feasible and optimal",
                                   "ecodispatch verify data/classic/kazarlis-10 model.sol", arguments);
-  command
-      .add_option("SOLUTION", arguments.solution_path, "JSON, CSV, or a file of HiGHS, CBC, SCIP or Gurobi")
+  command.add_option("SOLUTION", arguments.solution_path, "JSON, CSV, or a MILP solver's own file")
       ->required()
       ->type_name("");
   add_goal(command, arguments);
@@ -110,6 +109,8 @@ CLI::App& add_verify(CLI::App& app, Arguments& arguments) {
   add_number("--claim-tolerance", tolerances.claim, "FRACTION", "On a claimed cost or emission");
   command.add_option("--evidence", arguments.output_path, "Write a cheaper schedule here, as JSON")
       ->type_name("FILE");
+  command.add_flag("--hold-commitment", arguments.verify.hold_commitment,
+                   "Judge the dispatch alone, with the commitment that dispatch keeps");
   command.add_flag("--require-optimal", arguments.require_optimal,
                    "Also fail unless it is optimal and no claim is wrong");
   command.add_flag("--brief", arguments.brief, "Print only the verdict and the totals");
@@ -120,7 +121,9 @@ CLI::App& add_verify(CLI::App& app, Arguments& arguments) {
 CLI::App& add_export(CLI::App& app, Arguments& arguments) {
   CLI::App& command = add_command(app, "export", "Write the commitment problem for a MILP solver",
                                   "ecodispatch export data/classic/kazarlis-10 model.mps", arguments);
-  command.add_option("MODEL", arguments.output_path, "The MPS file to write")->required()->type_name("");
+  command.add_option("MODEL", arguments.output_path, "A .mps or .lp file, with .gz to pack it")
+      ->required()
+      ->type_name("");
   add_goal(command, arguments);
   command
       .add_option("--tolerance", arguments.model.tolerance,

@@ -42,7 +42,7 @@ struct Arguments {
   std::string pollutant;
   std::size_t points = 11;
   CommitOptions commit;  ///< Only its gap, time limit, paths and windows.
-  VerifyOptions verify;  ///< Only its tolerances and time limit.
+  VerifyOptions verify;  ///< Only its tolerances, time limit and hold_commitment.
   ExportOptions model;   ///< Only its tolerance.
   SuiteOptions suite;
   ScenarioOptions scenarios;

@@ -1,7 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/print.hpp"
 #include "cli/progress.hpp"
-#include "ecodispatch/io/read_solution.hpp"
 
 namespace ecodispatch::cli {
 
@@ -13,18 +12,20 @@ ExitStatus run_verify(const Arguments& arguments) {
   options.caps = caps_of(arguments);
   options.threads = arguments.threads;
   const Case system = load_case(arguments);
-  const Submission submission = read_solution(arguments.solution_path, system);
+  const Submission submission = read_submission(arguments.solution_path, system, options);
   const Verdict verdict = with_progress(options, [&] { return verify(system, submission, options); });
   show(verdict, arguments.json, detail_of(arguments));
   save_if_asked(verdict, arguments, system, submission);
+  const char* evidence = verdict.feasible() ? "cheaper schedule" : "schedule that was found";
   if (verdict.cheaper && !arguments.output_path.empty()) {
     save_json(arguments.output_path, *verdict.cheaper);
-    std::cerr << "The cheaper schedule is in " << arguments.output_path << ".\n";
+    std::cerr << "The " << evidence << " is in " << arguments.output_path << ".\n";
   } else if (verdict.cheaper && !arguments.json) {
-    std::cerr << "--evidence FILE writes the cheaper schedule.\n";
+    std::cerr << "--evidence FILE writes the " << evidence << ".\n";
   }
   const bool is_proved = verdict.optimality == Optimality::optimal && !verdict.has_wrong_claim();
-  return verdict.feasible() && (is_proved || !arguments.require_optimal) ? solved : failed;
+  const bool passes = verdict.has_schedule ? verdict.feasible() : verdict.status_truth == Truth::right;
+  return passes && (is_proved || !arguments.require_optimal) ? solved : failed;
 }
 
 ExitStatus run_export(const Arguments& arguments) {

@@ -1,47 +1,13 @@
-#include "lp/mps.hpp"
-
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
-#include <map>
-#include <numeric>
 #include <ostream>
-#include <sstream>
-#include <tuple>
 #include <utility>
+
+#include "lp/model_file.hpp"
 
 namespace ecodispatch {
 namespace {
-
-std::vector<std::string> names_of(const std::vector<Label>& labels, std::span<const std::string> units) {
-  std::map<std::tuple<std::size_t, std::size_t, std::size_t, std::string_view>, int> uses;
-  std::vector<std::string> names;
-  for (const Label& label : labels) {
-    std::string& name = names.emplace_back(
-        label.scenario == Label::none ? label.kind : fmt::format("s{}{}", label.scenario + 1, label.kind));
-    if (const int use = ++uses[{label.unit, label.period, label.scenario, label.kind}]; use > 1)
-      name += std::to_string(use);
-    if (label.unit != Label::none) name.append("_").append(units[label.unit]);
-    if (label.period != Label::none) name.append("_").append(std::to_string(label.period + 1));
-  }
-  return names;
-}
-
-/// Readers have short line buffers, and need not know UTF-8.
-void write_comment(std::ostream& out, std::string text) {
-  constexpr std::size_t width = 76;
-  std::ranges::replace_if(
-      text, [](char c) { return c != '\n' && (c < ' ' || c > '~'); }, '?');
-  std::istringstream lines(text);
-  for (std::string line; std::getline(lines, line);) {
-    for (std::string_view rest = line; !rest.empty();) {
-      const std::size_t length = rest.size() <= width ? width : std::min(rest.rfind(' ', width), width) + 1;
-      out << "* " << rest.substr(0, length) << '\n';
-      rest.remove_prefix(std::min(length, rest.size()));
-    }
-  }
-}
 
 void write_entry(std::ostream& out, std::string_view first, std::string_view second, double value) {
   out << fmt::format(" {} {} {}\n", first, second, value + 0.0);
@@ -98,10 +64,10 @@ void write_bounds(std::ostream& out, const LinearProgram& program, std::span<con
 
 }  // namespace
 
-void write_mps(std::ostream& out, const LinearProgram& program, const MpsNames& names) {
-  const std::vector<std::string> columns = names_of(program.column_labels, names.units);
-  const std::vector<std::string> rows = names_of(program.row_labels, names.units);
-  write_comment(out, names.comment);
+void write_mps(std::ostream& out, const LinearProgram& program, const ModelNames& names) {
+  const std::vector<std::string> columns = label_names(program.column_labels, names);
+  const std::vector<std::string> rows = label_names(program.row_labels, names);
+  write_model_comment(out, '*', names.comment);
   out << "NAME ecodispatch FREE\nROWS\n N objective\n";  // Without FREE, CBC guesses the format line by line.
   for (std::size_t row = 0; row < program.rows(); ++row) {
     const char one_sided = std::isfinite(program.row_low[row]) ? 'G' : 'L';

@@ -23,8 +23,8 @@ void RowWriter::add_balance(LinearProgram& program, std::size_t t, Expression ot
   if (!relaxation_.states(RowKind::balance, t)) return;
   const double requirement = problem_->requirement(t);
   if (relaxation_.may_miss(RowKind::balance, t)) {
-    add_slacks(program, {"missed", Label::none, t, scenario_}, {}, balance_weight * relaxation_.miss_price,
-               balance_);
+    add_slacks(program, {"missed", Label::none, t, scenario_}, {},
+               balance_weight * relaxation_.balance_factor * relaxation_.miss_price, balance_);
     for (const LinearTerm& slack : std::span(balance_).last(2)) missed_.push_back({slack.column, 1});
   }
   for (std::size_t i = 0; i < problem_->units(); ++i)

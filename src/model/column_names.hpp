@@ -19,6 +19,8 @@ namespace ecodispatch {
 /// Columns that are fixed at what a model's cuts can miss, which its solutions so carry along.
 inline constexpr std::string_view cut_error_column = "objective_error";
 inline constexpr std::string_view cap_error_column = "cap_error";
+/// Fixed at the factor on the objective, in a model that has one.
+inline constexpr std::string_view objective_scale_column = "objective_scale";
 
 /// The last column of an exported model is fixed at 1, so that even a solution without zeros shows which
 /// units and periods it is for, and that it is whole.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 namespace ecodispatch {
 
@@ -14,6 +15,7 @@ std::string system_breach_in_words(const Violation& violation) {
   static const std::map<std::string_view, std::string_view> sentences = {
       {"outage", "{0} is on in period {1}, but is out"},
       {"forced_status", "{0} does not have its forced status in period {1}"},
+      {"held_commitment", "{0} does not have the status in period {1} that dispatch would keep"},
       {"min_energy", "{0} holds {2:.6g} MWh too little after period {1}; its least is {3:.10g} MWh"},
       {"max_energy", "{0} holds {2:.6g} MWh too much after period {1}; its most is {3:.10g} MWh"},
       {"cyclic", "{0} ends {2:.6g} MWh away from the {3:.10g} MWh that it began with"},
@@ -34,7 +36,7 @@ std::string system_breach_in_words(const Violation& violation) {
 }
 
 std::string breach_in_words(const Violation& violation) {
-  const auto& [rule, subject, period, amount, limit, scenario] = violation;
+  const auto& [rule, subject, period, amount, limit, scenario, side, within_rounding] = violation;
   if (rule == "air")
     return fmt::format("the intensity in {} exceeds its limit of {:.10g} in period {} by {:.6g}", subject,
                        limit, period, amount);
@@ -73,8 +75,22 @@ std::string breach_in_words(const Violation& violation) {
 }  // namespace
 
 std::string describe(const Violation& violation) {
-  const std::string words = breach_in_words(violation);
+  std::string words = breach_in_words(violation);
+  if (violation.side != 0)
+    words += violation.side > 0 ? ": the outputs are over it" : ": the outputs are under it";
+  if (violation.within_rounding) words += ", within the rounding of the digits given";
   return violation.scenario.empty() ? words : fmt::format("in scenario {}, {}", violation.scenario, words);
+}
+
+bool claims_infeasibility(std::string_view status) {
+  std::string words(status);
+  std::ranges::transform(words, words.begin(),
+                         [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
+  const auto has = [&](const char* word) { return words.find(word) != std::string::npos; };
+  // The others tell of the point at which a search was stopped.
+  return words == "integer empty" ||
+         (has("infeasible") &&
+          std::ranges::none_of(std::array{"intermediate", "limit", "abort", "stopped"}, has));
 }
 
 std::string_view to_string(Optimality optimality) {

@@ -187,12 +187,30 @@ Mode CurveMaker::mode_of(Interval range, std::optional<std::size_t> period) cons
   return mode_from(range, std::move(objective), std::move(emissions));
 }
 
+// On its threshold a device works. Where that raises the objective, as under a negative price, the best
+// output is just under it, and the two modes must not share the point.
+double CurveMaker::end_before(double border) const {
+  constexpr double margin = 1e-5;  // MW: ten times what the checker allows.
+  double rise = 0;
+  for (const auto& [name, emission] : unit_.emissions) {
+    if (unit_.devices.empty()) break;
+    Bent curve = bent_of(emission.curve, {border, border});
+    curve.add(bent_of(unit_.fuel, {border, border}), emission.per_fuel);
+    const double removed = after_devices(curve, unit_, name, border - margin).smooth.value(border) -
+                           after_devices(curve, unit_, name, border).smooth.value(border);
+    rise -= (context_.weights[*context_.names.pollutant(name)] + base_price(name)) * removed;
+  }
+  return rise > 0 ? border - margin : border;
+}
+
 Curves CurveMaker::make(std::optional<std::size_t> period) const {
   if (borders_.empty()) return {mode_of(range_, period)};
   Curves curves;
   double low = range_.low;
-  for (const double border : borders_)
-    curves.modes.push_back(mode_of({std::exchange(low, border), border}, period));
+  for (const double border : borders_) {
+    curves.modes.push_back(mode_of({low, std::max(low, end_before(border))}, period));
+    low = border;
+  }
   curves.modes.push_back(mode_of({low, range_.high}, period));
   static_cast<Mode&>(curves) = mode_of(range_, period);
   return curves;

@@ -25,6 +25,8 @@ class CurveMaker {
   /// Whether the objective, a cap or the air counts the unit's pollutant.
   [[nodiscard]] bool matters(const std::string& pollutant) const;
   void add_fuel_borders();
+  /// Where the mode that ends at a border may go up to.
+  [[nodiscard]] double end_before(double border) const;
   /// With the devices that work at the low end of `range`.
   [[nodiscard]] Mode mode_of(Interval range, std::optional<std::size_t> period) const;
 

@@ -98,6 +98,7 @@ Network network_of(const Case& system, const Layout& layout) {
   for (const std::string& bus : buses(system)) index.emplace(bus, index.size());
   Network network;
   network.islands = islands_of(system);
+  network.first_bus = buses(system).front();
   add_lines(system, index, network);
   add_interfaces(system, network);
   add_loads(system, index, network);

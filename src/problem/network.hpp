@@ -38,6 +38,7 @@ struct Topology {
   std::vector<std::size_t> places{};
   /// If not, an overload rules a combination of units out. Only the dynamic programs know that.
   bool redispatches = true;
+  std::string first_bus{};  ///< It names the first island, which has no row of its own.
 };
 
 /// The DC network. With PTDFs H, the flows of a period are

@@ -18,7 +18,8 @@ struct Relaxation {
   static constexpr std::size_t kinds = static_cast<std::size_t>(RowKind::cap);
 
   std::array<Periods, kinds> by_kind{};
-  double miss_price = 1;  ///< Per MW.
+  double miss_price = 1;      ///< Per MW.
+  double balance_factor = 1;  ///< On the price of missing the balance.
 
   [[nodiscard]] static Relaxation of_all(Periods periods) {
     Relaxation relaxation;

@@ -84,8 +84,8 @@ std::size_t periods_in(double hours, double period_hours) {
   return static_cast<std::size_t>(std::clamp(std::ceil((hours - 1e-7) / period_hours), 0.0, 1e9));
 }
 
-std::size_t periods_in(const std::vector<TrajectoryStep>& steps, double period_hours) {
-  double hours = 0;
+std::size_t periods_in(const std::vector<TrajectoryStep>& steps, double period_hours, double passed) {
+  double hours = -passed;
   for (const TrajectoryStep& step : steps) hours += step.hours;
   return periods_in(hours, period_hours);
 }
@@ -137,13 +137,16 @@ Switching switching_of(const Unit& unit, const Goal& goal, std::size_t periods, 
                        Switching by_period) {
   const auto in_periods = [&](double hours) { return std::min(periods_in(hours, period_hours), periods); };
   const bool was_on = unit.initial_hours > 0;
-  const double starting = static_cast<double>(periods_in(unit.start_trajectory, period_hours)) * period_hours;
   const double min_down = least_hours_off(unit, period_hours);
   Switching rules = std::move(by_period);
   rules.min_up = std::max<std::size_t>(in_periods(unit.min_up), 1);
   rules.min_down = std::max<std::size_t>(in_periods(min_down), 1);
-  rules.held = in_periods(was_on ? unit.min_up - unit.initial_hours
-                                 : std::max(min_down + unit.initial_hours, starting));
+  rules.held = in_periods(was_on ? unit.min_up - unit.initial_hours : unit.min_down + unit.initial_hours);
+  if (!was_on) {  // A stop before period 1 need not have begun on the border of a period.
+    const std::size_t taken = periods_in(unit.stop_trajectory, period_hours, -unit.initial_hours) +
+                              periods_in(unit.start_trajectory, period_hours);
+    rules.held = std::max(rules.held, std::min(taken, periods));
+  }
   rules.must_run = (unit.must_run || !unit.is_thermal()) && rules.forced.empty();
   rules.stop_cost = goal.minimize == "cost" ? unit.stop_cost : 0;
   if (was_on && unit.initial_power.value_or(0) > unit.stop_limit + power_slack(0))

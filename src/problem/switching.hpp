@@ -68,7 +68,9 @@ struct Switching {
 
 /// The fewest periods that last at least so many hours.
 [[nodiscard]] std::size_t periods_in(double hours, double period_hours);
-[[nodiscard]] std::size_t periods_in(const std::vector<TrajectoryStep>& steps, double period_hours);
+/// Those that a trajectory reaches into, once so many of its hours have passed.
+[[nodiscard]] std::size_t periods_in(const std::vector<TrajectoryStep>& steps, double period_hours,
+                                     double passed = 0);
 
 /// The part that its series give. `counts_fuel` says whether a row counts the fuel of its starts.
 [[nodiscard]] Switching switching_by_period(const Case& system, const Unit& unit, const Goal& goal,

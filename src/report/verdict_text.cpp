@@ -1,3 +1,5 @@
+#include "report/verdict_text.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -13,12 +15,11 @@
 namespace ecodispatch {
 namespace {
 
-std::string headline(const Verdict& verdict) {
-  if (!verdict.feasible()) return "Not feasible: " + counted(verdict.violations.size(), "violation");
-  if (verdict.optimality == Optimality::optimal)
-    return fmt::format("Feasible, and optimal within {:.3g}%", 100 * verdict.tolerances.gap);
-  return verdict.optimality == Optimality::not_optimal ? "Feasible, but not optimal"
-                                                       : "Feasible; whether it is optimal is undecided";
+std::string infeasibility_verdict(const Verdict& verdict) {
+  if (verdict.status_truth == Truth::undecided) return "claim of infeasibility is undecided";
+  return fmt::format("claim of infeasibility is {} schedule{}",
+                     verdict.status_truth == Truth::right ? "right: there is no" : "wrong: there is a",
+                     verdict.held_commitment ? " with the commitment held" : "");
 }
 
 void write_amounts(std::ostream& out, const Verdict& verdict) {
@@ -28,6 +29,10 @@ void write_amounts(std::ostream& out, const Verdict& verdict) {
     return fmt::format("{} less ({:.3g}%)", grouped(saving, 2, 3),
                        100 * saving / std::abs(verdict.objective));
   };
+  if (!verdict.has_schedule) {
+    if (verdict.cheaper) write_figure(out, "Best found", verdict.cheaper->objective, "and checked");
+    return;
+  }
   write_figure(out, "Cost", verdict.cost, "on the true curves");
   write_link_cost(out, verdict.cost, verdict.units);
   write_shortfall_cost(out, verdict.shortfall_cost, priced_shortfalls(verdict));
@@ -38,7 +43,7 @@ void write_amounts(std::ostream& out, const Verdict& verdict) {
                  below(*verdict.best_dispatch) + ", with the same commitment");
   if (verdict.cheaper)
     write_figure(out, "Best found", verdict.cheaper->objective,
-                 below(verdict.cheaper->objective) + ", and checked");
+                 verdict.feasible() ? below(verdict.cheaper->objective) + ", and checked" : "and checked");
   if (verdict.bound)
     write_figure(out, "Lower bound", *verdict.bound,
                  fmt::format("{}, proved by {}", below(*verdict.bound), verdict.method));
@@ -92,9 +97,30 @@ void write_claim_table(std::ostream& out, const Verdict& verdict) {
 
 }  // namespace
 
+std::string headline_of(const Verdict& verdict) {
+  if (!verdict.has_schedule) return "The " + infeasibility_verdict(verdict);
+  if (!verdict.feasible()) {
+    const std::string broken = "Not feasible: " + counted(verdict.violations.size(), "violation");
+    if (claims_infeasibility(verdict.claimed_status))
+      return broken + "; the " + infeasibility_verdict(verdict);
+    const bool is_rounding = std::ranges::all_of(verdict.violations, &Violation::within_rounding);
+    return broken + (is_rounding ? ", within the rounding of the digits given" : "");
+  }
+  const std::string within = fmt::format("within {:.3g}%", 100 * verdict.tolerances.gap);
+  std::string words = verdict.optimality == Optimality::optimal ? "Feasible, and optimal " + within
+                      : verdict.optimality == Optimality::not_optimal
+                          ? "Feasible, but not optimal"
+                          : "Feasible; whether it is optimal is undecided";
+  if (verdict.held_commitment) return words + ", with the commitment held";
+  if (verdict.optimality != Optimality::optimal && verdict.dispatch_optimality == Optimality::optimal)
+    words += ". The dispatch is the best for its commitment, " + within;
+  return words;
+}
+
 void write_text(std::ostream& out, const Verdict& verdict, Detail detail) {
-  out << headline(verdict) << "\n\n";
+  out << headline_of(verdict) << (verdict.has_schedule || verdict.cheaper ? "\n\n" : "\n");
   write_amounts(out, verdict);
+  if (!verdict.reason.empty()) write_paragraph(out, "The reason: " + verdict.reason + ".");
   if (detail == Detail::brief) return;
   write_violations(out, verdict.violations, detail);
   write_shortfalls(out, priced_shortfalls(verdict), detail);

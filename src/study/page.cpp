@@ -27,6 +27,7 @@ std::string html_page(const Result& result, const Case& system) {
 }
 
 std::string html_page(const Verdict& verdict, const Case& system, const Submission& submission) {
+  if (!verdict.has_schedule) return html::verdict_page(verdict, system, {}, {});
   Schedule schedule = schedule_of(system, submission, verdict.tolerances).schedule;
   schedule.actions.unserved = verdict.unserved;  // The solution may have left it to be found.
   return html::verdict_page(verdict, system, schedule, map_for_page(system, submission));

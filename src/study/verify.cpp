@@ -8,20 +8,19 @@
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
-#include "io/csv/csv.hpp"
+#include "io/solution/formats.hpp"
 #include "model/faults/faults.hpp"
 #include "problem/derive.hpp"
 #include "problem/formulate.hpp"
 #include "study/completion.hpp"
 #include "study/conclude.hpp"
+#include "study/exported.hpp"
 #include "study/prepare.hpp"
 #include "study/submission.hpp"
+#include "study/verify_steps.hpp"
 
 namespace ecodispatch {
 namespace {
-
-/// Objectives this close count as equal, since a solver's own arithmetic is no finer.
-double rounding_of(double objective) { return 1e-6 * std::abs(objective) + 1e-9; }
 
 void validate_tolerances(const VerifyTolerances& tolerances) {
   const Tolerances& rules = tolerances.rules;
@@ -37,7 +36,8 @@ void allow_for_rounding(const Case& system, double rounding, Verdict& verdict) {
   rules = {std::max(rules.power, 2 * rounding * std::ranges::max(system.units, {}, &Unit::pmax).pmax),
            std::max(rules.relative, 2 * rounding), std::max(rules.cap, 2 * rounding)};
   verdict.warnings.emplace_back(
-      "this format keeps few digits, so the tolerances are widened; HiGHS's raw style keeps all");
+      "this format keeps few digits, so the tolerances are widened; HiGHS's raw style and GLPK's --write "
+      "keep all");
 }
 
 void adopt_priced_shortfalls(const Case& system, const Schedule& schedule, const Audit& audit,
@@ -57,10 +57,43 @@ void adopt_priced_shortfalls(const Case& system, const Schedule& schedule, const
   verdict.shortfall_cost = audit.shortfall_cost;
 }
 
+/// Puts the commitment that dispatch keeps in place of the submission's, and tells where that states another.
+Submitted with_held_commitment(const Case& system, const Submission& submission,
+                               const VerifyTolerances& tolerances) {
+  const Submitted own = schedule_of(system, submission, tolerances);
+  const Commitment held = given_commitment(system);
+  Submitted submitted{own.schedule, own.violations};
+  for (std::size_t t = 0; t < held.periods(); ++t) {
+    for (std::size_t i = 0; i < held.units(); ++i) {
+      const bool is_stated =
+          system.units[i].is_thermal() && !submission.on.empty() && !std::isnan(submission.on(t, i));
+      if (is_stated && own.schedule.on(t, i) != held(t, i))
+        submitted.violations.push_back({"held_commitment", system.units[i].name, t + 1, 1, 1});
+    }
+  }
+  submitted.schedule.on = held;
+  return submitted;
+}
+
+/// An output just under a device's threshold may be meant to be on it, or under it. The better reading
+/// counts.
+Audit audit_either_way(const Case& system, const Schedule& schedule, const VerifyOptions& options,
+                       Tolerances tolerances) {
+  Audit audit = check(system, schedule, tolerances, options.threads);
+  if (std::ranges::all_of(system.units, [](const Unit& unit) { return unit.devices.empty(); })) return audit;
+  tolerances.threshold = Tolerances{}.power;
+  Audit strict = check(system, schedule, tolerances, options.threads);
+  const auto rank = [&](const Audit& each) {
+    return std::pair(each.violations.size(), objective_of(system, each, {options.minimize, options.prices}));
+  };
+  return rank(strict) < rank(audit) ? strict : audit;
+}
+
 /// Steps 1 and 2: the rules, and the amounts on the true curves.
 Commitment audit_submission(const Case& system, const Submission& submission, const VerifyOptions& options,
                             Verdict& verdict) {
-  auto [schedule, fractions, guessed] = schedule_of(system, submission, verdict.tolerances);
+  auto [schedule, fractions, guessed] =
+      (options.hold_commitment ? with_held_commitment : schedule_of)(system, submission, verdict.tolerances);
   verdict.violations = std::move(fractions);
   complete_actions(system, schedule, verdict.warnings);
   complete_scenarios(system, schedule, verdict.warnings);
@@ -69,9 +102,10 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
         "the solution gives no commitment, so a unit whose pmin is 0 counts as off "
         "wherever it gives nothing; add 'on' if it was meant to idle");
   }
-  Audit audit = check(system, schedule, verdict.tolerances.rules, options.threads);
+  Audit audit = audit_either_way(system, schedule, options, verdict.tolerances.rules);
   std::ranges::move(audit.violations, std::back_inserter(verdict.violations));
   std::ranges::stable_sort(verdict.violations, {}, [](const Violation& found) { return found.period - 1; });
+  mark_rounding(system, schedule, submission.digits, options.threads, verdict);
   warn_of_shortfalls(audit, verdict.warnings);
   adopt_priced_shortfalls(system, schedule, audit, verdict);
   verdict.objective = objective_of(system, audit, {options.minimize, options.prices});
@@ -112,13 +146,33 @@ MethodRun search_past(Search& search, const CommitOptions& options, std::span<co
   return all;
 }
 
-/// The best dispatch of a commitment that can be found before the deadline.
+/// The objective that no schedule may lie under, for the verdict's to be optimal.
+double threshold_of(const Verdict& verdict) {
+  return verdict.objective -
+         std::max(verdict.tolerances.gap * std::abs(verdict.objective), rounding_of(verdict.objective) / 10);
+}
+
+void adopt_lower_bound(double bound, std::string method, Verdict& verdict) {
+  verdict.bound = bound;
+  verdict.method = std::move(method);
+  if (verdict.objective != 0)
+    verdict.gap = std::max(verdict.objective - bound, 0.0) / std::abs(verdict.objective);
+  if (bound >= threshold_of(verdict)) verdict.optimality = verdict.dispatch_optimality = Optimality::optimal;
+}
+
+constexpr std::string_view passes_by_tolerances =
+    "no schedule obeys the rules exactly; this one passes only by the tolerances";
+
+/// The best dispatch of a commitment that can be found before the deadline. Judges the verdict's against it.
 Candidate best_dispatch_of(const Problem& problem, const Commitment& on, const CommitOptions& options,
-                           Deadline deadline) {
+                           Deadline deadline, Verdict& verdict) {
   const Problem forced = with_forced_commitment(problem, on);
   Search search(forced, deadline, gap_of(options) / 100, options.threads);
   if (!problem.has_choices() && problem.scenarios.empty()) search.raise_bound(search.consider(on).bound);
   if (!problem.commitment_decides_all() && !search.is_settled()) run_methods(search, options);
+  if (search.has_schedule() && !search.is_contradicted() && search.bound() >= threshold_of(verdict))
+    verdict.dispatch_optimality = Optimality::optimal;
+  if (search.best().objective < threshold_of(verdict)) verdict.dispatch_optimality = Optimality::not_optimal;
   return search.take_best();
 }
 
@@ -130,14 +184,13 @@ void judge_optimality(const Case& system, const Commitment& on, std::optional<do
   const Deadline::Listener listener = listener_for(options.progress, stopwatch);
   Deadline deadline;
   Search search(problem, deadline, gap_of(options), options.threads);
-  search.offer(
-      best_dispatch_of(problem, with_width<std::uint8_t>(on, problem.units(), 1), options,
-                       Deadline(options.time_limit / (problem.commitment_decides_all() ? 1 : 2), listener)));
+  search.offer(best_dispatch_of(
+      problem, with_width<std::uint8_t>(on, problem.units(), 1), options,
+      Deadline(options.time_limit / (problem.commitment_decides_all() ? 1 : 2), listener), verdict));
   if (search.has_schedule()) verdict.best_dispatch = search.best().objective;
 
   const double objective = verdict.objective;
-  std::vector<double> thresholds = {objective -
-                                    std::max(options.gap * std::abs(objective), rounding_of(objective) / 10)};
+  std::vector<double> thresholds = {threshold_of(verdict)};
   if (claimed_bound) thresholds.push_back(*claimed_bound - rounding_of(*claimed_bound));
   // Once all is decided, only the evidence can get better, which is worth a second.
   deadline =
@@ -153,13 +206,9 @@ void judge_optimality(const Case& system, const Commitment& on, std::optional<do
       is_internal_error(search.bound(), search.best().objective, verdict.warnings))
     return;
   if (search.bound() == unlimited) {
-    verdict.warnings.emplace_back(
-        "no schedule obeys the rules exactly; this one passes only by the tolerances");
+    verdict.warnings.emplace_back(passes_by_tolerances);
   } else if (search.bound() > -unlimited) {
-    verdict.bound = search.bound();
-    verdict.method = joined_names(run.methods);
-    if (objective != 0) verdict.gap = std::max(objective - search.bound(), 0.0) / std::abs(objective);
-    if (search.bound() >= thresholds.front()) verdict.optimality = Optimality::optimal;
+    adopt_lower_bound(search.bound(), joined_names(run.methods), verdict);
   }
   if (!(search.best().objective < std::max(thresholds.front(), objective - rounding_of(objective)))) return;
   Result cheaper{.note = system.note, .solve_seconds = verdict.solve_seconds};
@@ -170,54 +219,30 @@ void judge_optimality(const Case& system, const Commitment& on, std::optional<do
   verdict.cheaper = std::move(cheaper);
 }
 
-Claim judge_bound(double claimed, const Verdict& verdict) {
-  Claim claim{"bound", claimed};
-  if (verdict.feasible()) claim.actual = verdict.cheaper ? verdict.cheaper->objective : verdict.objective;
-  const double least = claimed - rounding_of(claimed);
-  if (verdict.bound && *verdict.bound >= least) claim.truth = Truth::right;
-  if (claim.actual && *claim.actual < least) claim.truth = Truth::wrong;
-  return claim;
-}
-
-Truth judge_status(const std::string& words, const Verdict& verdict) {
-  const std::string status = lower_case(words);
-  if (status.starts_with("optimal") && verdict.optimality != Optimality::undecided)
-    return verdict.optimality == Optimality::optimal ? Truth::right : Truth::wrong;
-  if (status == "feasible") return verdict.feasible() ? Truth::right : Truth::wrong;
-  return status.ends_with("infeasible") && verdict.feasible() ? Truth::wrong : Truth::undecided;
-}
-
-void judge_claims(const Submission& submission, Verdict& verdict) {
-  const auto compare = [&](const std::string& name, std::optional<double> claimed, double actual,
-                           double may_be_under = 0) {
-    if (!claimed) return;
-    const bool agrees = std::max(*claimed - actual, actual - may_be_under - *claimed) <=
-                        verdict.tolerances.claim * std::abs(actual) + 1e-9;
-    verdict.claims.push_back({name, *claimed, actual, agrees ? Truth::right : Truth::wrong});
-  };
-  compare("objective", submission.objective, verdict.objective, submission.cut_error);
-  compare("cost", submission.cost, verdict.cost);
-  for (const auto& [pollutant, claimed] : submission.emissions) {
-    const auto actual = verdict.emissions.find(pollutant);
-    if (actual == verdict.emissions.end()) {
-      verdict.claims.push_back({pollutant, claimed});
-    } else {
-      compare(pollutant, claimed, actual->second);
-    }
-  }
-  if (submission.bound) verdict.claims.push_back(judge_bound(*submission.bound, verdict));
-  verdict.status_truth = judge_status(submission.status, verdict);
-  if (!submission.has_raised_caps || !verdict.cheaper) return;
-  // The solver may be right about its own model.
-  if (verdict.status_truth == Truth::wrong) verdict.status_truth = Truth::undecided;
-  if (submission.bound && verdict.claims.back().truth == Truth::wrong)
-    verdict.claims.back().truth = Truth::undecided;
-  verdict.warnings.emplace_back(
-      "the exported model's caps are a little stricter than the case's, which may be why a "
-      "cheaper schedule exists; a finer --tolerance on export narrows that");
+/// Step 3 alone.
+void judge_held_dispatch(const Case& system, const VerifyOptions& options, Verdict& verdict) {
+  Result best = own_answer(system, options);
+  verdict.solve_seconds = best.solve_seconds;
+  if (best.status == Status::infeasible) verdict.warnings.emplace_back(passes_by_tolerances);
+  if (!has_schedule(best.status)) return;
+  const double threshold = threshold_of(verdict);
+  verdict.best_dispatch = best.objective;
+  if (best.bound) adopt_lower_bound(*best.bound, "dispatch", verdict);
+  if (best.objective < threshold) verdict.optimality = Optimality::not_optimal;
+  verdict.dispatch_optimality = verdict.optimality;
+  if (best.objective < std::max(threshold, verdict.objective - rounding_of(verdict.objective)))
+    verdict.cheaper = std::move(best);
 }
 
 }  // namespace
+
+Submission read_submission(const std::filesystem::path& path, const Case& system,
+                           const VerifyOptions& options) {
+  return read_solution_or_claim(path, system, [&] {
+    const Exported model = exported(system, {options.minimize, options.prices, options.caps});
+    return columns_in_file(model.program, model.names);
+  });
+}
 
 Verdict verify(const Case& system, const Submission& submission, const VerifyOptions& options) {
   const VerifyOptions chosen = with_goal(system, options);
@@ -238,19 +263,30 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
                   .claimed_status = submission.status,
                   .tolerances = chosen.tolerances,
                   .note = whole.note,
-                  .warnings = warnings_for(whole)};
-  allow_for_rounding(whole, submission.rounding, verdict);
-  const Commitment on = audit_submission(whole, submission, chosen, verdict);
-  if (!verdict.feasible()) {
-    verdict.optimality = Optimality::not_optimal;
-  } else if (chosen.time_limit > 0) {
-    try {
-      judge_optimality(whole, on, submission.bound, search, verdict);
-    } catch (const Error& refusal) {  // The checker takes cases that no solver does, such as falling slopes.
-      verdict.warnings.push_back("optimality is not tested: " + refusal.cause());
-    }
+                  .warnings = warnings_for(whole, {.status = chosen.hold_commitment}),
+                  .has_schedule = !submission.power.empty() || !claims_infeasibility(submission.status),
+                  .held_commitment = chosen.hold_commitment};
+  std::ranges::copy(submission.warnings, std::back_inserter(verdict.warnings));
+  Commitment on;
+  if (verdict.has_schedule) {
+    allow_for_rounding(whole, submission.rounding, verdict);
+    on = audit_submission(whole, submission, chosen, verdict);
+  } else {
+    verdict.objective = verdict.cost = NAN;
   }
-  judge_claims(submission, verdict);
+  if (!verdict.feasible()) verdict.optimality = verdict.dispatch_optimality = Optimality::not_optimal;
+  try {
+    if (chosen.time_limit > 0 && verdict.feasible()) {
+      chosen.hold_commitment ? judge_held_dispatch(whole, chosen, verdict)
+                             : judge_optimality(whole, on, submission.bound, search, verdict);
+    } else if (chosen.time_limit > 0 && claims_infeasibility(submission.status)) {
+      judge_infeasibility(whole, submission, chosen, verdict);
+    }
+  } catch (const Error& refusal) {  // The checker takes cases that no solver does, such as falling slopes.
+    verdict.warnings.push_back(
+        (verdict.feasible() ? "optimality is not tested: " : "the status is not tested: ") + refusal.cause());
+  }
+  if (verdict.has_schedule) judge_claims(whole, submission, on, chosen, verdict);
   return verdict;
 }
 

@@ -113,8 +113,10 @@ def test_an_infeasible_run_leaves_values_from_cbc_and_none_from_highs(small, fil
     cbc(*files)
     verdict = answer("verify", *case, files[1], status=1)
     assert verdict["violations"]
+    assert claims(verdict) == {"status": "right"}
     highs(*files)
-    assert "holds no schedule; its status is: Infeasible" in refusal("verify", *case, files[1])
+    verdict = answer("verify", *case, files[1])
+    assert (verdict["feasible"], verdict["violations"], claims(verdict)) == (False, [], {"status": "right"})
 
 
 def test_cbc_exits_0_on_a_missing_model_and_so_the_solution_is_missing(small, files):

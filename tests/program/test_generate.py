@@ -33,7 +33,7 @@ def test_each_mistake_moves_the_optimum(suite):
 
 
 def test_the_manual_counts_the_mistakes_and_names_their_rules(suite):
-    manual = (ROOT / "docs" / "verify.md").read_text()
+    manual = "".join((ROOT / "docs" / name).read_text() for name in ("verify.md", "checker.md"))
     assert f"each of {len(suite[1])} mistakes" in manual
     assert all(f"`{case['rule']}`" in manual for case in suite[1])
 

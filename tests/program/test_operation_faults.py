@@ -37,9 +37,9 @@ def test_a_product_out_of_reach_is_named(case):
     assert "the requirement of 160 MW for spin in period 1 is 10 MW more" in reason
 
 
-def test_a_surplus_in_the_first_island_is_not_only_called_a_lack_in_the_second(case):
+def test_a_surplus_in_the_first_island_is_not_called_a_lack_in_the_second(case):
     folder = case(units=ZONES, loads="period,west,east\n1,10,40\n", isolated_buses="bus\nwest\neast\n")
-    assert "or the other islands have too much" in answer("dispatch", folder, status=1)["reason"]
+    assert "the island of bus west has 10 MW too much" in answer("dispatch", folder, status=1)["reason"]
 
 
 def test_windows_begin_a_cyclic_unit_at_its_least_energy(case):

@@ -163,6 +163,12 @@ def test_verify_takes_frames_results_and_files(case, write):
     best = ed.commit(case)
     assert ed.verify(case, write("s.json", best.to_dict())).optimality == "optimal"
     assert ed.verify(case, ed.dispatch(case).power).optimality == "not_optimal"
+    assert ed.verify(case, ed.dispatch(case).power).dispatch_optimality == "optimal"
+    assert ed.verify(case, ed.dispatch(case).power, hold_commitment=True).optimality == "optimal"
+    short = case.replace(demand=[900])
+    assert ed.verify(short, ed.commit(short)).claims["verdict"].tolist() == ["right"]
+    refuted = ed.verify(case, write("none.json", {"status": "infeasible"}))
+    assert (refuted.feasible, refuted.cost, refuted.claims["verdict"].tolist()) == (False, None, ["wrong"])
     verdict = ed.verify(case, ed.Solution(best.power.assign(A=[100, 160, 100], B=[0, 40, 0]), objective=1))
     assert verdict.violations[["rule", "unit", "period"]].to_numpy().tolist() == [["pmax", "A", 2]]
     assert verdict.claims["verdict"].tolist() == ["wrong"]

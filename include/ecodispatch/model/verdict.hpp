@@ -12,12 +12,21 @@
 
 namespace ecodispatch {
 
+/// The most that any output of a table shows. Both are 0 where the outputs are not rounded.
+struct PrintedDigits {
+  int decimals = 0;
+  int significant = 0;
+};
+
+/// Whether a status says, in any solver's words, that there is no schedule.
+[[nodiscard]] bool claims_infeasibility(std::string_view status);
+
 /// Another tool's schedule, and what that tool says of it. The units are those of the case, in order.
 struct Submission {
-  Grid<double> power{};
+  Grid<double> power{};  ///< May be empty if the status claims infeasibility.
   /// As the tool gave it, which need not be whole. Where it is NaN, or the grid empty, the power decides.
   Grid<double> on{};
-  std::string format{};  ///< json, csv, highs, cbc, scip or gurobi.
+  std::string format{};  ///< json, csv, or the name of a solver.
   std::string status{};  ///< In the tool's own words.
   std::optional<double> objective{};
   std::optional<double> cost{};
@@ -34,12 +43,16 @@ struct Submission {
   /// Where a kind that the case needs is empty, the values that miss the rules least are searched for.
   Actions actions{};
   std::vector<Actions> scenario_actions{};
+  bool is_of_exported_model = false;
+  PrintedDigits digits{};
+  std::vector<std::string> warnings{};  ///< What was not read, or had to be guessed.
 };
 
 struct Tolerances {
   double power = 1e-6;     ///< MW by which any rule on output may be missed.
   double relative = 1e-9;  ///< The further share of its size by which a balance or reserve may be missed.
   double cap = 1e-8;       ///< The share by which a cap may be exceeded.
+  std::optional<double> threshold{};  ///< MW under its threshold at which a device works; by default `power`.
 };
 
 /// Wide enough for the solvers' default tolerances, and for the 8 digits that CBC prints.
@@ -56,7 +69,9 @@ struct Violation {
   std::size_t period = 0;  ///< From 1; 0 for a cap.
   double amount = 0;       ///< By how much the limit is missed: MW, hours or emission.
   double limit = 0;
-  std::string scenario{};  ///< Empty for the case's own series.
+  std::string scenario{};        ///< Empty for the case's own series.
+  int side = 0;                  ///< Of a balance or an island: 1 if the outputs are over it, -1 if under.
+  bool within_rounding = false;  ///< Whether the digits given could cause it by themselves.
 };
 
 /// A violation as a sentence.
@@ -114,7 +129,13 @@ struct Verdict {
   NamedSeries missing_reserves{};  ///< By reserve.
   double shortfall_cost = 0;       ///< In `objective`, not in `cost`.
 
-  [[nodiscard]] bool feasible() const { return violations.empty(); }
+  /// False for a bare claim of infeasibility. Its objective and cost are NaN, and `cheaper` refutes it.
+  bool has_schedule = true;
+  std::string reason{};  ///< Under such a claim, why there is no schedule, or why that is not known.
+  bool held_commitment = false;
+  Optimality dispatch_optimality = Optimality::undecided;  ///< Among the schedules of the same commitment.
+
+  [[nodiscard]] bool feasible() const { return has_schedule && violations.empty(); }
   [[nodiscard]] bool has_wrong_claim() const;
 };
 

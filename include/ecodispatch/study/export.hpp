@@ -17,8 +17,8 @@ struct ExportOptions {
   double tolerance = 1e-4;                 ///< The share by which a cut may lie under its curve.
 };
 
-/// Writes the commitment problem as an MPS file, whole or not at all. Throws Error for bad input or a B
-/// matrix.
+/// Writes the commitment problem whole or not at all: in LP format if the name has .lp, otherwise as MPS, and
+/// packed if it ends in .gz. Throws Error for bad input or a B matrix.
 ExportedModel export_model(const Case& system, const std::filesystem::path& file,
                            const ExportOptions& options = {});
 

@@ -33,6 +33,13 @@ Findings line_findings(const Problem& problem, std::size_t t, std::span<const do
   return findings;
 }
 
+Finding island_finding(const std::string& bus, std::size_t period, double excess) {
+  return {{names_of(RowKind::island).rule, bus, period, std::abs(excess)},
+          fmt::format("in period {}, the island of bus {} has {:.7g} MW too {}, and no link can {}", period,
+                      bus, std::abs(excess), excess < 0 ? "little" : "much",
+                      excess < 0 ? "bring more" : "take more away")};
+}
+
 /// Of the kinds that have several rows in a period, none of which depends on the commitment.
 Findings row_findings(const Problem& problem, RowKind kind, std::size_t t, const Grid<double>& power) {
   Findings findings;
@@ -43,14 +50,7 @@ Findings row_findings(const Problem& problem, RowKind kind, std::size_t t, const
     if (kind == RowKind::product) {
       findings.push_back(reserve_finding(problem, row, -excess));
     } else if (kind == RowKind::island) {
-      // The first island has no row, so its own fault shows in the rows of the others.
-      findings.push_back(
-          {shortfall,
-           fmt::format(
-               "in period {}, the island of bus {} has {:.7g} MW too {}, or the other islands have too "
-               "{}, and no link can carry more between them",
-               shortfall.period, row.subject, shortfall.amount, excess < 0 ? "little" : "much",
-               excess < 0 ? "much" : "little")});
+      findings.push_back(island_finding(row.subject, shortfall.period, excess));
     } else {
       shortfall.amount *= problem.period_hours;
       findings.push_back(
@@ -58,6 +58,11 @@ Findings row_findings(const Problem& problem, RowKind kind, std::size_t t, const
            fmt::format("{} is cyclic, but ends at best {:.7g} MWh {} the energy that it began with",
                        row.subject, shortfall.amount, excess < 0 ? "below" : "above")});
     }
+  }
+  if (kind == RowKind::island &&
+      findings.empty()) {  // The others are met, so the whole's miss is the first's.
+    findings.push_back(island_finding(problem.network->first_bus, t + problem.first_period,
+                                      problem.delivered(power.row(t)) - problem.requirement(t)));
   }
   return findings;
 }

@@ -171,6 +171,13 @@ Findings first_failing_period(const Problem& problem,
     if (Findings reserves = reserves_against_storage(problem, *miss, least_miss); !reserves.empty())
       return reserves;
   }
+  if (kind == RowKind::island) {
+    // While the balance of the whole holds, one island's fault shows in the others too.
+    Relaxation apart = Relaxation::of_one(kind, t);
+    apart.by_kind[0] = {t, t + 1};
+    apart.balance_factor = 0.05;
+    if (std::optional<Miss> own = least_miss(apart); own && own->amount < unlimited) miss = std::move(own);
+  }
   const ScenarioProblem* scenario = miss->scenario ? &problem.scenarios[*miss->scenario] : nullptr;
   Findings findings = findings_of(scenario != nullptr ? scenario->problem : problem, kind, t, *miss);
   for (Finding& finding : findings) {

@@ -104,9 +104,10 @@ std::size_t Transcription::add_balance(std::size_t t) {
     add_output(sum, t, i, losses != nullptr ? 1 - losses->b0[i] : problem_.resources[i].yield);
     if (losses != nullptr && output_(t, i) != none) giving.push_back(i);
   }
-  const std::size_t row = add_row(std::move(sum), {problem_.requirement(t), problem_.requirement(t)},
-                                  scope_.may_miss(RowKind::balance, t) ? scope_.miss_price : unlimited,
-                                  losses != nullptr ? 2 * capacity_ : 1);
+  const std::size_t row =
+      add_row(std::move(sum), {problem_.requirement(t), problem_.requirement(t)},
+              scope_.may_miss(RowKind::balance, t) ? scope_.balance_factor * scope_.miss_price : unlimited,
+              losses != nullptr ? 2 * capacity_ : 1);
   if (giving.empty()) return row;
   Program::Block block{row, output_(t, giving.front()), giving.size(), {}};
   for (const std::size_t i : giving) {

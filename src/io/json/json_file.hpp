@@ -50,6 +50,7 @@ class JsonPlace {
 
   [[nodiscard]] std::string_view key() const { return key_; }
   [[nodiscard]] bool is_null() const { return value_->as<std::monostate>() != nullptr; }
+  [[nodiscard]] bool is_text() const { return value_->as<std::string>() != nullptr; }
   [[nodiscard]] bool is_list() const { return value_->as<JsonValue::List>() != nullptr; }
   [[nodiscard]] bool is_object() const { return value_->as<JsonValue::Object>() != nullptr; }
   [[nodiscard]] const std::string& text() const;

@@ -265,12 +265,17 @@ void write_json(std::ostream& out, const Verdict& verdict) {
   json.object([&] {
     json.key("feasible").flag(verdict.feasible());
     json.key("optimality").value(to_string(verdict.optimality));
+    json.key("dispatch_optimality").value(to_string(verdict.dispatch_optimality));
+    json.key("held_commitment").flag(verdict.held_commitment);
+    if (!verdict.reason.empty()) json.key("reason").value(verdict.reason);
     json.key("objective").value(verdict.objective);
     json.key("cost").value(verdict.cost);
     json.key("emissions").value(verdict.emissions);
     json.objects("violations", verdict.violations, [&](const Violation& violation) {
       write_breach(json, violation);
       json.key("limit").value(violation.limit);
+      if (violation.side != 0) json.key("side").value(violation.side > 0 ? "over" : "under");
+      if (violation.within_rounding) json.key("within_rounding").flag(true);
     });
     json.key("shortfall_cost").value(verdict.shortfall_cost);
     json.key("unserved").value(verdict.unserved);

@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "ecodispatch/model/error.hpp"
 #include "io/json/json_file.hpp"
 #include "io/solution/formats.hpp"
+#include "io/text/numbers.hpp"
 #include "io/ucjl/solution.hpp"
 #include "model/columns.hpp"
 #include "model/faults/faults.hpp"
@@ -65,6 +67,48 @@ Actions actions_of(const JsonPlace& top, const Case& system) {
   return actions;
 }
 
+/// Some versions of Gurobi write their numbers in quotes.
+double gurobi_number(const JsonPlace& place) {
+  const std::optional<double> number = place.is_text() ? parse_number(place.text()) : place.number();
+  if (!number || std::isnan(*number)) place.fail("must be a number");
+  return *number;
+}
+
+void read_gurobi_json(const JsonPlace& top, const std::string& file, const Case& system,
+                      Submission& submission) {
+  static const std::map<double, std::string> statuses = {{2, "optimal"},
+                                                         {3, "infeasible"},
+                                                         {4, "infeasible or unbounded"},
+                                                         {5, "unbounded"},
+                                                         {6, "cutoff"},
+                                                         {7, "iteration limit"},
+                                                         {8, "node limit"},
+                                                         {9, "time limit"},
+                                                         {10, "solution limit"},
+                                                         {11, "interrupted"},
+                                                         {12, "numerical trouble"},
+                                                         {13, "suboptimal"}};
+  const JsonPlace info = top["SolutionInfo"];
+  const double code = info["Status"].number();
+  SolverFile solved(file, system);
+  solved.format = "gurobi";
+  solved.status = statuses.contains(code) ? statuses.at(code) : fmt::format("status {}", code);
+  solved.omits_zeros = true;
+  for (const auto& [key, claim] : {std::pair("ObjVal", &solved.objective), {"ObjBound", &solved.bound}}) {
+    if (!info.has(key) || info[key].is_out_of_range()) continue;
+    if (const double value = gurobi_number(info[key]); std::abs(value) < 1e20) *claim = value;
+  }
+  if (top.has("Vars")) {
+    const JsonPlace columns = top["Vars"];
+    for (const JsonPlace& column : columns.elements()) {
+      const double value = gurobi_number(column["X"]);
+      if (!std::isfinite(value)) column.fail("must have a finite X");
+      solved.add({column["VarName"].text(), value, 0});
+    }
+  }
+  adopt_solver_file(solved, system, submission);
+}
+
 }  // namespace
 
 void read_json_solution(std::string_view text, const std::string& file, const Case& system,
@@ -73,10 +117,14 @@ void read_json_solution(std::string_view text, const std::string& file, const Ca
   const JsonPlace top(document, file);
   if (document.as<JsonValue::Object>() == nullptr)
     top.fail(R"(must be an object, as in {"power": {"G1": [100, 120]}})");
-  if (top.has("SolutionInfo")) throw Error({file}, "Gurobi's JSON is not read; have it write a .sol file");
+  if (top.has("SolutionInfo")) return read_gurobi_json(top, file, system, submission);
   if (!top.has("power") && ucjl::is_solution(top)) return ucjl::read_solution(top, system, submission);
   submission.format = "json";
   if (top.has("status")) submission.status = top["status"].text();
+  if (claims_infeasibility(submission.status) && (!top.has("power") || top["power"].members().empty())) {
+    submission.power = submission.on = {};
+    return;
+  }
   if (!top.has("power")) {
     throw Error(
         {file},

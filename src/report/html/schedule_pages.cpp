@@ -8,6 +8,7 @@
 #include "report/html/timeline.hpp"
 #include "report/series.hpp"
 #include "report/table.hpp"
+#include "report/verdict_text.hpp"
 
 namespace ecodispatch::html {
 namespace {
@@ -106,10 +107,8 @@ void add_caps(Page& page, std::vector<CapResult> caps) {
 }
 
 std::string title_of(const Verdict& verdict) {
-  if (!verdict.feasible()) return "Not feasible: " + counted(verdict.violations.size(), "violation");
-  if (verdict.optimality == Optimality::optimal) return "Feasible, and proved optimal";
-  return verdict.optimality == Optimality::not_optimal ? "Feasible, but not optimal"
-                                                       : "Feasible; whether it is optimal is undecided";
+  const bool is_optimal = verdict.optimality == Optimality::optimal && !verdict.held_commitment;
+  return is_optimal ? "Feasible, and proved optimal" : headline_of(verdict);
 }
 
 }  // namespace
@@ -136,6 +135,8 @@ std::string result_page(const Result& result, const Case& system, const Concentr
 
 std::string verdict_page(const Verdict& verdict, const Case& system, const Schedule& schedule,
                          const ConcentrationMap& map) {
+  if (!verdict.has_schedule)
+    return Page(title_of(verdict), verdict.status_truth == Truth::right).finish(verdict, true);
   Page page(title_of(verdict), verdict.feasible() && verdict.optimality != Optimality::not_optimal);
   add_totals(page, verdict);
   if (verdict.cheaper)

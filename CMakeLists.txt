@@ -20,10 +20,14 @@ find_package(CLI11 2 CONFIG)
 find_package(Eigen3 CONFIG)
 find_package(fmt 8 CONFIG)
 find_package(nlohmann_json 3.10 CONFIG)
+find_package(EXPAT 2.4)
 find_package(ZLIB)
-if(NOT (Boost_FOUND AND CLI11_FOUND AND Eigen3_FOUND AND fmt_FOUND AND nlohmann_json_FOUND AND ZLIB_FOUND))
+include(cmake/Libzip.cmake)
+if(NOT (Boost_FOUND AND CLI11_FOUND AND Eigen3_FOUND AND fmt_FOUND AND nlohmann_json_FOUND AND EXPAT_FOUND
+        AND ZLIB_FOUND AND TARGET libzip::zip))
   message(FATAL_ERROR "A library is missing. On Debian or Ubuntu, run:\n"
-                      "  apt-get install libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev zlib1g-dev")
+                      "  apt-get install libboost-dev libcli11-dev libeigen3-dev libexpat1-dev libfmt-dev libzip-dev "
+                      "nlohmann-json3-dev zlib1g-dev")
 endif()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 include(GNUInstallDirs)
@@ -50,7 +54,7 @@ set_target_properties(ecodispatch PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_options(ecodispatch PRIVATE -fno-semantic-interposition)
 target_include_directories(ecodispatch PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}> PRIVATE src)
-target_link_libraries(ecodispatch PRIVATE fmt::fmt OpenMP::OpenMP_CXX highs::highs ZLIB::ZLIB
+target_link_libraries(ecodispatch PRIVATE fmt::fmt OpenMP::OpenMP_CXX highs::highs ZLIB::ZLIB EXPAT::EXPAT libzip::zip
                       $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
                       $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 

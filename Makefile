@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 PREFIX ?= /usr/local
 
 BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev \
-  zlib1g-dev python3-pip
+  libexpat1-dev libzip-dev zlib1g-dev python3-pip
 DEVELOPER_PACKAGES := catch2 coinor-cbc libgsl-dev python3-dev
 SOURCES = $(shell find include src tests validation bench fuzz python examples -name '*.cpp' -o -name '*.hpp')
 # Smaller tests run the same code.

@@ -19,7 +19,7 @@ configure_package_config_file(cmake/ecodispatch-config.cmake.in ecodispatch-conf
                               INSTALL_DESTINATION "${package_folder}" PATH_VARS private_libraries)
 write_basic_package_version_file(ecodispatch-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/ecodispatch-config.cmake" "${PROJECT_BINARY_DIR}/ecodispatch-config-version.cmake"
-        DESTINATION "${package_folder}")
+              cmake/Libzip.cmake DESTINATION "${package_folder}")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The ecodispatch project")
@@ -27,5 +27,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libfmt-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libexpat1-dev, libfmt-dev, libzip-dev, zlib1g-dev")
 include(CPack)

@@ -13,4 +13,4 @@ target_compile_options(ecodispatch_fuzz PRIVATE -O1 -g1 -fsanitize=fuzzer,addres
                                                 -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
 target_link_options(ecodispatch_fuzz PRIVATE -fsanitize=fuzzer,address,undefined)
 target_link_libraries(ecodispatch_fuzz PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
-                                               ZLIB::ZLIB)
+                                               ZLIB::ZLIB EXPAT::EXPAT libzip::zip)

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "../src/io/solution/formats.hpp"
+#include "../src/io/xlsx/archive.hpp"
 #include "ecodispatch/io/read_case.hpp"
 #include "ecodispatch/model/error.hpp"
 
@@ -33,8 +34,23 @@ fs::path folder_of(std::string_view input) {
   return "case";
 }
 
+/// An archive is taken as it is. Few changes to one get past its checksums, so other input is packed: a form
+/// feed, a part's name and a line end begin each part.
+fs::path workbook_from(std::string_view input) {
+  if (input.starts_with("PK")) return written("case.xlsx", input);
+  std::vector<std::pair<std::string, std::string>> parts;
+  while (!input.empty()) {
+    const std::string_view part = input.substr(0, input.find('\f'));
+    input.remove_prefix(std::min(part.size() + 1, input.size()));
+    if (const std::size_t end = part.find('\n'); end != std::string_view::npos)
+      parts.emplace_back(part.substr(0, end), part.substr(end + 1));
+  }
+  return written("case.xlsx", ecodispatch::zip_of(parts));
+}
+
 void read_input(std::string_view reader, std::string_view input) {
   if (reader == "tables") (void)ecodispatch::read_case(folder_of(input));
+  if (reader == "workbook") (void)ecodispatch::read_case(workbook_from(input));
   if (reader == "pglib" || reader == "ucjl") (void)ecodispatch::read_case(written("case.json", input));
   if (reader == "matpower") (void)ecodispatch::read_case(written("case.m", input));
   if (reader == "solution" || reader == "ucjl_solution") {

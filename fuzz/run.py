@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -37,6 +38,38 @@ def tables(suite: Path) -> Iterator[bytes]:
     for stamp in ("2024-03-01T05:00+01:00", "1/3/24 5:00 AM"):
         demand = f'sep=\t\nA title\nTime\tDemand [MW]\n{stamp}\t"1 234,5"\n'.encode("utf-16")
         yield b"\funits\nname,pmin,pmax,cost_1\nA,0,9,1D-3\n\fdemand\n" + demand
+    yield (
+        b"\funits\n#,Unit,type,PMin kW,PMax (MW),cost_1 ($/kWh),fuel_1 [Btu/kWh],fuel_price (k$/GJ),"
+        b"emit_co2_1 (x10^-3 tCO2/MWh),ramp_up (MW/15 min),start_cost ($/MW)\n"
+        b"1,A,coal,-,9,$0.02,9000,1,2,5,1\n2,B,gas,10,7,0.03,8000,2,1,-,2\n,Total,,10,16,,,,,,\n"
+        b"\floads\ndate,hour,a,b,Total\n2024-01-01,24,1,2,3\n2024-01-02,1,2,2,4\nSumme,,3,4,7\n"
+        b"\fdemand\n,Load [MWh]\n01.01.2024 23:00 - 02.01.2024 00:00,3\n02.01.2024 00:00 - 01:00,4\n"
+        b"\flimits\npollutant,cap (kg/h),last\nco2,5,1\n\flosses\n,A,B\nA,1e-5\nB,1e-6,1e-5\n"
+    )
+
+
+def workbook(suite: Path) -> Iterator[bytes]:
+    program("new", suite / "new.xlsx")
+    yield (suite / "new.xlsx").read_bytes()
+    with zipfile.ZipFile(suite / "new.xlsx") as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()[1:]}
+    yield "".join(f"\f{name}\n{text}" for name, text in parts.items()).encode()
+    # What spreadsheets write and ours does not: shared strings, formats, formulas and merged cells.
+    relations = "xl/_rels/workbook.xml.rels"
+    more = "".join(f'<Relationship Id="{n}" Type="/{n}" Target="{n}"/>' for n in ("styles", "sharedStrings"))
+    parts[relations] = parts[relations].replace("</Relationships>", more + "</Relationships>")
+    parts["xl/sharedStrings"] = (
+        "<sst><si><t>time</t></si><si><r><t>load</t></r><rPh><t>x</t></rPh></si></sst>"
+    )
+    parts["xl/styles"] = (
+        '<s><numFmts><numFmt numFmtId="164" formatCode="[Red]d.m.yy\\ h"/></numFmts><cellXfs>'
+        '<xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="20"/><xf numFmtId="9"/></cellXfs></s>'
+    )
+    parts["xl/worksheets/sheet2.xml"] = (
+        '<w><row><c t="s"><v>0</v></c><c t="s"><v>1</v></c></row><row r="3"><c s="1"><v>45292.5</v></c>'
+        '<c s="0"><f>1+1</f><v>200</v></c><c t="b"/></row><mergeCell ref="A1:A2"/></w>'
+    )
+    yield "".join(f"\f{name}\n{text}" for name, text in parts.items()).encode()
 
 
 def pglib(suite: Path) -> Iterator[bytes]:
@@ -123,7 +156,7 @@ def solution(suite: Path) -> Iterator[bytes]:
     columns = [(k, *pair.split()) for k, pair in enumerate(pairs, 1)]
     for head, line, tail in SOLVER_FILES:
         yield head + b"".join(line % column for column in columns) + tail
-    values = [{"VarName": name.decode(), "X": float(value)} for _, name, value in columns]
+    values = [{"VarName": name.decode(), "X": float(value)} for name, value in map(bytes.split, pairs)]
     gurobi = json.dumps(
         {"SolutionInfo": {"Status": 2, "ObjVal": "1", "ObjBound": 1}, "Vars": values}
     ).encode()
@@ -139,7 +172,7 @@ def solution(suite: Path) -> Iterator[bytes]:
 
 
 READERS: dict[str, Callable[[Path], Iterator[bytes]]] = {
-    seeds.__name__: seeds for seeds in (tables, pglib, ucjl, matpower, solution, ucjl_solution)
+    seeds.__name__: seeds for seeds in (tables, workbook, pglib, ucjl, matpower, solution, ucjl_solution)
 }
 
 

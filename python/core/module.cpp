@@ -237,6 +237,7 @@ void define_module(py::module_& core) {
         return interruptibly([page = answer.page](const GoesOn&) { return page(); });
       });
   core.def("read_case", run_read);
+  core.def("case_tables", [](const std::string& path) { return case_tables(path); });
   core.def("dispatch", run_dispatch);
   core.def("commit", run_commit);
   core.def("verify", run_verify);

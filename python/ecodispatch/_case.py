@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,12 +17,9 @@ WHOLE_FILES = ("case.m", "case.json")
 PLAIN = {"demand": None, "period_minutes": 60, "company": None, "wind_seed": None, "limits": None}
 
 
-def files_in(folder: Path) -> dict[str, bytes]:
-    return {
-        file.name.lower(): file.read_bytes()
-        for file in sorted(folder.iterdir())
-        if re.fullmatch(r"\w+\.csv|note\.txt", file.name.lower()) and file.is_file()
-    }
+def files_in(path: Path) -> dict[str, bytes]:
+    """The tables of a folder or a workbook."""
+    return {name: text.encode() for name, text in _core.case_tables(str(path)).items()}
 
 
 def load(files: dict[str, bytes], options: dict[str, Any]) -> _core.Case:
@@ -138,8 +134,9 @@ def read_case(
     period_minutes: float = 60,
     company: str | None = None,
 ) -> Case:
-    """Reads a folder of CSV tables, a table of units, or a file of MATPOWER, pglib-uc or UnitCommitment.jl.
+    """Reads a folder of CSV tables, a workbook, a table of units, or a file of another tool.
 
+    Those are MATPOWER, pglib-uc and UnitCommitment.jl.
     `demand` makes it one period of so many MW, `limits` is a file in place of limits.csv, and `company`
     keeps only that company's units and shares.
     """
@@ -148,13 +145,8 @@ def read_case(
     case._options = {"demand": demand, "period_minutes": period_minutes, "company": company}
     given = {"limits": None if limits is None else os.fspath(limits)}
     case._native = _core.read_case(str(source), **PLAIN | case._options | given)
-    if source.is_dir():
-        unread = [warning for warning in case.warnings if warning.endswith("was not read")]
-        case._files = {
-            name: content
-            for name, content in files_in(source).items()
-            if not any(f"{os.sep}{name} is not a table" in warning.lower() for warning in unread)
-        }
+    if tables := files_in(source):
+        case._files = tables
     else:
         name = "case" + Path(source.name.lower().removesuffix(".gz")).suffix
         case._files = {name if name in WHOLE_FILES else "units.csv": source.read_bytes()}

@@ -241,6 +241,11 @@ class Result(Answer):
         return totals_of(self._scheduled()["units"])
 
     @property
+    def groups(self) -> dict[str, pd.DataFrame]:
+        """By each column of labels in the table of units, the totals of the units that share a label."""
+        return {column: totals_of(groups) for column, groups in self._scheduled().get("groups", {}).items()}
+
+    @property
     def caps(self) -> pd.DataFrame:
         return table_of(self._scheduled()["caps"], "pollutant", "cap", "emitted", "price")
 

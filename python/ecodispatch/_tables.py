@@ -90,7 +90,9 @@ def csv_of(name: str, table: Table) -> bytes:
             frame = in_order(frame).set_axis(range(1, len(frame) + 1))
         frame = frame.reset_index(names="period")
     elif is_named and "name" not in headings and frame.index.nlevels == 1:
-        frame = frame.reset_index(names="name")
+        # Row numbers name the rows only if no column does, under a heading such as Unit.
+        is_numbered = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+        frame = frame.reset_index(names="#" if is_numbered and "#" not in headings else "name")
     elif has_keys:
         frame = frame.reset_index()
     for k, heading in enumerate(frame.columns):

@@ -14,10 +14,14 @@ void add_repeatable(CLI::App& command, const char* name, std::vector<std::string
   command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 }
 
-void add_common(CLI::App& command, Arguments& arguments) {
-  command.add_option("--threads", arguments.threads, "Threads to use (default: one per core)")
+void add_threads(CLI::App& command, int& threads) {
+  command.add_option("--threads", threads, "Threads to use (default: one per core)")
       ->type_name("N")
       ->check(CLI::Range(0, 1024).description(""));
+}
+
+void add_common(CLI::App& command, Arguments& arguments) {
+  add_threads(command, arguments.threads);
   command.add_flag("--json", arguments.json, "Print JSON, not tables");
 }
 
@@ -26,9 +30,9 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
   CLI::App& command = *app.add_subcommand(name, summary);
   command.footer(std::string("Example:\n  ") + example);
   command
-      .add_option(
-          "CASE", arguments.case_path,
-          "A folder of CSV tables, units.csv alone, or a file of MATPOWER, pglib-uc or UnitCommitment.jl")
+      .add_option("CASE", arguments.case_path,
+                  "A folder of CSV tables, a workbook, units.csv alone, or a file of MATPOWER, pglib-uc or "
+                  "UnitCommitment.jl")
       ->required()
       ->type_name("");
   command.add_option("--demand", arguments.demand, "One period of this demand, in place of demand.csv")
@@ -239,6 +243,7 @@ CLI::App& add_scenarios(CLI::App& app, Arguments& arguments) {
       ->type_name("FRACTION");
   command.add_option("--minutes", options.minutes, "Make them security scenarios, not outcomes")
       ->type_name("N");
+  add_threads(command, options.threads);
   return command;
 }
 
@@ -261,8 +266,10 @@ CLI::App& add_air(CLI::App& app, Arguments& arguments) {
 
 CLI::App& add_new(CLI::App& app, Arguments& arguments) {
   CLI::App& command = *app.add_subcommand("new", "Write a small case to start from");
-  command.footer("Example:\n  ecodispatch new my-case");
-  command.add_option("FOLDER", arguments.output_path, "A new or empty folder")->required()->type_name("");
+  command.footer("Example:\n  ecodispatch new my-case\n  ecodispatch new my-case.xlsx");
+  command.add_option("FOLDER", arguments.output_path, "A new or empty folder, or a new .xlsx workbook")
+      ->required()
+      ->type_name("");
   return command;
 }
 

@@ -9,6 +9,7 @@
 #include "io/json/json_case.hpp"
 #include "io/matpower/matpower_case.hpp"
 #include "io/tables/case_folder.hpp"
+#include "io/tables/table_kinds.hpp"
 #include "io/tables/tables.hpp"
 #include "io/text/text_file.hpp"
 
@@ -17,11 +18,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path units_file(const fs::path& path, CaseFolder& folder) {
+/// Any file that is no workbook is a table of units alone.
+void require_units(const fs::path& path, CaseFolder& folder) {
   std::error_code failure;
   if (!fs::exists(path, failure)) throw Error({path.string()}, "there is no such file or folder");
-  if (fs::is_directory(path, failure)) return folder.take("units.csv").value_or(path / "units.csv");
-  return path;
+  if (!folder.has("units.csv"))
+    folder.replace("units.csv", fs::is_directory(path, failure) ? path / "units.csv" : path);
 }
 
 /// Makes the case one period of this demand.
@@ -52,14 +54,14 @@ void read_load(CaseFolder& folder, Calendar& calendar, const ReadOptions& option
   spread_demand(*options.demand, system);
 }
 
-std::string read_note(const fs::path& file) {
-  std::string note = read_text(file);
+std::string read_note(CaseFolder& folder) {
+  std::string note = folder.take_text("note.txt");
   std::erase(note, '\r');
   note.erase(note.find_last_not_of(" \n") + 1);
   return note;
 }
 
-void read_planning(CaseFolder& folder, Calendar& calendar, const std::vector<Location>& unit_rows,
+void read_planning(CaseFolder& folder, Calendar& calendar, const std::vector<UnitRow>& unit_rows,
                    Case& system) {
   folder.read("wind.csv", [&](CsvReader& table) { read_wind(table, calendar, system); });
   folder.read("wind_sites.csv", [&](CsvReader& table) { read_wind_sites(table, system); });
@@ -69,7 +71,7 @@ void read_planning(CaseFolder& folder, Calendar& calendar, const std::vector<Loc
     std::optional<Fault> fault = wind_unit_fault(unit, system);
     if (!unit.availability.empty())
       fault = {"wind_site", "the unit also has a column in renewables.csv; keep one"};
-    if (fault) throw Error({unit_rows[i].file, unit_rows[i].row, fault->column}, fault->cause);
+    if (fault) throw Error({unit_rows[i].place.file, unit_rows[i].place.row, fault->column}, fault->cause);
     set_availability(unit, system.wind_sites[unit.wind_site]);
   }
   folder.read("reserve_rule.csv", [&](CsvReader& table) { read_reserve_rule(table, system); });
@@ -125,12 +127,13 @@ void read_atmosphere(CaseFolder& folder, const Names& names, Calendar& calendar,
 
 Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, const ReadOptions& options) {
   Case system{.period_hours = options.period_minutes / 60};
-  std::vector<Location> unit_rows;
+  std::vector<UnitRow> unit_rows;
   const bool has_fuel = folder.has("fuel_curves.csv") || folder.has("fuel_prices.csv");
-  const OtherCurves others{has_fuel || folder.has("offers.csv") || folder.has("marginal_costs.csv"),
-                           has_fuel};
-  folder.read_file(units_file(path, folder),
-                   [&](CsvReader& table) { unit_rows = read_units(table, others, system); });
+  const OtherCurves others{
+      has_fuel || folder.has("offers.csv") || folder.has("marginal_costs.csv"), has_fuel,
+      folder.has("renewables.csv") || folder.has("wind.csv") || folder.has("wind_sites.csv")};
+  require_units(path, folder);
+  folder.read("units.csv", [&](CsvReader& table) { unit_rows = read_units(table, others, system); });
   folder.read("fuel_curves.csv", [&](CsvReader& table) { read_curves(table, Names(system), false, system); });
   folder.read("emission_curves.csv",
               [&](CsvReader& table) { read_curves(table, Names(system), true, system); });
@@ -152,6 +155,7 @@ Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, c
   folder.read("shortfall_prices.csv", [&](CsvReader& table) { read_shortfall_prices(table, system); });
   folder.read("goal.csv", [&](CsvReader& table) { read_goal(table, names, system); });
   read_emitting(folder, names, calendar, system);
+  check_free_units(unit_rows, system);
   read_security(folder, names, calendar, system);
   read_atmosphere(folder, names, calendar, system);
   return system;
@@ -165,7 +169,7 @@ Case read_case(const fs::path& path, const ReadOptions& options) {
   }
   if (!(options.period_minutes > 0 && options.period_minutes < 1e6))
     throw Error("the length of a period must be above 0");
-  CaseFolder folder(path);
+  CaseFolder folder(path, options.period_minutes / 60);
   Calendar calendar{options.period_minutes / 60, options.demand.has_value()};
   const std::string extension = folder.has("units.csv") ? "" : format_extension(path);
   Case system;
@@ -177,12 +181,9 @@ Case read_case(const fs::path& path, const ReadOptions& options) {
     system = read_tables(path, folder, calendar, options);
   }
   system.period_hours = calendar.period_hours;
-  const auto own_limits = folder.take("limits.csv");
-  if (const auto& file = options.limits ? options.limits : own_limits) {
-    folder.read_file(*file, [&](CsvReader& table) { read_limits(table, Names(system), calendar, system); });
-    if (file->parent_path() == path) folder.take(lower_case(file->filename().string()));
-  }
-  if (const auto file = folder.take("note.txt")) system.note = read_note(*file);
+  if (options.limits) folder.replace("limits.csv", *options.limits);
+  folder.read("limits.csv", [&](CsvReader& table) { read_limits(table, Names(system), calendar, system); });
+  if (folder.has("note.txt")) system.note = read_note(folder);
   std::ranges::copy(folder.warnings(), std::back_inserter(system.warnings));
   try {
     validate(system);
@@ -191,6 +192,17 @@ Case read_case(const fs::path& path, const ReadOptions& options) {
     throw Error({path.string()}, error.cause());
   }
   return system;
+}
+
+std::map<std::string, std::string> case_tables(const fs::path& path) {
+  CaseFolder folder(path);
+  std::map<std::string, std::string> texts;
+  for (const TableKind& kind : table_kinds()) {
+    const std::string name = fmt::format("{}.csv", kind.name);
+    if (folder.has(name)) texts[name] = folder.take_text(name);
+  }
+  if (folder.has("note.txt")) texts["note.txt"] = folder.take_text("note.txt");
+  return texts;
 }
 
 }  // namespace ecodispatch

@@ -30,6 +30,12 @@ CsvWriter units_table(const Case& system) {
     const auto cells = column_of<std::string>(system.units, member);
     if (!std::ranges::all_of(cells, &std::string::empty)) table.add(column, cells);
   }
+  std::map<std::string, std::vector<std::string>> labels;
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    for (const auto& [column, label] : system.units[i].labels)
+      labels.try_emplace(column, system.units.size()).first->second[i] = label;
+  }
+  for (const auto& [column, cells] : labels) table.add(column, cells);
   for (const auto& [column, member] : number_fields)
     add_numbers(column, member, member == &Unit::pmin || member == &Unit::pmax);
   for (const auto& [column, member] : optional_fields) add_numbers(column, member);

@@ -6,6 +6,10 @@
 namespace ecodispatch::most {
 
 inline constexpr std::size_t file_bytes = 1'000'000'000;
+inline constexpr std::size_t workbook_bytes = 500'000'000;
+inline constexpr std::size_t workbook_parts = 10'000;
+inline constexpr std::size_t sheet_cells = 20'000'000;
+inline constexpr std::size_t sheet_bytes = 200'000'000;
 inline constexpr std::size_t columns = 250'000;
 inline constexpr std::size_t units = 100'000;
 inline constexpr std::size_t periods = 1'000'000;

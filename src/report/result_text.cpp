@@ -216,6 +216,8 @@ void write_text(std::ostream& out, const Result& result, Detail detail) {
     write_totals(out, "Plant", result.plants, result.system, false);
     write_totals(out, "Company", result.companies, result.system, false);
     write_totals(out, "Area", result.areas, result.system, false);
+    for (const auto& [column, groups] : result.groups)
+      write_totals(out, column.c_str(), groups, result.system, false);
     write_dynamic_emissions(out, result.units);
     write_commitment(out, result);
     write_periods(out, result, detail);

@@ -79,17 +79,24 @@ void adopt_totals(const Case& system, Audit audit, Result& result) {
   result.units = std::move(audit.units);
   result.system = {"System"};
   result.plants = result.companies = result.areas = {};
+  result.groups.clear();
   result.lines.clear();
   result.caps.clear();
   std::vector<double> shares;
+  std::map<std::string, std::map<std::string, Totals>> labelled;
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const Unit& unit = system.units[i];
     result.system.add(result.units[i]);
     if (!unit.plant.empty()) group_named(unit.plant, result.plants).add(result.units[i]);
     if (!unit.area.empty()) group_named(unit.area, result.areas).add(result.units[i]);
+    for (const auto& [column, label] : unit.labels)
+      labelled[column].try_emplace(label, Totals{label}).first->second.add(result.units[i]);
     shares.clear();
     for (const Owner& owner : unit.owners) shares.push_back(owner.share);
     add_to_companies(unit, result.units[i], shares, result.companies);
+  }
+  for (auto& [column, groups] : labelled) {
+    for (auto& group : groups) result.groups[column].push_back(std::move(group.second));
   }
   for (std::size_t k = 0; k < system.lines.size(); ++k)
     result.lines.push_back({system.lines[k], std::move(audit.flows[k]), {}, std::move(audit.overloads[k])});

@@ -57,7 +57,8 @@ std::vector<Scenario> draw_scenarios(const Case& system, const ScenarioOptions& 
                                   : "no unit has a site in wind_sites.csv to draw from; give a deviation to "
                                     "draw around the forecast");
   }
-  const Reduction reduction = reduce_scenarios(joined, std::min(options.keep, options.count));
+  const Reduction reduction =
+      reduce_scenarios(joined, std::min(options.keep, options.count), {}, options.threads);
   std::vector<Scenario> kept;
   for (std::size_t k = 0; k < reduction.kept.size(); ++k) {
     Scenario& scenario = kept.emplace_back(std::move(drawn[reduction.kept[k]]));

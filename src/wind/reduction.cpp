@@ -7,27 +7,34 @@
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/model/unit.hpp"
 #include "ecodispatch/wind/sampling.hpp"
+#include "model/machine.hpp"
 
 namespace ecodispatch {
 namespace {
 
-Grid<double> distances_between(const Samples& samples) {
+Grid<double> distances_between(const Samples& samples, int threads) {
+  for (const std::vector<double>& sample : samples) {
+    if (sample.size() != samples[0].size()) throw Error("the scenarios must all have the same length");
+  }
   Grid<double> distances(samples.size(), samples.size(), 0);
+  bool are_finite = true;
+#pragma omp parallel for schedule(dynamic, 16) reduction(&& : are_finite) num_threads(threads_for(samples.size() * samples[0].size(), threads))
   for (std::size_t a = 0; a < samples.size(); ++a) {
-    if (samples[a].size() != samples[0].size()) throw Error("the scenarios must all have the same length");
     for (std::size_t b = 0; b < a; ++b) {
       distances(a, b) = distances(b, a) =
           std::sqrt(std::transform_reduce(samples[a].begin(), samples[a].end(), samples[b].begin(), 0.0,
                                           std::plus{}, [](double x, double y) { return (x - y) * (x - y); }));
-      if (!std::isfinite(distances(a, b))) throw Error("the scenarios must be finite");
+      are_finite = are_finite && std::isfinite(distances(a, b));
     }
   }
+  if (!are_finite) throw Error("the scenarios must be finite");
   return distances;
 }
 
 }  // namespace
 
-Reduction reduce_scenarios(const Samples& samples, std::size_t keep, std::span<const double> probabilities) {
+Reduction reduce_scenarios(const Samples& samples, std::size_t keep, std::span<const double> probabilities,
+                           int threads) {
   constexpr std::size_t most_samples = 5000;
   const std::size_t count = samples.size();
   if (keep == 0 || keep > count || count > most_samples)
@@ -38,7 +45,7 @@ Reduction reduce_scenarios(const Samples& samples, std::size_t keep, std::span<c
   if (weights.size() != count ||
       !std::ranges::all_of(weights, [](double weight) { return weight >= 0 && weight <= 1; }))
     throw Error("each scenario needs a probability from 0 to 1");
-  const Grid<double> distances = distances_between(samples);
+  const Grid<double> distances = distances_between(samples, threads);
 
   Reduction reduction;
   std::vector<double> nearest(count, unlimited);

@@ -130,7 +130,7 @@ def test_file_names_may_be_in_another_case(tmp_path, clean):
         ("units.csv", 'name,pmin,pmax,cost_1\nA,0,"1,234",5\n', "row 2, column pmax: '1,234' may be 1234 or"),
         ("demand.csv", "period;demand\n1;1.234\n", "row 2, column demand: '1.234' may be 1234 or 1.234"),
         ("units.csv", "name,pmin,pmax [kW],cost_1\nA,0,9,5\n", "kW"),
-        ("demand.csv", "period,demand\nh,GW\n1,5\n", "GW"),
+        ("demand.csv", "period,demand\nh,p.u.\n1,5\n", "per unit"),
         ("units.csv", "name,pmin,pmax,a,b,c\nA,0,9,1,2,3\n", "cost_k"),
         ("units.csv", "name,pmin,pmaxx,cost_1\nA,0,9,5\n", "did you mean pmax?"),
         ("demand.csv", "period,demnad\n1,5\n", "did you mean demand?"),

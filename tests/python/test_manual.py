@@ -33,6 +33,8 @@ def run_cpp(folder, code):
         "-fopenmp",
         "-lfmt",
         "-lz",
+        "-lzip",
+        "-lexpat",
         *highs,
         "-lhighs",
         *(f"-Wl,-rpath,{d[2:]}" for d in highs),

@@ -21,7 +21,7 @@ void save_tables(const std::filesystem::path& folder, const Expansion& expansion
 /// tables of planning, emitting, cycling, scenarios or the air.
 void save_case(const std::filesystem::path& folder, const Case& system);
 
-/// A small case to start from, into a new or empty folder.
+/// A small case to start from, into a new or empty folder, or into a new workbook if the name ends in .xlsx.
 void save_example_case(const std::filesystem::path& folder);
 
 }  // namespace ecodispatch

@@ -170,6 +170,8 @@ struct Result {
   double shortfall_cost =
       0;  ///< Of unserved load, overloads and missing reserve. In `objective`, not in `cost`.
   NamedSeries air_prices{};  ///< By region and period: what a limit that is 1 higher would save.
+  /// By the column of Unit::labels, the totals of the units that share a label.
+  std::map<std::string, std::vector<Totals>> groups{};
 };
 
 /// A schedule beside the one that ignores the environment.

@@ -165,6 +165,9 @@ struct Unit {
   bool cyclic = false;        ///< It ends with the energy that it began with, which is chosen.
   bool simultaneous = false;  ///< It may charge and discharge at once.
 
+  /// The cells of the user's own columns of text, such as fuel, by column. Results are summed by each.
+  std::map<std::string, std::string> labels{};
+
   /// Its limits in period `t`, from 0.
   [[nodiscard]] OutputRange range_in(std::size_t t) const {
     if (!availability.empty()) return availability[t];

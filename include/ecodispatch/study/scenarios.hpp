@@ -18,6 +18,7 @@ struct ScenarioOptions {
   std::optional<double> deviation{};
   /// Makes them security scenarios, and not outcomes.
   std::optional<double> minutes{};
+  int threads = 0;  ///< 0 is one per core.
 };
 
 /// Synthetic scenarios of the case's renewables. As outcomes their probabilities sum to 1. Throws Error.

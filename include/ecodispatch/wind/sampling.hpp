@@ -35,6 +35,6 @@ struct Reduction {
 /// Forward selection (Heitsch and Roemisch 2003). Empty `probabilities` are equal. Throws Error for more than
 /// 5,000 samples, or fewer than `keep`.
 [[nodiscard]] Reduction reduce_scenarios(const Samples& samples, std::size_t keep,
-                                         std::span<const double> probabilities = {});
+                                         std::span<const double> probabilities = {}, int threads = 0);
 
 }  // namespace ecodispatch

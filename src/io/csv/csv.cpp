@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <unordered_set>
 
 #include "io/csv/csv_header.hpp"
+#include "io/text/measure.hpp"
 #include "io/text/text_file.hpp"
 
 namespace ecodispatch {
@@ -19,14 +19,30 @@ std::string_view without_brackets(std::string_view cell) {
   return heading.name.empty() ? heading.unit : cell;
 }
 
-/// A name is empty where two share its key.
-std::unordered_map<std::string, std::string_view> by_spelling_key(const std::vector<std::string>& names) {
-  std::unordered_map<std::string, std::string_view> by_key;
-  for (const std::string& name : names) {
-    const auto entry = by_key.try_emplace(spelling_key(name), name).first;
-    if (entry->second != name) entry->second = {};
-  }
-  return by_key;
+/// A header that is written as a comment, as numpy does, keeps its marks.
+std::string_view without_comment_marks(std::string_view cell, bool is_first) {
+  if (is_first && cell != "#") cell = trim(cell.substr(std::min(cell.find_first_not_of("#/"), cell.size())));
+  return cell.size() > 1 && cell.front() == '"' && cell.back() == '"' ? cell.substr(1, cell.size() - 2)
+                                                                      : cell;
+}
+
+bool is_row_of_units(const std::vector<std::string_view>& cells) {
+  const auto is_numeric = [](std::string_view cell) {
+    return !cell.empty() && cell.front() >= '0' && cell.front() <= '9' && !cell.starts_with("1/") &&
+           !cell.starts_with("10^");
+  };
+  if (cells.empty() || std::ranges::any_of(cells, is_numeric)) return false;
+  if (std::ranges::all_of(cells, [](std::string_view cell) { return cell.empty() || is_dash(cell); }))
+    return cells.size() > 1;
+  // A lone word such as t may be a name, unless its row has none.
+  const bool is_nameless = cells.front().empty() || is_dash(cells.front());
+  return std::ranges::any_of(cells, [&](std::string_view cell) {
+    const std::string_view unit = without_brackets(cell);
+    if (is_one_of(lower_case(unit), "mw kw gw h mwh kwh gwh")) return true;
+    if (!is_nameless && unit == cell && cell.find("/M") == std::string_view::npos) return false;
+    const std::optional<Measure> measure = parse_measure(unit);
+    return measure && !measure->is_blank();
+  });
 }
 
 }  // namespace
@@ -56,9 +72,14 @@ void CsvReader::read_header() {
   }
   for (std::size_t k = 0; k < lexer_.cells().size(); ++k) {
     if (lexer_.cells()[k].empty()) continue;
-    header_.emplace_back(lexer_.cells()[k]);
+    header_.emplace_back(lexer_.is_comment() ? without_comment_marks(lexer_.cells()[k], k == 0)
+                                             : lexer_.cells()[k]);
     positions_.push_back(k);
   }
+  width_ = positions_.back() + 1;
+  // A table of outputs has its periods first, and may have a unit of that name.
+  if (header_.front() == "period" && std::ranges::count(header_, "period") == 2)
+    header_.front() = index_column;
   index_columns();
   read_row_of_units();
   first_row_ = lexer_;
@@ -68,78 +89,20 @@ void CsvReader::read_row_of_units() {
   units_.resize(header_.size());
   is_known_.resize(header_.size());
   CsvLexer ahead = lexer_;
-  if (!ahead.next() || ahead.is_comment()) return;
-  const auto is_unit = [](std::string_view cell) {
-    return std::string_view(" mw kw gw h ").find(fmt::format(" {} ", lower_case(without_brackets(cell)))) !=
-           std::string_view::npos;
-  };
-  const auto is_numeric = [](std::string_view cell) {
-    return !cell.empty() && cell.front() >= '0' && cell.front() <= '9' && !cell.starts_with("1/");
-  };
-  if (std::ranges::none_of(ahead.cells(), is_unit) || std::ranges::any_of(ahead.cells(), is_numeric)) return;
+  if (!ahead.next() || ahead.is_comment() || !is_row_of_units(ahead.cells())) return;
   for (std::size_t column = 0; column < header_.size() && positions_[column] < ahead.cells().size(); ++column)
-    units_[column] = without_brackets(ahead.cells()[positions_[column]]);
+    if (!is_dash(cell_of(ahead, column))) units_[column] = without_brackets(cell_of(ahead, column));
   lexer_.next();
 }
 
 void CsvReader::index_columns() {
   columns_.clear();
   for (std::size_t column = 0; column < header_.size(); ++column) {
-    if (!columns_.emplace(header_[column], column).second) fail(column, "the column appears twice");
+    if (columns_.emplace(header_[column], column).second) continue;
+    fail(column, parse_number(header_[column])
+                     ? "the column appears twice; is the table transposed, or without its header?"
+                     : "the column appears twice");
   }
-}
-
-void CsvReader::rename_columns(const std::vector<std::string>& known,
-                               const std::function<std::string(std::string_view)>& others) {
-  const std::unordered_set<std::string_view> exact(known.begin(), known.end());
-  std::unordered_map<std::string, std::string_view> by_key;
-  for (std::size_t column = 0; column < header_.size(); ++column) {
-    const std::string given = header_[column];
-    Heading heading = exact.contains(given) || given == index_column ? Heading{given} : split_heading(given);
-    std::string name(heading.name);
-    if (!exact.contains(name)) {
-      if (by_key.empty()) by_key = by_spelling_key(known);
-      const auto found = by_key.find(spelling_key(name));
-      if (found != by_key.end() && !found->second.empty()) {
-        name = found->second;
-      } else {
-        name = others && given != index_column ? others(heading.name) : "";
-      }
-    }
-    if (name.empty()) continue;
-    if (const auto objection = unit_objection(name, heading.unit.empty() ? units_[column] : heading.unit))
-      note_error(column, *objection);
-    header_[column] = name;
-    is_known_[column] = true;
-  }
-}
-
-void CsvReader::recognise(const std::vector<std::string>& known,
-                          const std::function<std::string(std::string_view)>& others) {
-  rename_columns(known, others);
-  throw_errors();
-  index_columns();
-}
-
-void CsvReader::allow_only(const std::vector<std::string>& known, const std::string& cause,
-                           const std::function<std::string(std::string_view)>& others) {
-  rename_columns(known, others);
-  for (std::size_t column = 0; column < header_.size() && errors_.size() < most_errors; ++column) {
-    if (is_known_[column]) continue;
-    const std::string nearest = suggestion(split_heading(header_[column]).name, known);
-    if (header_[column] == index_column) {
-      errors_.emplace_back(where("1"),
-                           "the column has no name; name it, or save the table without its index");
-    } else if (!cause.empty()) {
-      note_error(column, cause + nearest);
-    } else {
-      note_error(column, "unknown column" + (nearest.empty()
-                                                 ? fmt::format("; this table has {}", fmt::join(known, ", "))
-                                                 : nearest));
-    }
-  }
-  throw_errors();
-  index_columns();
 }
 
 std::optional<std::size_t> CsvReader::find(std::string_view column) const {
@@ -152,31 +115,38 @@ std::size_t CsvReader::require(std::string_view column) const {
   throw Error({file_, header_row_, std::string(column)}, "this required column is missing");
 }
 
+void CsvReader::skip_comment() {
+  const std::vector<std::string_view>& cells = lexer_.cells();
+  const std::string_view first = cells.front();
+  if (width_ < 2 || cells.size() < 2 || lexer_.width() < width_) return;
+  if (first.size() > 1 && first[1] >= '0' && first[1] <= '9')
+    throw Error(
+        where(header_[0]),
+        fmt::format("'{}' may be a name or a comment; put a name in quotes, and a space after a comment's #",
+                    first));
+  const auto is_number = [&](std::string_view cell) { return number_in(cell).has_value(); };
+  if (!first.starts_with("# ") || std::ranges::any_of(cells, is_number))
+    warn({}, fmt::format("the row is taken for a comment; if '{}' is a name, put it in quotes", first));
+}
+
 bool CsvReader::take_row(bool may_stop_early) {
   const std::vector<std::string_view>& cells = lexer_.cells();
   if (lexer_.flaw() != nullptr) throw Error(where(), lexer_.flaw());
   if (lexer_.is_comment()) {
-    const std::string_view first = cells.front();
-    if (header_.size() < 2 || cells.size() < 2 || lexer_.width() <= positions_.back()) return false;
-    if (first.size() > 1 && first[1] >= '0' && first[1] <= '9')
-      throw Error(
-          where(header_[0]),
-          fmt::format(
-              "'{}' may be a name or a comment; put a name in quotes, and a space after a comment's #",
-              first));
-    if (!first.starts_with("# ")) warn({}, "the row is taken for a comment");
+    skip_comment();
     return false;
   }
   cells_.assign(header_.size(), {});
   for (std::size_t k = 0, column = 0; k < cells.size(); ++k) {
     if (column < header_.size() && positions_[column] == k) {
-      cells_[column++] = cells[k];
-    } else if (!cells[k].empty()) {
+      if (!takes_dashes_ || !is_dash(cells[k]) || header_[column] == "name") cells_[column] = cells[k];
+      ++column;
+    } else if (!cells[k].empty() && !is_left_out(k)) {
       const char* hint = lexer_.delimiter() == ',' ? "; a number with a comma in it needs quotes" : "";
       throw Error(where(std::to_string(k + 1)),
-                  column < header_.size() ? "the column has no name"
-                                          : fmt::format("the row has {} cells, but the header has {}{}",
-                                                        cells.size(), positions_.back() + 1, hint));
+                  k < width_ ? "the column has no name"
+                             : fmt::format("the row has {} cells, but the header has {}{}", cells.size(),
+                                           width_, hint));
     }
   }
   if (!may_stop_early) require_whole_row();
@@ -184,17 +154,20 @@ bool CsvReader::take_row(bool may_stop_early) {
 }
 
 void CsvReader::require_whole_row() const {
-  if (const auto missing = std::ranges::lower_bound(positions_, lexer_.width()); missing != positions_.end())
-    fail(missing - positions_.begin(),
-         fmt::format("the row has {} cells, but the header has {}", lexer_.width(), positions_.back() + 1));
+  if (lexer_.width() >= width_) return;
+  const std::size_t missing = std::ranges::lower_bound(positions_, lexer_.width()) - positions_.begin();
+  fail(std::min(missing, header_.size() - 1),
+       fmt::format("the row has {} cells, but the header has {}", lexer_.width(), width_));
 }
 
 void CsvReader::for_each_row(const std::function<void()>& read, bool may_stop_early) {
+  const bool has_periods = rules_ && is_one_of("period", rules_->required) && find("period");
+  const std::size_t period = has_periods ? require("period") : 0;
   while (errors_.size() < most_errors && lexer_.next()) {
     row_ = lexer_.row();
     const std::size_t before = errors_.size();
     try {
-      if (take_row(may_stop_early)) read();
+      if (take_row(may_stop_early) && !(has_periods && sums_up_periods(period))) read();
     } catch (const Error& error) {
       if (errors_.size() == before)
         errors_.push_back(error);            // Otherwise it may be about a number that is not there.
@@ -218,8 +191,9 @@ void CsvReader::throw_errors() const {
 }
 
 double CsvReader::note_error(std::size_t column, const std::string& cause) const {
-  const bool is_repeat = !errors_.empty() && errors_.back().where().row == row_ &&
-                         errors_.back().where().column == header_[column];
+  const bool is_repeat = std::ranges::any_of(errors_, [&](const Error& error) {
+    return error.where().row == row_ && error.where().column == header_[column];
+  });
   if (!is_repeat && errors_.size() < most_errors) errors_.emplace_back(where(header_[column]), cause);
   return 0;
 }

@@ -27,36 +27,64 @@ CsvReader::DecimalMark CsvReader::decimal_mark() const {
   return decimal_mark_ = points ? DecimalMark::point : DecimalMark::comma;
 }
 
-double CsvReader::number(std::size_t column) const {
-  const std::string_view cell = cells_[column];
-  if (cell.empty()) return note_error(column, "a number is needed, but the cell is empty");
-  std::optional<double> value =
-      is_plain_ || cell.find('.') == std::string_view::npos ? parse_number(cell) : std::nullopt;
-  if (!value) {
-    const auto [by_point, by_comma] = parse_typed_number(cell);
-    value = by_point ? by_point : by_comma;
-    if (by_point && by_comma && *by_point != *by_comma && !is_plain_) {
-      const DecimalMark mark = decimal_mark();
-      // Without any sign of decimal commas, a point is a point.
-      const bool is_usual =
-          lexer_.delimiter() != ';' && !has_decimal_commas_ && cell.find(',') == std::string_view::npos;
-      if (mark == DecimalMark::comma) value = by_comma;
-      if (mark == DecimalMark::unknown && !is_usual) {
-        return note_error(
-            column,
-            fmt::format(
-                "'{0}' may be {1} or {2}, and the file's other numbers do not tell; write {1}, or {0}0", cell,
-                std::abs(*by_point) > std::abs(*by_comma) ? *by_point : *by_comma,
-                std::abs(*by_point) > std::abs(*by_comma) ? *by_comma : *by_point));
-      }
-    }
+double CsvReader::typed_number(std::size_t column, std::string_view cell) const {
+  const auto [by_point, by_comma, currency] = parse_typed_number(cell);
+  if (!by_point && !by_comma)
+    return note_error(column, fmt::format("'{}' is not a number{}", cells_[column],
+                                          cell.ends_with('%') ? "; this column does not hold shares" : ""));
+  if (!currency.empty() && !conversions_.empty()) {
+    if (!conversions_[column].is_money)
+      return note_error(column, fmt::format("'{}' is money, which this column does not hold", cell));
+    if (const auto objection = rules_->currency_objection(column, currency))
+      return note_error(column, *objection);
   }
-  if (!value || std::isnan(*value))
-    return note_error(column, fmt::format("'{}' is not a number{}", cell,
-                                          cell.ends_with('%') ? "; write a fraction, such as 0.85" : ""));
-  if (!(std::abs(*value) <= most::magnitude))
+  if (!by_point || !by_comma || *by_point == *by_comma || is_plain_) return by_point ? *by_point : *by_comma;
+  const DecimalMark mark = decimal_mark();
+  // Without any sign of decimal commas, a point is a point.
+  const bool is_usual =
+      lexer_.delimiter() != ';' && !has_decimal_commas_ && cell.find(',') == std::string_view::npos;
+  if (mark != DecimalMark::unknown || is_usual || std::isnan(*by_point))
+    return mark == DecimalMark::comma ? *by_comma : *by_point;
+  return note_error(
+      column,
+      fmt::format("'{0}' may be {1} or {2}, and the file's other numbers do not tell; write {1}, or {0}0",
+                  cell, std::abs(*by_point) > std::abs(*by_comma) ? *by_point : *by_comma,
+                  std::abs(*by_point) > std::abs(*by_comma) ? *by_comma : *by_point));
+}
+
+double CsvReader::number_as_written(std::size_t column) const {
+  std::string_view cell = cells_[column];
+  if (cell.empty())
+    return note_error(column, has_dash(column) ? "a number is needed, and a dash may mean 0 or a gap"
+                                               : "a number is needed, but the cell is empty");
+  if (cell.back() == '%' && !conversions_.empty() && conversions_[column].is_share)
+    cell = trim(cell.substr(0, cell.size() - 1));
+  const std::optional<double> plain =
+      is_plain_ || cell.find('.') == std::string_view::npos ? parse_number(cell) : std::nullopt;
+  const double value = plain ? *plain : typed_number(column, cell);
+  if (std::isnan(value)) return note_error(column, fmt::format("'{}' is not a number", cell));
+  if (!(std::abs(value) <= most::magnitude))
     return note_error(column, fmt::format("'{}' is out of range; leave a cell empty for no limit", cell));
-  return *value;
+  return value;
+}
+
+double CsvReader::number(std::size_t column) const {
+  const double written = number_as_written(column);
+  if (conversions_.empty() || cells_[column].empty()) return written;
+  const Conversion& conversion = conversions_[column];
+  double factor = cells_[column].back() == '%' ? 0.01 : conversion.factor;
+  if (conversion.by_row) factor *= conversion.by_row();
+  if (conversion.is_per_mw) factor *= capacity_;
+  if (factor == 1) return written;
+  // By a whole number where there is one, so that 600,000 kW are 600 MW to the last bit.
+  const double ratio = factor < 1 ? 1 / factor : factor;
+  const bool is_whole = factor > 0 && std::abs(ratio - std::round(ratio)) < 1e-12 * ratio;
+  const double value = !is_whole    ? written * factor
+                       : factor < 1 ? written / std::round(ratio)
+                                    : written * std::round(ratio);
+  if (!(std::abs(value) <= most::magnitude))
+    return note_error(column, fmt::format("'{}' is out of range, once it is converted", cells_[column]));
+  return value;
 }
 
 std::optional<double> CsvReader::optional_number(std::optional<std::size_t> column) const {

@@ -15,10 +15,22 @@ namespace {
 bool is_key_column(std::string_view cell) {
   constexpr std::string_view keys =
       " name unit period hour time timestamp pmin pmax demand pollutant from site first area level scenario "
-      "region minimize power "
+      "region minimize power load datetime snapshot pminmw pmaxmw "
       "loss0 loss1 loss2 loss3 perdemand perwind price allowshortfall ";
   return !cell.empty() &&
          keys.find(fmt::format(" {} ", spelling_key(split_heading(cell).name))) != std::string_view::npos;
+}
+
+bool has_key_in_comment(const std::vector<std::string_view>& cells) {
+  return std::ranges::any_of(cells, [](std::string_view cell) {
+    cell.remove_prefix(std::min(cell.find_first_not_of("# \""), cell.size()));
+    return is_key_column(cell.substr(0, cell.find('"')));
+  });
+}
+
+/// As the heading of a column of row numbers.
+bool begins_with_number_sign(const std::vector<std::string_view>& cells) {
+  return cells.size() > 1 && cells.front() == "#" && (cells.size() > 2 || has_key_in_comment(cells));
 }
 
 struct HeaderGuess {
@@ -32,20 +44,35 @@ bool is_number(std::string_view cell) {
   return number.by_point || number.by_comma;
 }
 
+/// Whether it is the one heading beside an unnamed index of numbers or times.
+bool is_beside_index(CsvLexer lexer) {
+  return lexer.cells().size() == 2 && lexer.next() && lexer.cells().size() == 2 &&
+         is_number(lexer.cells()[1]) && lexer.cells()[0].find_first_of("0123456789") == 0;
+}
+
 /// The first record with the most evidence. A title may hold a key word too, but is narrower than what
 /// follows.
 std::optional<HeaderGuess> guess_header(CsvLexer lexer) {
   constexpr int most_titles = 50;
   std::optional<HeaderGuess> best;
+  std::optional<HeaderGuess> commented;
   for (int titles = 0; titles < most_titles;) {
     CsvLexer before = lexer;
     if (!lexer.next()) break;
-    if (lexer.is_comment()) continue;
-    ++titles;
     const auto& cells = lexer.cells();
+    if (lexer.is_comment() && !begins_with_number_sign(cells)) {
+      if (titles == 0 && cells.size() > 1 && has_key_in_comment(cells)) commented = {before, 2, cells.size()};
+      continue;
+    }
+    // Numbers follow the comment at once, so it is their header.
+    if (++titles == 1 && commented && lexer.width() >= commented->cells &&
+        std::ranges::any_of(cells, is_number) && std::ranges::none_of(cells, is_key_column) &&
+        !cells.front().empty())
+      return HeaderGuess{commented->before, 3, commented->cells};
     const auto filled = static_cast<std::size_t>(
         std::ranges::count_if(cells, [](std::string_view cell) { return !cell.empty(); }));
-    const int evidence = (std::ranges::any_of(cells, is_key_column) ? 2 : 0) + (filled > 1 ? 1 : 0);
+    const int evidence =
+        (std::ranges::any_of(cells, is_key_column) ? 2 : 0) + (filled > 1 || is_beside_index(lexer) ? 1 : 0);
     // Past a header, rows of numbers are data.
     if (best && best->evidence >= 2 && evidence < 3 && std::ranges::any_of(cells, is_number)) break;
     if (!best || evidence > best->evidence || (evidence == 3 && filled > best->cells && best->cells == 2))

@@ -135,6 +135,11 @@ void write_schedule(JsonWriter& json, const Result& result) {
   write_groups(json, "plants", result.plants);
   write_groups(json, "companies", result.companies);
   if (!result.areas.empty()) write_groups(json, "areas", result.areas);
+  if (!result.groups.empty()) {
+    json.key("groups").object([&] {
+      for (const auto& [column, groups] : result.groups) write_groups(json, column, groups);
+    });
+  }
   write_totals(json.key("system"), result.system);
   if (!result.stored.empty()) json.key("stored").value(result.stored);
   if (!result.scenarios.empty()) write_scenario_results(json, result);

@@ -44,14 +44,58 @@ std::size_t PeriodColumn::period_of(const Timestamp& stamp) {
   return static_cast<std::size_t>(period);
 }
 
+std::optional<Timestamp> PeriodColumn::start_of_range(std::string_view cell) const {
+  const double step = 3600 * calendar_.period_hours;
+  for (const std::string_view mark : {" - ", "\u2013", " to ", "-"}) {
+    const std::size_t at = cell.find(mark);
+    if (at == std::string_view::npos || cell.find(':') > at) continue;
+    const std::optional<Timestamp> start = parse_timestamp(trim(cell.substr(0, at)));
+    const std::optional<Timestamp> end = parse_timestamp(trim(cell.substr(at + mark.size())));
+    if (!start || !end) continue;
+    const auto seconds = [](const Timestamp& stamp) {
+      return stamp.day_first ? *stamp.day_first : *stamp.month_first;
+    };
+    constexpr std::int64_t day = 86'400;
+    const auto length = static_cast<double>(((seconds(*end) - seconds(*start) - 1) % day + day) % day + 1);
+    // An hour more or less is a change of clocks, after the first row.
+    if (std::abs(length - step) < 0.5 || (rows_ > 0 && mark != "-" && std::abs(length - step) == 3600))
+      return start;
+    if (mark == "-") break;  // As in 12:00-05:00, an offset from UTC.
+    table_.fail(
+        column_,
+        fmt::format("the row covers {0:g} minutes, but a period has {1:g}; give --period-minutes {0:g}",
+                    length / 60, step / 60));
+  }
+  return std::nullopt;
+}
+
+Timestamp PeriodColumn::on_date(const std::string& date, std::int64_t seconds) const {
+  std::optional<Timestamp> stamp = parse_timestamp(date);
+  if (!stamp || !stamp->has_date)
+    table_.fail(column_, fmt::format("'{}' is not a date such as 2024-03-01", date));
+  for (std::optional<std::int64_t>* reading : {&stamp->day_first, &stamp->month_first}) {
+    if (*reading) **reading += seconds;
+  }
+  return *stamp;
+}
+
 std::size_t PeriodColumn::period() {
   const std::string_view cell = table_.text(column_);
+  const std::string date = table_.date();
   if (cell.find_first_not_of("0123456789") != std::string_view::npos) {
-    if (const std::optional<Timestamp> stamp = parse_timestamp(cell)) return period_of(*stamp);
+    std::optional<Timestamp> stamp = start_of_range(cell);
+    if (!stamp) stamp = parse_timestamp(cell);
+    if (stamp) return period_of(stamp->has_date || date.empty() ? *stamp : on_date(date, *stamp->day_first));
   }
   const std::size_t number = table_.whole_number(column_);
   if (number < first_) table_.fail(column_, "periods count from 1");
-  return number - first_;
+  if (date.empty()) return number - first_;
+  if (!counts_past_a_day_)
+    counts_past_a_day_ =
+        table_.has_number(column_, std::round(24 / calendar_.period_hours) + static_cast<double>(first_));
+  if (*counts_past_a_day_ || number > most::periods) return number - first_;
+  return period_of(
+      on_date(date, std::llround(3600 * calendar_.period_hours * static_cast<double>(number - first_))));
 }
 
 std::size_t PeriodColumn::next() {
@@ -67,7 +111,7 @@ std::size_t PeriodColumn::next() {
     throw;
   }
   if (given != rows_++) {
-    table_.fail(column_, parse_timestamp(table_.text(column_))
+    table_.fail(column_, !parse_number(table_.text(column_)) || !table_.date().empty()
                              ? fmt::format("{} is period {} of the case, but this row is for period {}; "
                                            "across a change of clocks, give offsets such as +01:00",
                                            table_.text(column_), given + 1, rows_)

@@ -18,7 +18,8 @@ struct Calendar {
   std::optional<Timestamp> start{};
 };
 
-/// A table's column of periods: numbers from 1 or from 0, or timestamps a period apart.
+/// A table's column of periods: numbers from 1 or from 0, timestamps a period apart, ranges of them,
+/// or any of these within the day of a column of dates.
 class PeriodColumn {
  public:
   PeriodColumn(const CsvReader& table, std::size_t column, Calendar& calendar);
@@ -35,6 +36,9 @@ class PeriodColumn {
   [[nodiscard]] std::size_t rows() const { return rows_; }
 
  private:
+  /// The beginning of a range such as 05:00 - 06:00, which must be a period long.
+  [[nodiscard]] std::optional<Timestamp> start_of_range(std::string_view cell) const;
+  [[nodiscard]] Timestamp on_date(const std::string& date, std::int64_t seconds) const;
   /// Of a time without a date, the next that comes.
   [[nodiscard]] std::size_t period_of(const Timestamp& stamp);
 
@@ -44,6 +48,7 @@ class PeriodColumn {
   std::size_t first_;
   std::size_t rows_ = 0;
   bool has_failed_ = false;
+  std::optional<bool> counts_past_a_day_;  ///< Then the dates only label the rows.
 };
 
 /// "period" for the other headings of a column of periods, such as hour; otherwise empty.

@@ -1,6 +1,28 @@
+#include <cmath>
+
 #include "io/tables/tables.hpp"
 
 namespace ecodispatch {
+namespace {
+
+/// A cap is a sum, so one that is stated per day must cover a day.
+void require_stated_span(CsvReader& table, const Cap& cap, const Case& system) {
+  const double hours =
+      static_cast<double>(cap.last.value_or(system.periods()) + 1 - cap.first) * system.period_hours;
+  for (const char* name : {"cap", "least"}) {
+    const std::optional<std::size_t> column = table.find(name);
+    const double stated = column && !table.text(*column).empty() ? table.conversion(*column).per_hours : 0;
+    if (stated != 0 && std::abs(stated - hours) > 1e-9 * hours) {
+      table.fail(*column,
+                 fmt::format("the column is in {}, but the row limits the sum over {:g} hours; give that "
+                             "sum, or a row with first and last for each stretch",
+                             table.unit(*column), hours));
+    }
+  }
+}
+
+}  // namespace
+
 void read_goal(CsvReader& table, const Names& names, Case& system) {
   table.allow_only({"minimize"});
   table.only_row([&] {
@@ -41,6 +63,7 @@ void read_limits(CsvReader& table, const Names& names, Calendar& calendar, Case&
         cap.first = period_in(first).value_or(1);
         cap.last = period_in(last);
         require_sound(table, cap_fault(cap, names, system.periods()));
+        require_stated_span(table, cap, system);
         system.caps.push_back(std::move(cap));
       },
       true);

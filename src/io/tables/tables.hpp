@@ -16,10 +16,19 @@ namespace ecodispatch {
 struct OtherCurves {
   bool costs = false;
   bool fuel = false;
+  bool renewables = false;
 };
 
-/// Returns where each unit stands.
-std::vector<Location> read_units(CsvReader& table, OtherCurves others, Case& system);
+/// What only a unit's row knows of it.
+struct UnitRow {
+  Location place;
+  bool prices_output = false;  ///< Whether it gives a coefficient of P, if only 0.
+  bool may_be_totals = false;
+};
+
+std::vector<UnitRow> read_units(CsvReader& table, OtherCurves others, Case& system);
+/// After all tables: warns of units that none gives a cost, and refuses those that may be rows of totals.
+void check_free_units(const std::vector<UnitRow>& rows, Case& system);
 /// After the lines and the wind.
 void read_candidates(CsvReader& table, Case& system);
 void read_wind(CsvReader& table, Calendar& calendar, Case& system);

@@ -121,6 +121,7 @@ void read_start_costs(CsvReader& table, const Names& names, Case& system) {
   LastRows rows;
   table.for_each_row([&] {
     const std::size_t unit = unit_in_cell(table, name, names);
+    table.set_capacity(system.units[unit].pmax);
     system.units[unit].start_tiers.push_back(
         {table.number(hours), table.number(cost), table.optional_number(table.find("fuel"))});
     rows[unit] = table.where();

@@ -69,15 +69,93 @@ bool is_curve_column(std::string_view name) {
   return name.size() == 6 && (name.starts_with("cost_") || name.starts_with("fuel_"));
 }
 
-/// A spreadsheet's row of sums. Any other row of such a name is refused, since it may be one too.
-bool is_row_of_totals(CsvReader& table, double capacity) {
-  const std::string name = spelling_key(table.word("name"));
-  if (name != "total" && name != "totals" && name != "sum" && name != "subtotal" && name != "grandtotal")
-    return false;
-  if (std::abs(table.number_or("pmax", capacity) - capacity) > 1e-6 * capacity)
-    throw Error(table.where("name"), "this looks like a row of totals; delete it, or rename the unit");
-  table.warn("name", "the row is taken for the table's totals, and left out");
-  return true;
+/// Tells a spreadsheet's rows of sums from units. A name is evidence, but so are the sums in any language.
+class TotalsFinder {
+ public:
+  enum class Finding { unit, totals, unclear };
+
+  TotalsFinder(CsvReader& table, OtherCurves others)
+      : table_(table), name_(table.require("name")), pmax_(table.require("pmax")), others_(others) {}
+
+  Finding judge(bool has_curve) {
+    const std::optional<double> pmax = table_.optional_number(pmax_);
+    const Finding finding = finding_for(pmax, has_curve);
+    if (finding == Finding::totals) {
+      table_.leave_out_totals(name_);
+      since_totals_ = 0;
+    } else {
+      capacity_ += pmax.value_or(0);
+      since_totals_ += pmax.value_or(0);
+      ++units_;
+    }
+    return finding;
+  }
+
+ private:
+  Finding finding_for(std::optional<double> pmax, bool has_curve) {
+    const std::string_view name = table_.text(name_);
+    const bool has_word = begins_with_total(name);
+    const bool sums_above = units_ > 0 && pmax && (is_sum(*pmax, capacity_) || is_sum(*pmax, since_totals_));
+    if (has_word && sums_above) return Finding::totals;
+    std::string key = spelling_key(split_heading(name).name);
+    std::erase_if(key, [](char c) { return c == ':' || c == '.' || c == '*'; });
+    const bool is_sum_word = is_one_of(key, "total totals sum subtotal grandtotal");
+    const bool is_mean_word = is_one_of(key, "average mean avg");
+    if (is_sum_word && !pmax) return Finding::totals;
+    // Totals may also stand above their rows.
+    const bool is_suspect =
+        has_word || is_mean_word || (sums_above && units_ > 1) || (units_ == 0 && !has_curve);
+    const SumMatch match = is_suspect ? table_.match_with_sums(name_).value_or(SumMatch{}) : SumMatch{};
+    const bool fits = match.misses == 0 && match.rows > 1;
+    if (fits && ((has_word && match.sums > 0) || (is_mean_word && match.summaries > 0)))
+      return Finding::totals;
+    if (is_sum_word)
+      throw Error(table_.where("name"), "this looks like a row of totals; delete it, or rename the unit");
+    if (fits && match.sums > 0 && (name.empty() || is_beyond_chance(match, has_curve)))
+      return Finding::totals;
+    if (!has_curve) return has_word || (fits && match.sums > 0) ? Finding::unclear : Finding::unit;
+    if (match.sums > 1 && is_like_a_word(name))
+      table_.warn(
+          "name",
+          fmt::format("{} is as large as all other units together; if the row is their total, delete it",
+                      name));
+    return Finding::unit;
+  }
+
+  static bool is_like_a_word(std::string_view name) {
+    return name.size() > 2 && name.find_first_of("0123456789") == std::string_view::npos;
+  }
+
+  /// One unit may well be twice the size of two others, but then it has a cost, which is not their sum.
+  [[nodiscard]] bool is_beyond_chance(const SumMatch& match, bool has_curve) const {
+    if (!has_curve) return match.sums > 1 && !others_.costs && !others_.renewables;
+    return match.sums >= (match.rows > 2 ? 4 : 5) && is_like_a_word(table_.text(name_));
+  }
+
+  CsvReader& table_;
+  std::size_t name_;
+  std::size_t pmax_;
+  OtherCurves others_;
+  double capacity_ = 0;
+  double since_totals_ = 0;
+  std::size_t units_ = 0;
+};
+
+/// Whether the row has a cell in a column cost_k or fuel_k, for k of `least` or more.
+bool has_coefficient(const CsvReader& table, char least) {
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    const std::string& name = table.header()[column];
+    if (!table.text(column).empty() && is_curve_column(name) && name.back() >= least) return true;
+  }
+  return false;
+}
+
+std::string free_output_warning(const Unit& unit, const Location& place) {
+  return Error(place,
+               fmt::format("{} has no cost for its output, which is therefore free; if that is right, give "
+                           "it a cost_1 of 0",
+                           unit.name))
+      .what();
 }
 
 /// Cells that are legal but have no effect as they stand.
@@ -102,7 +180,7 @@ void warn_of_idle_cells(const Unit& unit, const CsvReader& table, OtherCurves ot
     warn("stop_limit", fmt::format("is below pmin: {} can never stop", unit.name));
 }
 
-/// Calls take(unit) on each row. The column `own`, if there is one, is left to that.
+/// Calls take(unit, row) on each row. The column `own`, if there is one, is left to that.
 template <typename Take>
 void read_unit_rows(CsvReader& table, OtherCurves others, const char* own, Case& system, Take take) {
   auto known = fixed_columns();
@@ -116,9 +194,10 @@ void read_unit_rows(CsvReader& table, OtherCurves others, const char* own, Case&
           table.where(heading),
           "papers disagree on what a, b and c mean; name it cost_k or fuel_k, the coefficient of P^k");
     }
+    if (!emission_column(name, blank)) return std::string();
     if (blank.emissions.size() > most::pollutants)
       throw Error(table.where(heading), "the limit is 100 pollutants");
-    return emission_column(name, blank) ? name : "";
+    return name;
   };
   table.allow_only(column_of<std::string>(known, [](const auto& entry) { return entry.first; }),
                    "unknown column of units.csv", other_name);
@@ -132,42 +211,67 @@ void read_unit_rows(CsvReader& table, OtherCurves others, const char* own, Case&
   }
 
   std::unordered_set<std::string> seen;
-  double capacity = 0;
+  TotalsFinder totals(table, others);
   table.for_each_row([&] {
     if (seen.size() == most::units)
       throw Error({table.where().file}, "the table has more than 100,000 units, which is the limit");
-    if (is_row_of_totals(table, capacity)) return;
+    const TotalsFinder::Finding finding = totals.judge(has_coefficient(table, '0'));
+    if (finding == TotalsFinder::Finding::totals) return;
     for (const std::size_t column : required) {
-      if (table.text(column).empty()) table.fail(column, "this required cell is empty");
+      if (table.text(column).empty() && !(column == required[1] && table.has_dash(column)))
+        table.fail(column, "this required cell is empty");
     }
     Unit unit = blank;
+    unit.labels = table.labels();
+    table.set_capacity(table.number(required[2]));
     for (std::size_t column = 0; column < setters.size(); ++column) {
       if (!table.text(column).empty()) setters[column](unit, table, column);
     }
-    capacity += unit.pmax;
     require_sound(table, unit_fault(unit));
     if (!seen.insert(unit.name).second) {
       table.fail(required[0], fmt::format("an earlier unit is named '{}' too", unit.name));
     }
     warn_of_idle_cells(unit, table, others, system);
-    take(std::move(unit));
+    take(std::move(unit),
+         UnitRow{table.where(), has_coefficient(table, '1'), finding == TotalsFinder::Finding::unclear});
   });
   if (seen.empty()) throw Error(table.where(), "the table has no units");
 }
 
 }  // namespace
 
-std::vector<Location> read_units(CsvReader& table, OtherCurves others, Case& system) {
-  std::vector<Location> places;
-  read_unit_rows(table, others, nullptr, system, [&](Unit unit) {
+std::vector<UnitRow> read_units(CsvReader& table, OtherCurves others, Case& system) {
+  std::vector<UnitRow> rows;
+  read_unit_rows(table, others, nullptr, system, [&](Unit unit, UnitRow row) {
     system.units.push_back(std::move(unit));
-    places.push_back(table.where());
+    rows.push_back(std::move(row));
   });
-  return places;
+  return rows;
+}
+
+void check_free_units(const std::vector<UnitRow>& rows, Case& system) {
+  constexpr std::size_t most_told = 10;
+  std::size_t free_units = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Unit& unit = system.units[i];
+    if (rows[i].prices_output || !unit.is_thermal() || !unit.offer.empty() || !unit.fuel.points.empty() ||
+        !unit.series.offer.empty() || !unit.series.cost_1.empty())
+      continue;
+    if (rows[i].may_be_totals)
+      throw Error({rows[i].place.file, rows[i].place.row, "name"},
+                  "this looks like a row of totals; delete it, or give the unit a cost, if only 0");
+    if ((unit.pmin < unit.pmax || is_zero(unit.cost)) && ++free_units <= most_told)
+      system.warnings.push_back(free_output_warning(unit, rows[i].place));
+  }
+  if (free_units > most_told)
+    system.warnings.push_back(
+        fmt::format("{} more units have no cost for their output", free_units - most_told));
 }
 
 void read_candidates(CsvReader& table, Case& system) {
-  read_unit_rows(table, {}, "max_units", system, [&](Unit unit) {
+  read_unit_rows(table, {}, "max_units", system, [&](Unit unit, const UnitRow& row) {
+    if (!row.prices_output && unit.wind_site.empty() && unit.is_thermal())
+      system.warnings.push_back(free_output_warning(unit, row.place));
     Technology& candidate = system.candidates.emplace_back(Technology{std::move(unit)});
     if (table.optional_number(table.find("max_units")))
       candidate.max_units = table.whole_number(table.require("max_units"));

@@ -11,7 +11,6 @@ namespace ecodispatch {
                                       std::vector<std::string>* warnings);
 
 inline constexpr const char* workbook_advice =
-    "a workbook cannot be read; save each sheet as a CSV file named after its table (File, Save As, CSV "
-    "UTF-8)";
+    "this form of workbook is not read here; save a case as .xlsx, and any other table as CSV UTF-8";
 
 }  // namespace ecodispatch

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <string>
 
+#include "io/text/words.hpp"
+
 namespace ecodispatch {
 namespace {
 
@@ -55,6 +57,20 @@ std::optional<double> with_decimal_mark(std::string text, char mark, char other)
   return parse_number(text);
 }
 
+/// Takes it off the number, and returns it; empty if there is none.
+std::string_view take_currency(std::string& number) {
+  for (const std::string_view sign : {"US$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP"}) {
+    const std::size_t at = number.find(sign);
+    if (at == std::string::npos) continue;
+    const bool follows_minus = at == 1 && number.front() == '-';
+    if (at != 0 && !follows_minus && at + sign.size() != number.size()) break;
+    const std::string_view text = number;
+    number = std::string(trim(text.substr(0, at))).append(trim(text.substr(at + sign.size())));
+    return sign;
+  }
+  return {};
+}
+
 }  // namespace
 
 std::optional<double> parse_number(std::string_view text) {
@@ -68,8 +84,12 @@ std::optional<double> parse_number(std::string_view text) {
 TypedNumber parse_typed_number(std::string_view text) {
   constexpr std::size_t longest = 400;
   if (text.size() > longest) return {};
-  const std::string ascii = in_ascii(text);
-  return {with_decimal_mark(ascii, '.', ','), with_decimal_mark(ascii, ',', '.')};
+  std::string ascii(text);
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  const bool is_bare = text.empty() || (is_digit(text.front()) && is_digit(text.back()));
+  const std::string_view currency = is_bare ? std::string_view() : take_currency(ascii);
+  ascii = in_ascii(ascii);
+  return {with_decimal_mark(ascii, '.', ','), with_decimal_mark(ascii, ',', '.'), currency};
 }
 
 }  // namespace ecodispatch

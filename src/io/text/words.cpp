@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 #include <vector>
 
@@ -29,26 +28,6 @@ std::size_t slips_between(std::string_view a, std::string_view b) {
   return row.back();
 }
 
-struct WrongUnit {
-  std::string_view words;       ///< Each between spaces.
-  std::string_view allowed_in;  ///< Columns, likewise.
-  const char* cure;
-};
-
-constexpr std::array<WrongUnit, 7> wrong_units = {{
-    {" w kw gw tw wh kwh gwh twh kva ", "",
-     "power is in MW and energy in MWh; convert the numbers, and any coefficients per MW"},
-    {" pu ", " x ", "per unit is not read; multiply powers by the base MVA, and divide B by it"},
-    {" % percent pct ", " x ", "shares are fractions, such as 0.85, and powers are in MW"},
-    {" min mins minute minutes d day days yr year ", " minutes period capital_per_mw cap ",
-     "times are in hours and rates per hour"},
-    {" s sec seconds ", " speed capacity period weibull_scale cut_in rated_speed cut_out ",
-     "times are in hours and rates per hour"},
-    {" mph kph knots kt ft feet mi miles ppm ppb mg rad ",
-     " cap base_cap weibull_scale cut_in rated_speed cut_out ", "the manual gives this column's unit"},
-    {" km ", " x y ", "heights are in m and speeds in m/s"},
-}};
-
 }  // namespace
 
 std::string_view trim(std::string_view text) {
@@ -64,6 +43,31 @@ std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return lower;
+}
+
+bool is_one_of(std::string_view word, std::string_view list) {
+  if (word.empty() || word.find(' ') != std::string_view::npos) return false;
+  for (std::size_t at = list.find(word); at != std::string_view::npos; at = list.find(word, at + 1)) {
+    const std::size_t end = at + word.size();
+    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
+  }
+  return false;
+}
+
+std::vector<std::string_view> words_of(std::string_view list) {
+  std::vector<std::string_view> words;
+  while (!list.empty()) {
+    words.push_back(list.substr(0, list.find(' ')));
+    list.remove_prefix(std::min(words.back().size() + 1, list.size()));
+  }
+  return words;
+}
+
+bool is_dash(std::string_view cell) {
+  if (cell.empty() || (cell.back() >= '0' && cell.back() <= '9')) return false;
+  if (cell.starts_with('$')) cell = trim(cell.substr(1));
+  if (cell.ends_with("€")) cell = trim(cell.substr(0, cell.size() - std::string_view("€").size()));
+  return is_one_of(cell, "- -- --- \u2010 \u2013 \u2014 \u2212");
 }
 
 std::string spelling_key(std::string_view name) {
@@ -97,26 +101,6 @@ Heading split_heading(std::string_view heading) {
   const std::size_t open = heading.find(heading.back() == ']' ? '[' : '(');
   if (open == std::string_view::npos) return {heading};
   return {trim(heading.substr(0, open)), trim(heading.substr(open + 1, heading.size() - open - 2))};
-}
-
-std::optional<std::string> unit_objection(std::string_view column, std::string_view unit) {
-  std::string words = lower_case(unit);
-  std::erase(words, '.');
-  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '%'; };
-  for (auto first = std::ranges::find_if(words, is_letter); first != words.end();) {
-    const auto last = std::find_if_not(first, words.end(), is_letter);
-    const std::string word = fmt::format(" {} ", std::string_view(first, last));
-    first = std::find_if(last, words.end(), is_letter);
-    if (word == " m " && (column == "x" || column == "y"))
-      return fmt::format("the column is in {}, but places are in km", unit);
-    for (const WrongUnit& wrong : wrong_units) {
-      const bool is_allowed = wrong.allowed_in.find(fmt::format(" {} ", column)) != std::string_view::npos ||
-                              (word == " km " && column == "area");
-      if (wrong.words.find(word) != std::string_view::npos && !is_allowed)
-        return fmt::format("the column is in {}, but {}", unit, wrong.cure);
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace ecodispatch

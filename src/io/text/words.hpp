@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Names as people type them.
 namespace ecodispatch {
@@ -11,6 +12,13 @@ namespace ecodispatch {
 /// Of spaces, tabs and no-break spaces.
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);
+
+/// Of a list of words between spaces.
+[[nodiscard]] bool is_one_of(std::string_view word, std::string_view list);
+[[nodiscard]] std::vector<std::string_view> words_of(std::string_view list);
+
+/// What people put in a cell for nothing, and spreadsheets for no money.
+[[nodiscard]] bool is_dash(std::string_view cell);
 
 /// What two spellings of a name share: lower case, without spaces, underscores and hyphens.
 [[nodiscard]] std::string spelling_key(std::string_view name);
@@ -28,8 +36,5 @@ struct Heading {
 };
 
 [[nodiscard]] Heading split_heading(std::string_view heading);
-
-/// Why the column's numbers cannot be taken in this unit, if they cannot.
-[[nodiscard]] std::optional<std::string> unit_objection(std::string_view column, std::string_view unit);
 
 }  // namespace ecodispatch

@@ -18,7 +18,7 @@ SUITES = (
     "reading",
 )
 # These are slow, or need files that the user fetches.
-SLOW_SUITES = ("large_peers", "all_networks", "ucjl")
+SLOW_SUITES = ("large_peers", "tree", "rts_gmlc", "all_networks", "ucjl")
 
 
 def main() -> None:

@@ -22,18 +22,18 @@ class Run:
     emissions: dict[str, float]
 
 
-def command_for(case: Path, *options: str | float, method: str = "lagrange") -> list[str]:
-    words = (PROGRAM, "commit", case, "--method", method, "--threads", 1, "--json", *options)
+def command_for(case: Path, *options: str | float, method: str = "lagrange", threads: int = 1) -> list[str]:
+    words = (PROGRAM, "commit", case, "--method", method, "--threads", threads, "--json", *options)
     return [str(word) for word in words]
 
 
-def commit(case: Path, *options: str | float, method: str = "lagrange", rounds: int = 3) -> Run:
+def commit(case: Path, *options: str | float, method: str = "lagrange", rounds: int = 3, threads: int = 1) -> Run:
     """The fastest of a few runs."""
     runs = []
     for _ in range(rounds):
         start = time.perf_counter()
         output = subprocess.run(
-            command_for(case, *options, method=method), stdout=subprocess.PIPE, check=False
+            command_for(case, *options, method=method, threads=threads), stdout=subprocess.PIPE, check=False
         ).stdout
         seconds = time.perf_counter() - start
         result = json.loads(output)

@@ -1,4 +1,4 @@
-"""The Lagrangian method against HiGHS, which takes about 20 minutes."""
+"""The Lagrangian method against HiGHS, which takes about 15 minutes."""
 
 import multiprocessing
 import time
@@ -9,8 +9,8 @@ import highspy
 
 from bench.cases import WORK, pglib_uc
 from bench.fleets import perturbed_kazarlis, varied_pglib_uc
-from bench.harness import PROGRAM, duration, run_json, show, show_speedup, show_target
-from bench.large import against_milp, commit, family_cases
+from bench.harness import PROGRAM, duration, run_json, show, show_speedup
+from bench.large import against_milp, commit
 
 FOUR_CASES = (
     "ca/2014-09-01_reserves_3",
@@ -71,12 +71,3 @@ def run() -> None:
         case = varied_pglib_uc(name)
         cap = 0.95 * commit(case, rounds=1).emissions["co2"]
         against_milp(f"{name}, made-up CO2 cut by 5%", case, "--cap", f"co2={cap}", limit=20)
-
-    print("\nrts_gmlc to a proved 0.5%")
-    ratios = [race(case.stem, case, 0.005, 10.0) for case in family_cases("rts_gmlc")]
-    show_target("least lead over HiGHS", f"{min(ratios):.0f}x", min(ratios) >= 1, "1x")
-
-    print("\nrts_gmlc toward 0.1%, for 15 s each")
-    for case in family_cases("rts_gmlc"):
-        run = commit(case, "--time-limit", 15, rounds=1)
-        show(case.stem, f"{duration(run.seconds):<12}gap {run.gap:.3%} by {run.method}")

@@ -57,8 +57,12 @@ struct HullPrices {
   std::vector<double> uplift;  ///< By unit.
 };
 
+/// In unit-periods. Beyond, the MILP's first bound alone can take minutes.
+inline constexpr std::size_t largest_for_milp = 2000;
+
 struct LagrangeOptions {
-  bool falls_back = true;  ///< On the MILP, for the gap that the dives leave.
+  bool falls_back = true;      ///< On the MILP, for the gap that the tree leaves.
+  std::size_t patience = 200;  ///< The nodes from which on the tree may find that it has stalled.
 };
 
 struct LagrangeRun {

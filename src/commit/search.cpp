@@ -19,6 +19,13 @@ Search Search::under(Deadline& deadline) const {
   return same;
 }
 
+Search Search::aside(Deadline& deadline) const {
+  Search same = under(deadline);
+  same.threads_ = 1;
+  same.trace_ = nullptr;
+  return same;
+}
+
 Search Search::rough(Deadline& deadline) const {
   constexpr double rough_gap = 0.01;
   return {*problem_, deadline, std::max(gap_, rough_gap), threads_};
@@ -39,6 +46,10 @@ bool Search::is_contradicted() const {
 bool Search::closes(double objective, double bound) const {
   // The checker's objective differs from ours in the last digits, and must be within the gap too.
   return objective < unlimited && objective - bound <= 0.999 * gap_ * std::abs(objective) + 1e-12;
+}
+
+double Search::closing_bound() const {
+  return has_schedule() ? best_.objective - 0.998 * gap_ * std::abs(best_.objective) : unlimited;
 }
 
 Candidate Search::consider(Commitment on) {

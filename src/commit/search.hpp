@@ -34,6 +34,8 @@ class Search {
 
   /// The same search so far, to go on under another deadline.
   [[nodiscard]] Search under(Deadline& deadline) const;
+  /// The same for a task on one thread, without the trace.
+  [[nodiscard]] Search aside(Deadline& deadline) const;
   /// A new search of the same problem, which is content with almost any schedule.
   [[nodiscard]] Search rough(Deadline& deadline) const;
 
@@ -55,6 +57,8 @@ class Search {
   [[nodiscard]] bool is_contradicted() const;
   /// Whether a schedule with this objective would be within the gap of this bound.
   [[nodiscard]] bool closes(double objective, double bound) const;
+  /// A bound that would settle the search, with its best schedule.
+  [[nodiscard]] double closing_bound() const;
   [[nodiscard]] bool is_settled() const { return bound_ == unlimited || closes(best_.objective, bound_); }
 
   /// Dispatches a commitment that obeys the switching rules, and keeps it if it is the best. Not for a

@@ -233,10 +233,26 @@ void with_one_solver_thread(const std::function<void()>& work) {
 }
 
 LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on) {
+  LpBasis none;
+  return solve_lp(program, goes_on, none);
+}
+
+LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on, LpBasis& basis) {
   const std::shared_ptr<void> highs = load(program, false);
   if (!highs) throw_refused();
   Highs_setStringOptionValue(highs.get(), "presolve", "off");
-  return run_linear(highs.get(), goes_on);
+  const bool is_warm = !basis.rows.empty();
+  basis.columns.resize(program.columns(), kHighsBasisStatusLower);
+  basis.rows.resize(program.rows(), kHighsBasisStatusBasic);
+  if (is_warm) {
+    constexpr int devex = 1;  // The steepest edges of a given basis would take longer than the few steps.
+    Highs_setIntOptionValue(highs.get(), "simplex_dual_edge_weight_strategy", devex);
+    Highs_setBasis(highs.get(), basis.columns.data(), basis.rows.data());
+  }
+  LpAnswer answer = run_linear(highs.get(), goes_on);
+  if (answer.status == LpAnswer::Status::optimal)
+    Highs_getBasis(highs.get(), basis.columns.data(), basis.rows.data());
+  return answer;
 }
 
 LpRelaxation::LpRelaxation(const LinearProgram& program, double tolerance)

@@ -54,8 +54,17 @@ using LpWatch = std::function<bool()>;
 /// Does work that solves many small programs on one thread, which is far cheaper than a thread for each.
 void with_one_solver_thread(const std::function<void()>& work);
 
+/// The simplex method's status of each column and row.
+struct LpBasis {
+  std::vector<int> columns{};
+  std::vector<int> rows{};
+};
+
 /// For a program without integers, and with little for a presolve to find.
 [[nodiscard]] LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on = {});
+/// The same from a basis, which it replaces by the last. That may be empty, or of a program that has since
+/// gained rows and columns.
+[[nodiscard]] LpAnswer solve_lp(const LinearProgram& program, const LpWatch& goes_on, LpBasis& basis);
 
 /// The program without its integrality. Rows, and columns that only those have, may be added between solves,
 /// which start from the last basis.

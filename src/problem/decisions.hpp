@@ -11,6 +11,8 @@ using Choice = std::uint8_t;
 
 inline constexpr Choice unfixed = UINT8_MAX;
 
+enum StorageDirection : Choice { only_discharging, only_charging, both_directions };
+
 /// The discrete decisions of one resource. Once they are made, its outputs are a convex problem. As fixings,
 /// a list may be empty and a choice `unfixed`.
 struct Decisions {
@@ -19,6 +21,8 @@ struct Decisions {
   std::vector<Choice> modes{};  ///< By period; 0 while off. Empty for a resource with one mode.
   std::vector<Choice>
       steps{};  ///< By period: the Cycling::Piece::step that leads into it. Empty for one step.
+  /// By period, of a storage unit that needs one: a StorageDirection, or `unfixed` while it is idle.
+  std::vector<Choice> directions{};
 
   /// Whether a plan with these decisions keeps to the fixings.
   [[nodiscard]] bool obey(const Decisions& fixed) const;
@@ -40,6 +44,9 @@ inline bool Decisions::obey(const Decisions& fixed) const {
     for (std::size_t k = 0; k < (fixed.*aspect).size(); ++k) {
       if (!allows(fixed.*aspect, k, (this->*aspect)[k])) return false;
     }
+  }
+  for (std::size_t t = 0; t < fixed.directions.size(); ++t) {
+    if (directions[t] != unfixed && !allows(fixed.directions, t, directions[t])) return false;
   }
   return true;
 }

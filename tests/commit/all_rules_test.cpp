@@ -118,8 +118,7 @@ double least_on_grid(const Case& system) {
 
 struct Tally {
   std::uint64_t feasible = 0;
-  std::uint64_t scheduled = 0;  ///< By lagrange alone.
-  std::uint64_t optimal = 0;    ///< Likewise.
+  std::uint64_t proved = 0;  ///< By lagrange alone.
 };
 
 /// Returns the optimum, which is infinite if there is none.
@@ -136,19 +135,19 @@ double check_both_methods(const Case& system, Tally& tally) {
   CHECK(exact.status == Status::optimal);
   CHECK(priced.bound.value_or(unlimited) <= exact.objective + 1e-8 * std::abs(exact.objective) + 1e-9);
   ++tally.feasible;
-  if (!has_schedule(priced.status)) return exact.objective;
+  REQUIRE(has_schedule(priced.status));
   CHECK(priced.objective >= exact.objective - 2e-7 * std::abs(exact.objective) - 1e-9);
-  ++tally.scheduled;
-  tally.optimal += priced.objective <= exact.objective + 1e-5 * std::abs(exact.objective) ? 1 : 0;
+  CHECK(priced.objective <= exact.objective + 1e-5 * std::abs(exact.objective) + 1e-9);
+  tally.proved += priced.status == Status::optimal ? 1 : 0;
   return exact.objective;
 }
 
-/// A dive may end at a dead end or a dearer schedule, above all where one unit is a large share of the fleet.
+/// Where products compete for a ramp, a unit's program is only a bound, and the tree may end short of a
+/// proof.
 void check_tally(const Tally& tally, std::uint64_t cases) {
-  CAPTURE(tally.feasible, tally.scheduled, tally.optimal);
+  CAPTURE(tally.feasible, tally.proved);
   CHECK(tally.feasible >= cases / 5);
-  CHECK(10 * (tally.scheduled + 1) >= 9 * tally.feasible);
-  CHECK(10 * (tally.optimal + 1) >= 7 * tally.feasible);
+  CHECK(20 * (tally.proved + 1) >= 19 * tally.feasible);
 }
 
 }  // namespace

@@ -13,13 +13,6 @@
 namespace ecodispatch::test {
 namespace {
 
-Bundle converged(Fleet& fleet, double tolerance) {
-  Bundle bundle(fleet);
-  for (int k = 0; k < 1000 && bundle.estimate() < fleet.ceiling() && bundle.iterate(tolerance); ++k) {
-  }
-  return bundle;
-}
-
 bool passes_checker(const Case& system, const Candidate& candidate) {
   return check(system, schedule_from(system, candidate.dispatch.power, candidate.on)).violations.empty();
 }
@@ -41,8 +34,10 @@ std::pair<std::vector<double>, double> mix_of(const std::vector<Pool>& pools, co
     for (std::size_t k = 0; k < costs.size(); ++k)
       lacking += pool.columns[k].weight * (costs[k] - std::ranges::min(costs));
   }
-  for (const BoundedColumn& column : rows.bounded) {
-    for (const auto& [row, coefficient] : column.entries) activity[row] += column.level * coefficient;
+  for (const auto& [columns, levels] : rows.bounded) {
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      for (const auto& [row, coefficient] : (*columns)[k].entries) activity[row] += levels[k] * coefficient;
+    }
   }
   return {activity, lacking};
 }
@@ -70,7 +65,7 @@ TEST_CASE("the master's answer meets the optimality conditions of its quadratic 
     Fleet fleet(problem, 1e-4, 1);
     Bundle bundle(fleet);
     for (int k = 0; k < 4; ++k) bundle.iterate(0);
-    if (!(bundle.estimate() < fleet.ceiling())) continue;
+    if (bundle.estimate() == unlimited) continue;
     std::vector<Pool> pools = bundle.pools();
     PricedRows rows = bundle.rows();
     Random random(seed);
@@ -79,7 +74,12 @@ TEST_CASE("the master's answer meets the optimality conditions of its quadratic 
       centre[r] = std::clamp(random.between(-5, 30), rows.lowest[r], rows.highest[r]);
     const double step = random.between(0.01, 0.3);
     Master master;
-    for (int round = 0; round < 40; ++round) master.solve(pools, rows, centre, step, 1e-9, random);
+    // The active-set method needs one call, where the sweeps alone need many.
+    const bool is_strict = seed % 2 == 0 && std::ranges::all_of(pools, [](const Pool& pool) {
+                             return pool.tier_centre.empty();
+                           });
+    for (int round = 0; round < (is_strict ? 1 : 40); ++round)
+      master.solve(pools, rows, centre, step, {1e-9, is_strict}, random);
 
     const auto [activity, lacking] = mix_of(pools, rows, master.prices());
     CHECK(lacking <= 1e-6 * std::abs(master.value()));

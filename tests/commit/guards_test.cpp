@@ -130,8 +130,7 @@ TEST_CASE("the trace has a table for each stage of a commitment") {
                                {.method = CommitMethod::lagrange, .gap = 0, .trace = true});
   std::vector<std::string> titles;
   for (const TraceTable& table : result.trace) titles.push_back(table.title);
-  CHECK_THAT(titles,
-             Catch::Contains(std::vector<std::string>{"Lagrangian dual", "Dives", "Branch and bound"}));
+  CHECK_THAT(titles, Catch::Contains(std::vector<std::string>{"Lagrangian dual", "Dives", "Branch and cut"}));
   CHECK(result.trace.back().rows.back().back() == relatively(*result.bound, 1e-9));
 }
 

@@ -126,16 +126,17 @@ TEST_CASE("auto takes a week of a large fleet to lagrange, and so does verify") 
   CHECK(verdict.method == "lagrange");
 }
 
-TEST_CASE("lagrange proves kazarlis-100, and hands kazarlis-20 to the MILP") {
+TEST_CASE("lagrange proves kazarlis-100, and hands kazarlis-20 to the MILP if its tree stalls") {
   const Result hundred = by_lagrange(read_case(data_path("classic/kazarlis-100")));
   CHECK(hundred.status == Status::optimal);
   CHECK(hundred.method == "lagrange");
   const Case twenty = read_case(data_path("classic/kazarlis-20"));
-  const Result handed = by_lagrange(twenty);
-  const double optimum = commit(twenty, {.method = CommitMethod::dp, .gap = 0}).cost;
-  CHECK(handed.method == "lagrange+milp");
-  CHECK(handed.status == Status::optimal);
-  CHECK(*handed.bound <= optimum * (1 + 1e-9));
+  const Problem problem = formulate_commitment(twenty, {});
+  Deadline deadline;
+  Search search(problem, deadline, 1e-5, 1);
+  CHECK(commit_by_lagrange(search, {.patience = 2}).needed_milp);
+  CHECK(search.is_settled());
+  CHECK(search.bound() <= commit(twenty, {.method = CommitMethod::dp, .gap = 0}).cost * (1 + 1e-9));
 }
 
 // B's hull runs from nothing to 100 MW at 20 + 1000 / 100 per MWh, and the demand ends on it.

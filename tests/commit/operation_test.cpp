@@ -15,16 +15,14 @@ namespace {
 using Files = std::map<std::string, std::string>;
 
 /// The optimum by milp. Lagrange alone must find it too, the case must survive being written and read, and
-/// the result must verify from its JSON and from its outputs alone. Across a `duality_gap`, the dives need
-/// only find a schedule.
-Result worked_out(const Case& system, double objective, bool duality_gap = false) {
+/// the result must verify from its JSON and from its outputs alone.
+Result worked_out(const Case& system, double objective) {
   Result result = commit(system, {.method = CommitMethod::milp, .gap = 1e-8, .threads = 1});
   CAPTURE(result.reason);
   REQUIRE(result.status == Status::optimal);
   CHECK(result.objective == near(objective, 1e-5));
   const Result priced = by_lagrange_alone(system, 1e-6);
-  CHECK(priced.objective >= objective - 1e-5);
-  CHECK((duality_gap ? priced.bound.value() < objective - 1 : priced.objective <= objective + 1e-5));
+  CHECK(priced.objective == near(objective, 1e-5));
   CHECK(priced.bound.value() <= objective + 1e-5);
 
   const Scratch scratch;
@@ -147,7 +145,7 @@ TEST_CASE("least and most fuel hold over a group and a window, on the true piece
                  {"limits.csv", "pollutant,cap,least,units,first,last\nfuel,70,,A,1,1\nfuel,,80,B,2,3\n"},
                  {"demand.csv", "period,demand\n1,100\n2,100\n3,100\n"}});
   // B burns 80 with 60 MWh in one period, where two even ones would take 80 MWh.
-  const Result result = worked_out(system, (700 + 900) + (1400 + 1800), true);
+  const Result result = worked_out(system, (700 + 900) + (1400 + 1800));
   CHECK(result.caps[0].price.value() == near(20, 1e-5));
   CHECK(result.caps[1].price.value() == near(-10, 1e-5));
   CHECK(breaks(system, result.schedule, "cap", [](Schedule& schedule) { schedule.power(0, 0) = 80; }));

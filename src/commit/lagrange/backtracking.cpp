@@ -51,23 +51,6 @@ Branching choose_branching(const Bundle& node, const Problem& problem) {
   return best;
 }
 
-/// For a node whose pools each have whole numbers of units on their patterns.
-std::vector<Decisions> decisions_of(const Bundle& node, const Problem& problem) {
-  const Commitment on = rounded_commitment(node, problem, 0);
-  std::vector<Decisions> decisions;
-  decisions.reserve(on.units());
-  for (std::size_t i = 0; i < on.units(); ++i) decisions.push_back({series_of(on, i)});
-  for (const Pool& pool : node.pools()) {
-    for (const std::size_t i : pool.units) {
-      const auto weight_if_same = [&](const PlanColumn& column) {
-        return column.decisions().on == decisions[i].on ? column.weight : -1;
-      };
-      decisions[i] = std::ranges::max_element(pool.columns, {}, weight_if_same)->decisions();
-    }
-  }
-  return decisions;
-}
-
 Bundle child_of(Bundle node, const Branching& branching, Choice choice, Search& search) {
   const Pool& pool = node.pools()[branching.pool];
   Decisions fixed = pool.fixed;
@@ -92,7 +75,7 @@ void dive_with_backtracking(const Bundle& root, Fleet& fleet, Search& search) {
     const Bundle node = std::move(open.extract(next).mapped());
     const Branching branching = choose_branching(node, problem);
     if (branching.aspect == nullptr)
-      search.offer(dispatch_near(fleet, decisions_of(node, problem), node, search).candidate);
+      search.offer(dispatch_near(fleet, rounded_decisions(node, problem), node, search).candidate);
     search.log("Backtracking", {{"node", nodes},
                                 {"estimate", node.estimate()},
                                 {"open", open.size()},
@@ -101,7 +84,7 @@ void dive_with_backtracking(const Bundle& root, Fleet& fleet, Search& search) {
     next = open.end();
     for (const auto& [choice, weight] : branching.weights) {
       Bundle child = child_of(node, branching, choice, search);
-      if (!(child.estimate() < fleet.ceiling())) continue;
+      if (child.estimate() == unlimited) continue;
       const double value = child.predicted_value();
       const auto added = open.emplace(value, std::move(child));
       if (next == open.end() || value < next->first) next = added;

@@ -80,7 +80,7 @@ Bundle::Bundle(Fleet& fleet, const BundleOptions& options)
 }
 
 DualPrices Bundle::prices() const {
-  DualPrices all{rows_.multipliers(centre_)};
+  DualPrices all = rows_.multipliers(centre_);
   for (const Pool& pool : pools_) {
     if (pool.tier_centre.empty()) continue;
     all.tiers.resize(fleet_->problem().units());
@@ -112,11 +112,12 @@ double Bundle::dual_at(const Vector& prices, double Pool::*value) const {
   };
   for (std::size_t r = 0; r < prices.size(); ++r) add(prices[r] * rows_.target[r]);
   for (const Pool& pool : pools_) add(pool.count() * pool.*value);
-  for (const BoundedColumn& column : rows_.bounded) {
-    const double cost = reduced_cost(column, prices);
-    add(cost * (cost > 0 ? column.range.low : column.range.high));
-  }
-  return sum < unlimited ? sum - 100 * rounding_error * size : unlimited;
+  for (const BoundedColumns& bounded : rows_.bounded)
+    bounded.for_each_choice(
+        [&](ColumnChoice choice, std::size_t /*first*/) { add(least_value(choice, prices)); });
+  sum -= sum < unlimited ? 100 * rounding_error * size : 0;
+  // No schedule costs that much, even with every priced line as far over its limit as it can be.
+  return sum < fleet_->ceiling() + rows_.dearest_overloads ? sum : unlimited;
 }
 
 // A resting pool's known plans overstate its value. So a step that fails with them fails in truth, and only
@@ -127,7 +128,7 @@ double Bundle::try_prices(const Vector& prices, bool is_thorough) {
     is_thorough |= std::abs(prices[r] - solved_at_[r]) >
                    options_.far_move * std::max(std::abs(solved_at_[r]), usual_price_);
   const bool may_rest = !is_thorough || pools_.size() >= Master::many_pools;
-  fleet_->set_prices({rows_.multipliers(prices)});
+  fleet_->set_prices(rows_.multipliers(prices));
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
     pool.rests = may_rest && pool.quiet >= options_.long_quiet;
@@ -162,24 +163,87 @@ Grid<double> Bundle::mixed_power() const {
         power(t, pool.units.front()) += column.weight * column.activity[t];
     }
   }
-  for (const BoundedColumn& column : rows_.bounded) power(column.period, column.unit) += column.level;
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    const auto& [columns, levels] = rows_.bounded[t];
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      if ((*columns)[k].unit != BoundedColumn::no_output) power(t, (*columns)[k].unit) += levels[k];
+    }
+  }
   return power;
 }
 
-bool Bundle::add_overloaded_lines() {
-  if (!rows_.add_overloaded_lines(mixed_power())) return false;
+void Bundle::extend_columns(std::size_t first_line, std::size_t first_tree_row) {
   centre_.resize(rows_.size());
   for (Pool& pool : pools_) {
-    for (PlanColumn& column : pool.columns) rows_.extend(pool.units.front(), column);
+    for (PlanColumn& column : pool.columns)
+      rows_.extend(pool.units.front(), column, first_line, first_tree_row);
   }
+}
+
+bool Bundle::add_overloaded_lines() {
+  const std::size_t known = rows_.lines().size();
+  if (!rows_.add_overloaded_lines(mixed_power())) return false;
+  extend_columns(known, rows_.tree_rows.size());
   return true;
 }
 
+void Bundle::add_rows(std::span<const std::shared_ptr<const TreeRow>> rows) {
+  const std::size_t known = rows_.tree_rows.size();
+  for (const auto& row : rows) rows_.add(row);
+  extend_columns(rows_.lines().size(), known);
+  lengthen_step();
+}
+
+void Bundle::lengthen_step() {
+  step_ = std::max(step_, options_.step_after_fixing * first_step_);
+  null_steps_ = 0;
+}
+
+void Bundle::pack() {
+  for (Pool& pool : pools_) {
+    for (PlanColumn& column : pool.columns) {
+      if (column.details->packed.empty()) {
+        auto details = std::make_shared<PlanColumn::Details>(*column.details);
+        details->packed.assign(column.activity.data(), column.activity.data() + rows_.own_rows());
+        column.details = std::move(details);
+      }
+      column.activity = Vector();
+    }
+  }
+  master_ = {};
+}
+
+std::size_t Bundle::packed_bytes() const {
+  constexpr std::size_t by_row = 100;
+  constexpr std::size_t by_allocation = 32;
+  const std::size_t periods = rows_.bounded.size();
+  std::size_t bytes = sizeof(Bundle) + by_row * rows_.size();
+  for (const BoundedColumns& bounded : rows_.bounded)
+    bytes += sizeof(double) * bounded.levels.size() + by_allocation;
+  const std::size_t by_plan = sizeof(PlanColumn) + sizeof(PlanColumn::Details) +
+                              sizeof(double) * rows_.own_rows() + periods + 3 * by_allocation;
+  for (const Pool& pool : pools_)
+    bytes += sizeof(Pool) + periods + 3 * by_allocation + by_plan * pool.columns.size();
+  return bytes;
+}
+
+void Bundle::unpack(Fleet& fleet) {
+  use(fleet);
+  for (Pool& pool : pools_) {
+    for (PlanColumn& column : pool.columns) {
+      column.activity.reserve(rows_.size() + lanes);
+      column.activity = column.details->packed;
+    }
+  }
+  extend_columns(0, 0);
+}
+
 void Bundle::drop_idle_plans() {
+  const int most_idle = is_large() ? options_.most_idle : 2 * options_.most_idle;
   for (Pool& pool : pools_) {
     if (pool.columns.size() == 1) continue;
     for (PlanColumn& column : pool.columns) column.idle = column.weight > 0 ? 0 : column.idle + 1;
-    std::erase_if(pool.columns, [&](const PlanColumn& column) { return column.idle >= options_.most_idle; });
+    std::erase_if(pool.columns, [&](const PlanColumn& column) { return column.idle >= most_idle; });
   }
 }
 
@@ -200,7 +264,8 @@ bool Bundle::iterate(double tolerance, bool is_thorough) {
   const double least_increase = tolerance * std::abs(centre_value_);
   const auto solve_master = [&] {
     master_.solve(pools_, rows_, centre_, step_,
-                  options_.master_accuracy * std::max(predicted_increase_, least_increase), random_);
+                  {options_.master_accuracy * std::max(predicted_increase_, least_increase), is_strict_},
+                  random_);
   };
   solve_master();
   const bool has_new_rows = problem.has_line_limits() && add_overloaded_lines();
@@ -253,7 +318,7 @@ void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
 }
 
 void Bundle::resume() {
-  fleet_->set_prices({rows_.multipliers(centre_)});
+  fleet_->set_prices(rows_.multipliers(centre_));
   fleet_->for_each(refixed_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[refixed_[k]];
     pool.tier_prices = pool.tier_centre;
@@ -263,8 +328,7 @@ void Bundle::resume() {
   });
   refixed_.clear();
   centre_value_ = dual_at(centre_, &Pool::centre_value);
-  step_ = std::max(step_, options_.step_after_fixing * first_step_);
-  null_steps_ = 0;
+  lengthen_step();
 }
 
 }  // namespace ecodispatch

@@ -16,9 +16,9 @@ struct BundleOptions {
   double shrink_factor = 0.6;        ///< Of the step, once the model has predicted too much that often.
   double sharp_shrink_factor = 0.3;  ///< After a fall of ten times the predicted increase.
   double master_accuracy = 0.05;     ///< As a share of the last predicted increase.
-  int most_idle = 5;                 ///< The iterations without weight after which a plan is dropped.
-  int long_quiet = 3;                ///< The iterations without a new plan after which a pool may rest.
-  double far_move = 0.3;             ///< A price that has moved by this share wakes every pool.
+  int most_idle = 5;      ///< The iterations without weight after which a large fleet drops a plan.
+  int long_quiet = 3;     ///< The iterations without a new plan after which a pool may rest.
+  double far_move = 0.3;  ///< A price that has moved by this share wakes every pool.
 };
 
 /// Maximises the Lagrangian dual
@@ -48,7 +48,13 @@ class Bundle {
   /// What further iterations are likely to raise the estimate to.
   [[nodiscard]] double predicted_value() const { return centre_value_ + predicted_increase(); }
   [[nodiscard]] double step() const { return step_ / first_step_; }
+  /// In a large fleet each unit is a small part of a row.
+  [[nodiscard]] bool is_large() const { return pools_.size() >= 100; }
+  /// From now on it solves the Master to its tolerance, which makes an iteration several times dearer. That
+  /// pays for a fine gap, and where many rows are nearly parallel.
+  void be_strict() { is_strict_ = true; }
   [[nodiscard]] DualPrices prices() const;
+  [[nodiscard]] const Vector& centre() const { return centre_; }
   [[nodiscard]] const std::vector<Pool>& pools() const { return pools_; }
   [[nodiscard]] const PricedRows& rows() const { return rows_; }
   /// The outputs of the mixed plans. A pool's first unit has those of all.
@@ -60,6 +66,22 @@ class Bundle {
   /// Call after a round of refix().
   void resume();
 
+  /// They begin without a price.
+  void add_rows(std::span<const std::shared_ptr<const TreeRow>> rows);
+  /// Drops the cuts that have been without a price at `patience` calls in a row.
+  void drop_slack_cuts(int patience) { rows_.drop_slack_cuts(centre_, patience); }
+
+  /// Another fleet of the same problem and tolerance, as another thread needs.
+  void use(Fleet& fleet) {
+    fleet_ = &fleet;
+    rows_.use(fleet);
+  }
+  /// Keeps its plans in a form that copies share. Nothing but its values may be read until unpack().
+  void pack();
+  void unpack(Fleet& fleet);
+  /// At most, as if it shared nothing.
+  [[nodiscard]] std::size_t packed_bytes() const;
+
  private:
   /// Gives the pool its best plan at the fleet's prices, which are `prices`.
   void solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const;
@@ -69,6 +91,8 @@ class Bundle {
   /// The MW by which the mixed plans miss a row, or leave one unused that has a price.
   [[nodiscard]] double largest_miss() const;
   void adapt_step(double increase);
+  void lengthen_step();
+  void extend_columns(std::size_t first_line, std::size_t first_tree_row);
   bool add_overloaded_lines();
   void drop_idle_plans();
 
@@ -87,6 +111,7 @@ class Bundle {
   double step_ = 0;
   double predicted_increase_ = 0;
   int null_steps_ = 0;
+  bool is_strict_ = false;
   std::vector<std::size_t> refixed_;
 };
 

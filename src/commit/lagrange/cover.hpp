@@ -12,6 +12,11 @@ namespace ecodispatch {
 /// demand and reserve of each period. Prices see only the margin; this sees that units come whole.
 class Cover {
  public:
+  /// False if lines or products can make a commitment fail that has the capacity.
+  [[nodiscard]] static bool sees_all_rows(const Problem& problem) {
+    return problem.rows_of(RowKind::product).empty() && !problem.has_line_limits();
+  }
+
   Cover(Fleet& fleet, Search& search, const Bundle& bundle, const Commitment& on);
 
   /// Turns on what covers the shortages most cheaply. False if that cannot be done.

@@ -105,14 +105,15 @@ std::vector<std::size_t> Dive::next_pools(const Bundle& bundle, Aspect aspect) {
 
 void Dive::follow(Bundle& bundle, int iterations) {
   bundle.resume();
-  // Limits give way only to prices that have far to go, and a dive that outruns them meets a dead end.
-  const int most = problem_.limits().empty() ? iterations : patience_with_limits * iterations;
+  // Limits, lines and products give way only to prices that have far to go, and a dive that outruns them
+  // meets a dead end.
+  const int most = problem_.limits().empty() && Cover::sees_all_rows(problem_)
+                       ? iterations
+                       : patience_with_limits * iterations;
   for (int done = 1; search_.report() && bundle.iterate(price_accuracy * search_.gap(), false); ++done) {
     const bool has_settled =
         bundle.predicted_increase() <= settled_increase * search_.gap() * std::abs(bundle.estimate());
-    if (done >= (has_settled ? iterations : most) ||
-        bundle.estimate() > std::min(search_.best().objective, fleet_.ceiling()))
-      break;
+    if (done >= (has_settled ? iterations : most) || bundle.estimate() > search_.best().objective) break;
   }
 }
 
@@ -130,8 +131,10 @@ void Dive::decide_all(Bundle& bundle, std::span<const std::size_t> pools, Aspect
 }
 
 bool Dive::is_promising(const Bundle& bundle) {
-  const double best = search_.has_schedule() ? search_.best().objective : 2 * fleet_.ceiling();
-  return search_.report() && bundle.estimate() < best - least_gain * search_.gap() * std::abs(best);
+  const double best = search_.best().objective;
+  return search_.report() &&
+         bundle.estimate() <
+             (search_.has_schedule() ? best - least_gain * search_.gap() * std::abs(best) : best);
 }
 
 bool Dive::descend(Bundle& bundle, Aspect aspect) {
@@ -163,7 +166,10 @@ DispatchAttempt Dive::dispatch(const Bundle& bundle, const Commitment& on) {
   }
   if (!is_promising(held)) return {};
   for (const Pool& pool : held.pools()) {
-    for (const std::size_t i : pool.units) decisions[i] = pool.fixed;
+    for (const std::size_t i : pool.units) {
+      decisions[i] = pool.fixed;
+      decisions[i].directions.clear();
+    }
   }
   return dispatch_near(fleet_, decisions, held, search_);
 }
@@ -211,13 +217,11 @@ void Dive::run(Bundle& bundle) {
 
 }  // namespace
 
-DiveSettings further_dive(std::size_t attempt, std::size_t periods, Random& random) {
+DiveSettings dive_in_a_stretch(std::size_t periods, Random& random) {
   const std::size_t length = std::min<std::size_t>(periods, 8 + random.below(16));
   const std::size_t middle = random.below(periods);
   const std::size_t begin = std::min(middle - std::min(middle, length / 2), periods - length);
-  const std::uint64_t seed = 1 + random.below(SIZE_MAX);
-  return attempt % 3 == 1 ? DiveSettings{seed}
-                          : DiveSettings{.seed = seed, .begin = begin, .end = begin + length};
+  return {.seed = 1 + random.below(SIZE_MAX), .begin = begin, .end = begin + length};
 }
 
 void dive(Bundle bundle, Fleet& fleet, Search& search, const DiveSettings& settings) {

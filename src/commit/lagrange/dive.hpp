@@ -16,9 +16,8 @@ struct DiveSettings {
   std::size_t end = 0;
 };
 
-/// A randomised dive. Two attempts of three keep the best schedule but for one stretch, since a dive's losses
-/// are spread over the horizon.
-[[nodiscard]] DiveSettings further_dive(std::size_t attempt, std::size_t periods, Random& random);
+/// A randomised dive that keeps the best schedule but for one stretch.
+[[nodiscard]] DiveSettings dive_in_a_stretch(std::size_t periods, Random& random);
 
 /// Rounds the master's mixed plans to a schedule, as a diving heuristic does in column generation (Sadykov,
 /// Vanderbeck, Pessoa, Tahiri and Uchoa 2019). It fixes undecided choices, a few units at a time, and lets

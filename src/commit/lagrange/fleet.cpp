@@ -4,10 +4,9 @@ namespace ecodispatch {
 
 Fleet::Fleet(const Problem& problem, double tolerance, int threads, const Deadline* deadline)
     : problem_(problem),
+      tolerance_(tolerance),
       deadline_(deadline),
-      ceiling_(problem.network && problem.network->has_overload_prices()
-                   ? unlimited
-                   : problem.objective_range().high * (1 + 1e-6) + 1e-9),
+      ceiling_(problem.objective_range().high * (1 + 1e-6) + 1e-9),
       prices_(problem),
       no_price_(padded(problem.periods())),
       identical_(identical_units(problem)),
@@ -39,10 +38,11 @@ Fleet::Fleet(const Problem& problem, double tolerance, int threads, const Deadli
 void Fleet::set_prices(const DualPrices& prices) {
   prices_.set(prices);
   tier_prices_ = prices.tiers;
+  tree_rows_ = prices.tree_rows;
 }
 
 Subproblem Fleet::subproblem(std::size_t unit) const {
-  Subproblem own{models_[unit], prices_.of(unit), {}, deadline_};
+  Subproblem own{models_[unit], prices_.of(unit), {}, deadline_, tree_rows_, unit};
   if (!own.model.unit->holds_reserve())
     own.prices = {own.prices.of(Quantity::power), no_price_.data(), own.prices.by_quantity};
   if (!tier_prices_.empty()) own.tier_prices = tier_prices_[unit];

@@ -17,6 +17,7 @@ namespace ecodispatch {
 /// A point of the Lagrangian dual.
 struct DualPrices : Multipliers {
   std::vector<std::vector<double>> tiers{};  ///< By unit, as in Subproblem; empty if no unit has tiers.
+  std::vector<PricedTreeRow> tree_rows{};    ///< Those that have a price.
 };
 
 /// The resources' subproblems, at the prices that were last set.
@@ -26,15 +27,19 @@ class Fleet {
   Fleet(const Problem& problem, double tolerance, int threads, const Deadline* deadline = nullptr);
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] const UnitModel& model(std::size_t unit) const { return models_[unit]; }
-  /// Above the objective of every schedule, so that a bound which reaches it proves that there is none.
+  /// Above the objective of every schedule, without its priced overloads.
   [[nodiscard]] double ceiling() const { return ceiling_; }
   [[nodiscard]] const ResourcePrices& rows() const { return prices_; }
   /// Whether its periods are independent and convex, so that it needs no plans.
   [[nodiscard]] bool is_separable(std::size_t unit) const {
     const Resource& resource = problem_.resources[unit];
-    return !resource.holds_reserve() && !resource.storage && resource.products.empty() &&
-           !resource.has_choices() && !resource.cycling;
+    const auto is_at_once = [&](const Eligibility& held) {
+      return held.most >= resource.pmax - resource.pmin;
+    };
+    return !resource.holds_reserve() && !resource.storage &&
+           std::ranges::all_of(resource.products, is_at_once) && !resource.has_choices() && !resource.cycling;
   }
 
   [[nodiscard]] const std::vector<Group>& identical() const { return identical_; }
@@ -65,10 +70,12 @@ class Fleet {
   };
 
   const Problem& problem_;
+  double tolerance_;
   const Deadline* deadline_;
   double ceiling_;
   ResourcePrices prices_;
   std::vector<std::vector<double>> tier_prices_;
+  std::vector<PricedTreeRow> tree_rows_;
   Vector no_price_;
   std::vector<Group> identical_;
   std::vector<std::size_t> identical_before_;

@@ -1,11 +1,14 @@
 // Lagrangian relaxation (Muckstadt and Koenig 1977). Prices take the place of the coupling rows, so that each
 // resource is solved alone. The best prices give a bound, and dives round their mixed plans to schedules.
+// A tree closes the gap that is left.
 #include <algorithm>
 #include <cmath>
 
+#include "commit/lagrange/cover.hpp"
 #include "commit/lagrange/dive.hpp"
 #include "commit/lagrange/hull_prices.hpp"
 #include "commit/lagrange/tight_limits.hpp"
+#include "commit/lagrange/tree/tree.hpp"
 #include "problem/features.hpp"
 
 namespace ecodispatch {
@@ -14,14 +17,10 @@ namespace {
 constexpr int most_dual_iterations = 500;
 /// A dual that is still rising after so many iterations pauses for a first schedule.
 constexpr int iterations_before_a_schedule = 80;
-constexpr std::size_t most_idle_dives = 60;
-constexpr std::size_t most_idle_dives_with_choices = 6;
-constexpr std::size_t idle_dives_without_milp = 15;
-constexpr double progress_worth_going_on = 0.02;  // As a share of the gap that is asked for.
+constexpr double fine_gap = 5e-4;
 
 // In unit-periods:
 constexpr std::size_t largest_to_redispatch = 1000;
-constexpr std::size_t largest_with_choices_for_milp = 2000;  // Beyond, its first bound alone takes minutes.
 
 std::size_t size_of(const Problem& problem) { return problem.units() * problem.periods(); }
 
@@ -52,6 +51,7 @@ class LagrangeMethod {
   bool raise_dual(Search& search, int until, double tolerance);
   void try_dive(Search& search, const DiveSettings& settings);
   void find_schedules();
+  void search_tree();
   [[nodiscard]] Restriction reduced_cost_fixing();
 
   Search& search_;
@@ -67,7 +67,7 @@ class LagrangeMethod {
 bool LagrangeMethod::raise_dual(Search& search, int until, double tolerance) {
   for (; iterations_ < until; ++iterations_) {
     const double bound = root_.bound().value();
-    search.raise_bound(bound > fleet_.ceiling() ? unlimited : bound);
+    search.raise_bound(bound);
     search.log("Lagrangian dual", {{"iteration", iterations_},
                                    {"bound", bound},
                                    {"predicted increase", root_.predicted_increase()},
@@ -94,24 +94,20 @@ void LagrangeMethod::find_any_schedule(Search& search) {
 
 void LagrangeMethod::find_schedules() {
   // In a large fleet, rounding at once is often enough.
-  if (!problem_.has_choices()) try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
+  if (!problem_.has_choices() && (root_.is_large() || Cover::sees_all_rows(problem_)))
+    try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
   try_dive(search_, {});
   for (std::uint64_t seed = 1; seed <= 3 && !search_.has_schedule(); ++seed)
     try_dive(search_, {.seed = seed, .bias = 0.15 * static_cast<double>(seed)});
   if (!search_.has_schedule() && goes_on()) find_schedule_within_limits(search_, root_.prices(), options_);
   if (!search_.has_schedule() && goes_on()) dive_with_backtracking(root_, fleet_, search_);
+}
 
-  Random random(1);
-  // In a small case the MILP, where there is one to hand over to, soon does better than more dives.
-  const std::size_t most = problem_.has_choices() ? most_idle_dives_with_choices : most_idle_dives;
-  const std::size_t patience =
-      options_.falls_back ? std::min({problem_.periods(), problem_.units(), most}) : idle_dives_without_milp;
-  for (std::size_t idle = 0; idle < patience && search_.has_schedule() && goes_on(); ++idle) {
-    const double before = search_.best().objective;
-    try_dive(search_, further_dive(idle, problem_.periods(), random));
-    if (before - search_.best().objective > progress_worth_going_on * search_.gap() * std::abs(before))
-      idle = 0;
-  }
+// A small case goes on to the MILP once the tree stalls, and so does one without a schedule.
+void LagrangeMethod::search_tree() {
+  const bool is_last_resort = options_.falls_back && size_of(problem_) > largest_for_milp &&
+                              !problem_.has_choices() && search_.has_schedule();
+  branch_and_cut(root_, fleet_, search_, {.patience = is_last_resort ? SIZE_MAX : options_.patience});
 }
 
 /// Fixes each unit-period whose other state would lift the dual to within the gap of the best schedule.
@@ -148,12 +144,15 @@ Restriction LagrangeMethod::reduced_cost_fixing() {
 }
 
 LagrangeRun LagrangeMethod::run() {
+  if (search_.gap() < fine_gap) root_.be_strict();
   bool has_prices = raise_dual(search_, iterations_before_a_schedule, tolerance_);
   if (!has_prices) {
+    root_.be_strict();
     if (!search_.has_schedule()) try_dive(search_, {.bias = 0.3, .share = 0.5, .rounds = 1});
     has_prices = raise_dual(search_, most_dual_iterations, tolerance_);
   }
   find_schedules();
+  if (goes_on()) search_tree();
   if (!search_.has_schedule() && !search_.is_settled() && !search_.report()) {
     Deadline late(search_.deadline().grace_left() / 2);
     Search rough = search_.rough(late);
@@ -165,7 +164,7 @@ LagrangeRun LagrangeMethod::run() {
   if (size_of(problem_) <= largest_to_redispatch && !problem_.has_choices()) search_.redispatch_best();
 
   const bool is_beyond_milp =
-      problem_.has_choices() && size_of(problem_) > largest_with_choices_for_milp && search_.has_schedule();
+      problem_.has_choices() && size_of(problem_) > largest_for_milp && search_.has_schedule();
   LagrangeRun run{.needed_milp = options_.falls_back && !is_beyond_milp && goes_on()};
   if (run.needed_milp) commit_by_milp(search_, Security::stated, reduced_cost_fixing());
   if (has_prices && search_.has_schedule()) run.hull = hull_prices(root_, fleet_, search_.best());

@@ -1,74 +1,29 @@
 #include "commit/lagrange/master.hpp"
 
 #include <algorithm>
+
 #include <numeric>
+
+#include "commit/lagrange/active_set.hpp"
 
 namespace ecodispatch {
 namespace {
 
-using Ranges = std::span<const RowRange>;
-
-VECTORISED double inner(const double* __restrict a, const double* __restrict b, Ranges ranges) {
-  Lanes sums{};
-  for (const auto& [begin, end] : ranges) {
-    for (std::size_t block = begin; block < end; block += lanes) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += a[block + lane] * b[block + lane];
-    }
-  }
-  return total(sums);
+bool differ(std::span<const PlanColumn> columns, std::size_t block) {
+  return std::ranges::any_of(columns.subspan(1), [&](const PlanColumn& column) {
+    return !std::equal(&column.activity[block], &column.activity[block] + lanes, &columns[0].activity[block]);
+  });
 }
 
-VECTORISED void subtract(double factor, const double* __restrict values, Ranges ranges,
-                         double* __restrict from) {
-  for (const auto& [begin, end] : ranges) {
-    for (std::size_t block = begin; block < end; block += lanes) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane) from[block + lane] -= factor * values[block + lane];
+std::vector<RowRange> blocks_of(ColumnChoice choice) {
+  std::vector<RowRange> blocks;
+  for (const BoundedColumn& column : choice) {
+    for (const BoundedColumn::Entry& entry : column.entries) {
+      const std::size_t begin = entry.row / lanes * lanes;
+      if (std::ranges::count(blocks, begin, &RowRange::begin) == 0) blocks.push_back({begin, begin + lanes});
     }
   }
-}
-
-/// The squared distance between two columns, over the rows whose prices move when the raw prices go from
-/// `raw` by `reach` times the difference.
-VECTORISED double moving_distance(const double* __restrict from, const double* __restrict to,
-                                  const double* __restrict raw, const double* __restrict lowest,
-                                  const double* __restrict highest, double reach, Ranges ranges) {
-  Lanes sums{};
-  for (const auto& [begin, end] : ranges) {
-    for (std::size_t block = begin; block < end; block += lanes) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        const std::size_t r = block + lane;
-        const double change = from[r] - to[r];
-        const double far = raw[r] + reach * change;
-        const double low = far < raw[r] ? far : raw[r];
-        const double high = far < raw[r] ? raw[r] : far;
-        const double first = low < lowest[r] ? lowest[r] : low;
-        const double squared = change * change;
-        const double inside = high > lowest[r] ? squared : 0;
-        sums[lane] += first < highest[r] ? inside : 0;
-      }
-    }
-  }
-  return total(sums);
-}
-
-VECTORISED void move_prices(const double* __restrict from, const double* __restrict to,
-                            const double* __restrict lowest, const double* __restrict highest, double reach,
-                            Ranges ranges, double* __restrict raw, double* __restrict prices) {
-  for (const auto& [begin, end] : ranges) {
-    for (std::size_t block = begin; block < end; block += lanes) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        const std::size_t r = block + lane;
-        const double moved = raw[r] + reach * (from[r] - to[r]);
-        const double above = moved < lowest[r] ? lowest[r] : moved;
-        raw[r] = moved;
-        prices[r] = above > highest[r] ? highest[r] : above;
-      }
-    }
-  }
+  return blocks;
 }
 
 /// As moving_distance(), over the pool's own rows.
@@ -101,14 +56,9 @@ double reduced_cost(const PlanColumn& column, const Vector& prices, Ranges range
          tier_revenue(column, tier_prices);
 }
 
-double reduced_cost(const BoundedColumn& column, const Vector& prices) {
-  double cost = column.cost;
-  for (const auto& [row, coefficient] : column.entries) cost -= prices[row] * coefficient;
-  return cost;
-}
-
-[[gnu::flatten]] double Master::improve(Pool& pool, const PricedRows& rows, bool is_thorough) {
-  const Ranges ranges = rows.ranges_of(pool.row_class);
+[[gnu::flatten]] double Master::improve(const Choosing& choosing, const PricedRows& rows, bool is_thorough) {
+  Pool& pool = *choosing.pool;
+  const Ranges ranges = std::span(differing_).subspan(choosing.first, choosing.count);
   PlanColumn* best = nullptr;
   PlanColumn* worst = nullptr;
   Interval costs{unlimited, -unlimited};
@@ -143,20 +93,70 @@ double reduced_cost(const BoundedColumn& column, const Vector& prices) {
   return mixed - pool.count() * costs.low;
 }
 
-double Master::improve(BoundedColumn& column, const PricedRows& rows) {
-  const double cost = reduced_cost(column, prices_);
-  const double lacking = cost * (column.level - (cost > 0 ? column.range.low : column.range.high));
-  if (lacking == 0) return 0;
-  double length = 0;
-  for (const BoundedColumn::Entry& entry : column.entries) length += entry.coefficient * entry.coefficient;
-  const double level =
-      std::clamp(column.level - cost / (step_ * length), column.range.low, column.range.high);
+void Master::move_prices_by(const BoundedColumn& column, double change, const PricedRows& rows) {
   for (const auto& [row, coefficient] : column.entries) {
-    raw_[row] -= step_ * coefficient * (level - column.level);
+    raw_[row] -= step_ * coefficient * change;
     prices_[row] = std::clamp(raw_[row], rows.lowest[row], rows.highest[row]);
   }
-  column.level = level;
+}
+
+double Master::improve(const BoundedColumn& column, double& level, const PricedRows& rows) {
+  const double cost = column.reduced_cost(prices_);
+  const double lacking = cost * (level - (cost > 0 ? column.range.low : column.range.high));
+  if (lacking == 0) return 0;
+  const double before = level;
+  level = std::clamp(level - cost / (step_ * common_activity(column, column)), column.range.low,
+                     column.range.high);
+  move_prices_by(column, level - before, rows);
   return lacking;
+}
+
+double Master::improve(ColumnChoice choice, double* levels, const PricedRows& rows) {
+  if (choice.size() == 1) return improve(choice[0], *levels, rows);
+  std::size_t best = 0;
+  std::size_t worst = 0;
+  Interval costs{unlimited, -unlimited};
+  double mixed = 0;
+  for (std::size_t k = 0; k < choice.size(); ++k) {
+    const double cost = choice[k].reduced_cost(prices_);
+    mixed += levels[k] * cost;
+    if (cost < costs.low) std::tie(best, costs.low) = std::pair(k, cost);
+    if (levels[k] > 0 && cost > costs.high) std::tie(worst, costs.high) = std::pair(k, cost);
+  }
+  if (!(costs.high > costs.low)) return 0;
+  const BoundedColumn& from = choice[worst];
+  const BoundedColumn& to = choice[best];
+  const double distance =
+      common_activity(from, from) + common_activity(to, to) - 2 * common_activity(from, to);
+  const double moved = std::min(levels[worst], (costs.high - costs.low) / (step_ * distance));
+  levels[worst] -= moved;
+  levels[best] += moved;
+  move_prices_by(from, -moved, rows);
+  move_prices_by(to, moved, rows);
+  return mixed - choice[0].range.high * costs.low;
+}
+
+void Master::rest_bounded_columns(PricedRows& rows) {
+  first_prices_ = prices_;
+  for (BoundedColumns& bounded : rows.bounded) {
+    bounded.for_each_choice([&](ColumnChoice choice, std::size_t first) {
+      if (choice[0].range.low == choice[0].range.high) return;
+      double* levels = &bounded.levels[first];
+      const double slack = slack_of(choice, levels, prices_);
+      (slack >= 0 ? resting_ : awake_).push_back({choice, levels, slack});
+    });
+  }
+}
+
+bool Master::wake_bounded_columns() {
+  double move = 0;
+  for (std::size_t r = 0; r < prices_.size(); ++r)
+    move = std::max(move, std::abs(prices_[r] - first_prices_[r]));
+  return 0 < std::erase_if(resting_, [&](const Resting& resting) {
+           if (resting.slack >= move || slack_of(resting.choice, resting.levels, prices_) >= 0) return false;
+           awake_.push_back(resting);
+           return true;
+         });
 }
 
 double Master::add_up(const std::vector<Pool>& pools, const PricedRows& rows) {
@@ -169,15 +169,112 @@ double Master::add_up(const std::vector<Pool>& pools, const PricedRows& rows) {
       subtract(column.weight, column.activity.data(), rows.ranges_of(pool.row_class), missing_.data());
     }
   }
-  for (const BoundedColumn& column : rows.bounded) {
-    cost += column.level * column.cost;
-    for (const auto& [row, coefficient] : column.entries) missing_[row] -= column.level * coefficient;
+  for (const auto& [columns, levels] : rows.bounded) {
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      if (levels[k] == 0) continue;
+      cost += levels[k] * (*columns)[k].cost;
+      for (const auto& [row, coefficient] : (*columns)[k].entries) missing_[row] -= levels[k] * coefficient;
+    }
   }
   return cost;
 }
 
+void Master::add_choosing(Pool& pool, const PricedRows& rows) {
+  const std::size_t first = differing_.size();
+  for (const auto& [begin, end] : rows.ranges_of(pool.row_class)) {
+    for (std::size_t block = begin; block < end; block += lanes) {
+      if (!differ(pool.columns, block)) continue;
+      if (differing_.size() == first || differing_.back().end + lanes < block)
+        differing_.push_back({block, 0});
+      differing_.back().end = block + lanes;
+    }
+  }
+  choosing_.push_back({&pool, first, differing_.size() - first});
+}
+
+double Master::sweep(const PricedRows& rows, bool is_whole, Random& random) {
+  if (is_whole) moving_ = choosing_;
+  random.shuffle(moving_);
+  double lacking = 0;
+  const auto stays_still = [&](double own) {
+    lacking += own;
+    return is_whole && own <= 0;
+  };
+  std::erase_if(moving_, [&](const Choosing& pool) { return stays_still(improve(pool, rows, is_whole)); });
+  if (is_whole) {
+    wake_bounded_columns();
+    stirring_ = awake_;
+  }
+  std::erase_if(stirring_,
+                [&](const Resting& own) { return stays_still(improve(own.choice, own.levels, rows)); });
+  return lacking;
+}
+
+double Master::sweep_until(double tolerance, int most, const PricedRows& rows, Random& random) {
+  double lacking = unlimited;
+  for (int done = 0, until_whole = 0; done < most; ++done) {
+    const bool is_whole = until_whole-- == 0;
+    if (is_whole) until_whole = sweeps_per_whole - 1;
+    lacking = sweep(rows, is_whole, random);
+    if (lacking > tolerance) continue;
+    if (is_whole) break;
+    until_whole = 0;
+  }
+  return lacking;
+}
+
+std::size_t Master::moves() const {
+  std::size_t count = 0;
+  for (const Choosing& choosing : choosing_)
+    count += std::ranges::count_if(choosing.pool->columns,
+                                   [](const PlanColumn& column) { return column.weight > 0; }) -
+             1;
+  for (const auto& [choice, levels, slack] : awake_) {
+    for (std::size_t k = 0; k < choice.size(); ++k)
+      count += choice[k].range.low < levels[k] && levels[k] < choice[k].range.high ? 1 : 0;
+  }
+  return count;
+}
+
+void Master::finish(const PricedRows& rows, double tolerance) {
+  ActiveSet exact(rows, step_, raw_, prices_);
+  std::vector<ActiveSet::Option> options;
+  for (const Choosing& choosing : choosing_) {
+    options.clear();
+    for (const PlanColumn& column : choosing.pool->columns)
+      options.push_back({column.weight, column.cost, column.activity.data()});
+    exact.add_choice(options, std::span(differing_).subspan(choosing.first, choosing.count));
+  }
+  for (const auto& [choice, levels, slack] : awake_) {
+    options.clear();
+    for (std::size_t k = 0; k < choice.size(); ++k)
+      options.push_back({levels[k] - choice[k].range.low, choice[k].cost, nullptr, &choice[k]});
+    if (choice.size() == 1) options.push_back({choice[0].range.high - *levels, 0});
+    exact.add_choice(options, blocks_of(choice));
+  }
+  exact.solve(tolerance);
+  std::size_t option = 0;
+  for (const Choosing& choosing : choosing_) {
+    for (PlanColumn& column : choosing.pool->columns) column.weight = exact.weight(option++);
+  }
+  for (const auto& [choice, levels, slack] : awake_) {
+    for (std::size_t k = 0; k < choice.size(); ++k) levels[k] = choice[k].range.low + exact.weight(option++);
+    if (choice.size() == 1 && exact.weight(option++) == 0) *levels = choice[0].range.high;
+  }
+}
+
+double Master::value_of(const std::vector<Pool>& pools, const PricedRows& rows) {
+  double value = add_up(pools, rows);
+  value += inner(prices_.data(), missing_.data(), std::array{RowRange{0, prices_.size()}});
+  for (const Pool& pool : pools) {
+    for (const PlanColumn& column : pool.columns)
+      value -= column.weight * tier_revenue(column, pool.tier_prices);
+  }
+  return value;
+}
+
 void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& centre, double step,
-                   double tolerance, Random& random) {
+                   Accuracy accuracy, Random& random) {
   step_ = step;
   add_up(pools, rows);
   raw_.resize(rows.size());
@@ -187,39 +284,25 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& cen
     prices_[r] = std::clamp(raw_[r], rows.lowest[r], rows.highest[r]);
   }
   choosing_.clear();
+  differing_.clear();
   for (Pool& pool : pools) {
-    if (pool.columns.size() > 1) choosing_.push_back(&pool);
+    if (pool.columns.size() > 1) add_choosing(pool, rows);
     pool.tier_raw = pool.tier_centre;
     for (const PlanColumn& column : pool.columns) move_tier_prices(pool, column, step * column.weight);
   }
 
+  rest_bounded_columns(rows);
   const int sweeps = pools.size() < many_pools ? most_sweeps : most_sweeps / 2;
-  for (int sweep = 0, until_whole = 0; sweep < sweeps; ++sweep) {
-    const bool is_whole = until_whole-- == 0;
-    if (is_whole) {
-      moving_ = choosing_;
-      until_whole = sweeps_per_whole - 1;
-    }
-    random.shuffle(moving_);
-    double lacking = 0;
-    std::size_t kept = 0;
-    for (Pool* pool : moving_) {
-      const double own = improve(*pool, rows, is_whole);
-      lacking += own;
-      if (own > 0 || !is_whole) moving_[kept++] = pool;
-    }
-    moving_.resize(kept);
-    for (BoundedColumn& column : rows.bounded) lacking += improve(column, rows);
-    if (lacking > tolerance) continue;
-    if (is_whole) break;
-    until_whole = 0;
+  const bool falls_short = sweep_until(accuracy.tolerance, sweeps, rows, random) > 4 * accuracy.tolerance;
+  const auto has_tiers = [](const Pool& pool) { return !pool.tier_centre.empty(); };
+  if (falls_short && accuracy.is_strict && std::ranges::none_of(pools, has_tiers) && moves() <= most_moves) {
+    do finish(rows, 2 * accuracy.tolerance);
+    while (wake_bounded_columns());
   }
-  value_ = add_up(pools, rows);
-  value_ += inner(prices_.data(), missing_.data(), std::array{RowRange{0, prices_.size()}});
-  for (const Pool& pool : pools) {
-    for (const PlanColumn& column : pool.columns)
-      value_ -= column.weight * tier_revenue(column, pool.tier_prices);
-  }
+  value_ = value_of(pools, rows);
+  resting_.clear();
+  awake_.clear();
+  stirring_.clear();
 }
 
 }  // namespace ecodispatch

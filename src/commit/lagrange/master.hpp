@@ -27,7 +27,6 @@ struct Pool {
 /// A column's cost less its revenue.
 [[nodiscard]] double reduced_cost(const PlanColumn& column, const Vector& prices,
                                   std::span<const RowRange> ranges, std::span<const double> tier_prices);
-[[nodiscard]] double reduced_cost(const BoundedColumn& column, const Vector& prices);
 
 /// The master problem of the proximal bundle method (Kiwiel 1990; Frangioni 2002), with a model for each
 /// pool:
@@ -45,8 +44,15 @@ class Master {
   /// Between two sweeps over all pools come several over those that have just moved.
   static constexpr int sweeps_per_whole = 5;
 
-  /// Moves weight between plans until a sweep over all of them could gain less than `tolerance`.
-  void solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& centre, double step, double tolerance,
+  /// Beyond so many, the active-set method's factor would cost more than the iterations that it saves.
+  static constexpr std::size_t most_moves = 200;
+
+  struct Accuracy {
+    double tolerance;  ///< What all the pools together may still be able to gain.
+    bool is_strict;    ///< Whether an ActiveSet takes over where the sweeps fall far short of that.
+  };
+
+  void solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& centre, double step, Accuracy accuracy,
              Random& random);
 
   [[nodiscard]] const Vector& prices() const { return prices_; }
@@ -54,18 +60,50 @@ class Master {
   [[nodiscard]] double value() const { return value_; }
 
  private:
+  /// A pool with several plans. Its moves need only the rows in which those differ.
+  struct Choosing {
+    Pool* pool;
+    std::size_t first;  ///< Of its ranges in differing_.
+    std::size_t count;
+  };
+  /// Bounded columns that stay where they are until some price has moved by `slack`.
+  struct Resting {
+    ColumnChoice choice;
+    double* levels;
+    double slack;
+  };
+
+  void add_choosing(Pool& pool, const PricedRows& rows);
+  /// Returns what they lacked.
+  double sweep(const PricedRows& rows, bool is_whole, Random& random);
+  /// Returns what the last of at most so many sweeps found lacking.
+  double sweep_until(double tolerance, int most, const PricedRows& rows, Random& random);
+  /// About how many the active-set method would begin with.
+  [[nodiscard]] std::size_t moves() const;
+  /// By the active-set method, over the pools and the bounded columns that are awake.
+  void finish(const PricedRows& rows, double tolerance);
+  void rest_bounded_columns(PricedRows& rows);
+  /// False if none had to.
+  bool wake_bounded_columns();
   /// Each returns what the pool or column lacked of its best before the move.
-  double improve(Pool& pool, const PricedRows& rows, bool is_thorough);
-  double improve(BoundedColumn& column, const PricedRows& rows);
+  double improve(const Choosing& choosing, const PricedRows& rows, bool is_thorough);
+  double improve(const BoundedColumn& column, double& level, const PricedRows& rows);
+  double improve(ColumnChoice choice, double* levels, const PricedRows& rows);
+  /// Moves the prices as if the column's level had risen by `change`.
+  void move_prices_by(const BoundedColumn& column, double change, const PricedRows& rows);
   /// The mixed plans' cost. Sets missing_.
   double add_up(const std::vector<Pool>& pools, const PricedRows& rows);
+  double value_of(const std::vector<Pool>& pools, const PricedRows& rows);
 
   double step_ = 0;
   double value_ = 0;
   Vector missing_;  ///< target - activity
   Vector raw_;      ///< The prices before their ranges hold them.
   Vector prices_;
-  std::vector<Pool*> choosing_, moving_;
+  Vector first_prices_;
+  std::vector<RowRange> differing_;
+  std::vector<Choosing> choosing_, moving_;
+  std::vector<Resting> resting_, awake_, stirring_;
 };
 
 }  // namespace ecodispatch

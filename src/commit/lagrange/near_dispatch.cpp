@@ -42,6 +42,8 @@ class NearDispatch {
   void cover_best_plans(const DualPrices& prices);
   /// Widens a period's ranges to ever further prices, until its demand lies well inside them.
   void surround_demand(std::size_t t, double doubt, const Grid<double>& mixed);
+  /// States the lines that it has met.
+  void state_lines(const Bundle& near_by);
   DispatchAttempt solve(const Multipliers& near, Search& search);
 
  private:
@@ -60,6 +62,7 @@ class NearDispatch {
   std::vector<std::size_t> running_;  ///< The units that are ever on.
   std::vector<std::size_t>
       narrowed_;  ///< Those of them that are not stated in full, as storage, links and cycling are.
+  StatedLines lines_;
   std::vector<double> own_prices_;  ///< By row: its shortfall price before it was made elastic.
 };
 
@@ -72,8 +75,10 @@ NearDispatch::NearDispatch(Fleet& fleet, std::span<const Decisions> decisions)
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     if (std::ranges::count(decisions[i].on, 1) == 0) continue;
     running_.push_back(i);
-    const bool is_narrowed = !problem_.resources[i].storage && !problem_.resources[i].cycling &&
-                             problem_.resources[i].role != Role::link;
+    // The awards of several products are most of a unit's variables, and its range would save little.
+    const Resource& unit = problem_.resources[i];
+    const bool is_narrowed =
+        !unit.storage && !unit.cycling && unit.role != Role::link && unit.products.size() < 2;
     if (is_narrowed) narrowed_.push_back(i);
     for (std::size_t t = 0; !is_narrowed && t < problem_.periods(); ++t) ranges_(t, i) = problem_.range(t, i);
   }
@@ -90,6 +95,11 @@ void NearDispatch::cover_plans(const std::vector<Pool>& pools) {
       }
     }
   }
+}
+
+void NearDispatch::state_lines(const Bundle& near_by) {
+  const StatedLines& seen = near_by.rows().lines();
+  for (std::size_t k = 0; k < seen.size(); ++k) lines_.add(problem_, seen[k].period, seen[k].item);
 }
 
 void NearDispatch::cover_best_plans(const DualPrices& prices) {
@@ -202,16 +212,23 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
   Scope scope{Relaxation::of_all({0, SIZE_MAX})};
   scope.by_kind.at(static_cast<std::size_t>(RowKind::final_energy)) = {};
   scope.ranges = &ranges_;
+  scope.lines = lines_;
+  for (std::size_t i = 0; i < problem_.units(); ++i) {
+    if (decisions_[i].directions.empty()) continue;
+    if (scope.charging.empty()) scope.charging = Commitment(problem_.periods(), problem_.units(), 0);
+    set_series(scope.charging, i, decisions_[i].directions);
+  }
   scope.miss_price = make_elastic(near);
   if (!problem_.modes.empty()) scope.change_price = change_price_factor * scope.miss_price;
   const Settings settings = search.dispatch_settings();
   ResourcePrices prices(problem_);
   for (int round = 0; round < most_widenings; ++round) {
     trim_ranges();
+    LpBasis basis;
     Solution solution = solve_with_lines(problem_, scope, [&](const Transcription& stated) {
       const Program& program = stated.program();
       ProgramPoint point =
-          is_linear(program) ? solve_simplex(program, settings) : solve_interior(program, settings);
+          is_linear(program) ? solve_simplex(program, settings, basis) : solve_interior(program, settings);
       if (point.outcome == Outcome::solved) prices.set(stated.multipliers(point));
       return point;
     });
@@ -233,6 +250,7 @@ DispatchAttempt dispatch_near(Fleet& fleet, std::span<const Decisions> decisions
   const DualPrices prices = near_by.prices();
   NearDispatch near(fleet, decisions);
   near.cover_plans(near_by.pools());
+  near.state_lines(near_by);
   const double mean = mean_size(prices.energy);
   std::vector<double> doubts;
   for (const double price : prices.energy)

@@ -78,4 +78,31 @@ Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, doub
   return on;
 }
 
+std::vector<Decisions> rounded_decisions(const Bundle& bundle, const Problem& problem) {
+  const Commitment on = rounded_commitment(bundle, problem, 0);
+  std::vector<Decisions> decisions;
+  decisions.reserve(on.units());
+  for (std::size_t i = 0; i < on.units(); ++i) decisions.push_back({series_of(on, i)});
+  for (const Pool& pool : bundle.pools()) {
+    for (const std::size_t i : pool.units) {
+      const auto weight_if_same = [&](const PlanColumn& column) {
+        return column.decisions().on == decisions[i].on ? column.weight : -1;
+      };
+      decisions[i] = std::ranges::max_element(pool.columns, {}, weight_if_same)->decisions();
+      decisions[i].directions.clear();
+    }
+  }
+  const auto has_directions = [](const Pool& pool) { return !pool.fixed.directions.empty(); };
+  if (std::ranges::none_of(bundle.pools(), has_directions)) return decisions;
+  const Grid<double> power = bundle.mixed_power();
+  for (const Pool& pool : bundle.pools()) {
+    for (std::size_t t = 0; t < pool.columns.front().decisions().directions.size(); ++t) {
+      for (const std::size_t i : pool.units)
+        decisions[i].directions.push_back(power(t, pool.units.front()) < 0 ? only_charging
+                                                                           : only_discharging);
+    }
+  }
+  return decisions;
+}
+
 }  // namespace ecodispatch

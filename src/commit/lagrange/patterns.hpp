@@ -35,5 +35,8 @@ class Patterns {
 
 /// Every pool's commitment rounded at once.
 [[nodiscard]] Commitment rounded_commitment(const Bundle& bundle, const Problem& problem, double bias);
+/// The same with the other decisions of the heaviest plan that has that commitment. Storage is held to the
+/// direction of its mixed output only once the bundle has fixed some direction.
+[[nodiscard]] std::vector<Decisions> rounded_decisions(const Bundle& bundle, const Problem& problem);
 
 }  // namespace ecodispatch

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ecodispatch {
 namespace {
@@ -14,6 +15,24 @@ void include(std::vector<RowRange>& ranges, std::size_t row) {
   ranges.back().end = std::max(ranges.back().end, padded(row + 1));
 }
 
+/// Adds one resource's columns, or widens the last ones if they are the same but for that.
+void append(std::vector<BoundedColumn> own, const Fleet& fleet, std::vector<BoundedColumn>& columns) {
+  const auto is_same = [&](const BoundedColumn& a, const BoundedColumn& b) {
+    const auto kind_of = [&](std::size_t unit) {
+      return unit == BoundedColumn::no_output
+                 ? std::pair(unit, Role{})
+                 : std::pair(fleet.rows().class_of(unit), fleet.problem().resources[unit].role);
+    };
+    return a.cost == b.cost && a.entries == b.entries && a.options == b.options &&
+           kind_of(a.unit) == kind_of(b.unit);
+  };
+  const std::span<BoundedColumn> last = std::span(columns).last(std::min(own.size(), columns.size()));
+  if (!std::ranges::equal(own, last, is_same))
+    return void(std::ranges::move(own, std::back_inserter(columns)));
+  for (std::size_t k = 0; k < own.size(); ++k)
+    last[k].range = {last[k].range.low + own[k].range.low, last[k].range.high + own[k].range.high};
+}
+
 }  // namespace
 
 PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
@@ -21,56 +40,111 @@ PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
   for (std::size_t t = 0; t < problem.periods(); ++t)
     add_row(problem.requirement(t), {-unlimited, unlimited}, 1);
   for (const CouplingRow& row : problem.rows) add_row(row);
-  std::vector<std::pair<std::size_t, std::vector<ResourcePrices::Entry>>> separable;
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (fleet.rows().class_of(i) == ranges_.size()) {
-      ranges_.push_back({{0, padded(problem.periods())}});
-      for (const ResourcePrices::Entry& entry : fleet.rows().entries_of(i))
-        include(ranges_.back(), problem.periods() + entry.row);
-    }
-    if (!fleet.is_separable(i)) continue;
-    std::ranges::copy_if(
-        fleet.rows().entries_of(i), std::back_inserter(separable.emplace_back(i, 0).second),
-        [](Quantity quantity) { return is_emission(quantity) || quantity == Quantity::power; },
-        &ResourcePrices::Entry::quantity);
+    if (fleet.rows().class_of(i) < ranges_.size()) continue;
+    ranges_.push_back({{0, padded(problem.periods())}});
+    for (const ResourcePrices::Entry& entry : fleet.rows().entries_of(i))
+      include(ranges_.back(), problem.periods() + entry.row);
   }
-  for (std::size_t t = 0; t < problem.periods(); ++t) {
-    for (const auto& [i, entries] : separable) {
-      if (allows(problem.resources[i].switching.forced, t, 1)) add_bounded_columns(i, t, entries);
+  add_bounded_columns();
+}
+
+void PricedRows::add_bounded_columns() {
+  const Problem& problem = fleet_->problem();
+  std::vector<std::vector<BoundedColumn>> columns(problem.periods());
+  std::vector<std::vector<ResourcePrices::Entry>> entries(problem.periods());
+  std::size_t class_before = SIZE_MAX;
+  for (std::size_t i = 0; i < problem.units(); ++i) {
+    if (!fleet_->is_separable(i)) continue;
+    const bool is_alike =
+        std::exchange(class_before, fleet_->rows().class_of(i)) == fleet_->rows().class_of(i);
+    for (std::size_t t = 0; !is_alike && t < problem.periods(); ++t) entries[t].clear();
+    for (const ResourcePrices::Entry& entry :
+         is_alike ? std::span<const ResourcePrices::Entry>() : fleet_->rows().entries_of(i)) {
+      const bool counts =
+          entry.quantity == Quantity::power || is_emission(entry.quantity) || is_award(entry.quantity);
+      for (std::size_t t = entry.begin; counts && t < entry.end; ++t) entries[t].push_back(entry);
     }
+    for (std::size_t t = 0; t < problem.periods(); ++t) {
+      if (allows(problem.resources[i].switching.forced, t, 1))
+        append(columns_of(i, t, entries[t]), *fleet_, columns[t]);
+    }
+  }
+  for (std::size_t r = 0; r < problem.rows.size(); ++r) {
+    const CouplingRow& row = problem.rows[r];
+    if (is_reserve(row.kind)) add_shortfall(row, problem.periods() + r, columns[row.period]);
+  }
+  for (std::vector<BoundedColumn>& own : columns) {
+    BoundedColumns& made = bounded.emplace_back();
+    made.levels.resize(own.size());
+    made.columns = std::make_shared<std::vector<BoundedColumn>>(std::move(own));
+    made.for_each_choice([&](ColumnChoice choice, std::size_t k) {
+      const auto& [low, high] = choice[0].range;
+      const bool is_free = choice[0].unit != BoundedColumn::no_output &&
+                           problem.resources[choice[0].unit].role == Role::renewable;
+      made.levels[k] = is_free || choice.size() > 1 ? high : std::clamp(0.0, low, high);
+    });
   }
 }
 
-void PricedRows::add_row(double amount, Interval prices, double scale) {
-  const std::size_t row = scales_.size();
-  scales_.push_back(scale);
-  for (Vector* values : {&target, &lowest, &highest}) values->resize(padded(row + 1));
+std::size_t PricedRows::add_row(double amount, Interval prices, double scale) {
+  const std::size_t row = free_.empty() ? scales_.size() : free_.back();
+  if (free_.empty()) {
+    scales_.emplace_back();
+    for (Vector* values : {&target, &lowest, &highest}) values->resize(padded(row + 1));
+    for (std::vector<RowRange>& ranges : ranges_) include(ranges, row);
+  } else {
+    free_.pop_back();
+  }
+  scales_[row] = scale;
   target[row] = amount;
   lowest[row] = prices.low;
   highest[row] = prices.high;
+  return row;
+}
+
+void PricedRows::add_shortfall(const CouplingRow& row, std::size_t index,
+                               std::vector<BoundedColumn>& columns) const {
+  if (row.is_hard()) return;
+  double most = std::abs(target[index]);
+  if (row.kind == RowKind::line) {
+    row.terms[0].for_each_member(0, [&](std::size_t i, double weight) {
+      const Resource& unit = fleet_->problem().resources[i];
+      most += std::abs(weight) * std::max(unit.pmax, -unit.pmin);
+    });
+  }
+  columns.push_back({BoundedColumn::no_output, {0, most}, highest[index], {{index, 1}}});
+}
+
+std::vector<BoundedColumn>& PricedRows::own_columns(std::size_t t) {
+  auto copy = std::make_shared<std::vector<BoundedColumn>>(*bounded[t].columns);
+  bounded[t].columns = copy;
+  return *copy;
 }
 
 // A limit becomes as long as the balances of its periods together, for a unit of the mean rate.
-void PricedRows::add_row(const CouplingRow& row) {
+std::size_t PricedRows::add_row(const CouplingRow& row) {
   const auto [begin, end] = row.periods();
   const double size =
       is_limit(row.kind) ? fleet_->problem().rate_of(row) * std::sqrt(static_cast<double>(end - begin)) : 1;
   const bool is_upper = row.bounds.high < unlimited;
   const double scale = (is_upper ? -1 : 1) / size;
-  add_row(scale * (is_upper ? row.bounds.high : row.bounds.low),
-          {row.bounds.low == row.bounds.high ? -row.shortfall_price * size : 0, row.shortfall_price * size},
-          scale);
+  return add_row(
+      scale * (is_upper ? row.bounds.high : row.bounds.low),
+      {row.bounds.low == row.bounds.high ? -row.shortfall_price * size : 0, row.shortfall_price * size},
+      scale);
 }
 
 // The first column carries the least output, and each later one the output beyond a corner.
-void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
-                                     std::span<const ResourcePrices::Entry> entries) {
+std::vector<BoundedColumn> PricedRows::stretches_of(std::size_t unit, std::size_t t,
+                                                    std::span<const ResourcePrices::Entry> entries) {
   const UnitModel& model = fleet_->model(unit).in(t);
   const Interval range = model.unit->profile[t];
   std::vector<double> ends = {range.low};
   std::ranges::copy_if(model.corners, std::back_inserter(ends),
                        [&](double at) { return range.low < at && at < range.high; });
   ends.push_back(range.high);
+  std::vector<BoundedColumn> columns;
   for (std::size_t k = 0; k + 1 < ends.size(); ++k) {
     const double width = ends[k + 1] - ends[k];
     // The slope, and what is left to the constants.
@@ -82,9 +156,9 @@ void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
     const auto [cost, constant] = line_of(model.costs);
     fixed_cost += constant;
     BoundedColumn column{
-        t, unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, model.unit->yield}}};
+        unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, model.unit->yield}}};
     for (const ResourcePrices::Entry& entry : entries) {
-      if (t < entry.begin || t >= entry.end) continue;
+      if (is_award(entry.quantity)) continue;
       const std::size_t row = fleet_->problem().periods() + entry.row;
       const auto [rate, base] =
           entry.quantity == Quantity::power
@@ -94,19 +168,37 @@ void PricedRows::add_bounded_columns(std::size_t unit, std::size_t t,
       target[row] -= scales_[row] * entry.weight * base;
       if (rate != 0) column.entries.push_back({row, scales_[row] * entry.weight * rate});
     }
-    BoundedColumn* last = bounded.empty() ? nullptr : &bounded.back();
-    if (last != nullptr && last->period == t && last->cost == column.cost &&
-        last->entries.size() + column.entries.size() == 2 &&
-        fleet_->problem().resources[last->unit].role == model.unit->role &&
-        fleet_->rows().class_of(last->unit) == fleet_->rows().class_of(unit)) {
-      last->range = {last->range.low + column.range.low, last->range.high + column.range.high};
-    } else {
-      bounded.push_back(std::move(column));
-    }
-    bounded.back().level = model.unit->role == Role::renewable
-                               ? bounded.back().range.high
-                               : std::clamp(0.0, bounded.back().range.low, bounded.back().range.high);
+    if (column.range != Interval{}) columns.push_back(std::move(column));
   }
+  return columns;
+}
+
+std::vector<BoundedColumn> PricedRows::columns_of(std::size_t unit, std::size_t t,
+                                                  std::span<const ResourcePrices::Entry> entries) {
+  std::vector<BoundedColumn> stretches = stretches_of(unit, t, entries);
+  if (std::ranges::none_of(entries, is_award, &ResourcePrices::Entry::quantity)) return stretches;
+  std::vector<BoundedColumn> columns;
+  for (BoundedColumn& given : stretches) {
+    const auto [low, high] = given.range;
+    if (low != 0) columns.push_back({unit, {low, low}, given.cost, given.entries});
+    if (low == high) continue;
+    given.range = {0, high - low};
+    const std::size_t first = columns.size();
+    for (const bool is_up : {false, true}) {
+      const BoundedColumn plain = is_up ? BoundedColumn{BoundedColumn::no_output, given.range, 0, {}} : given;
+      const std::size_t before = columns.size();
+      for (const ResourcePrices::Entry& entry : entries) {
+        if (!is_award(entry.quantity) ||
+            fleet_->model(unit).unit->limit_of(margin_of(number_of(entry.quantity))).is_up != is_up)
+          continue;
+        const std::size_t row = fleet_->problem().periods() + entry.row;
+        columns.emplace_back(plain).entries.push_back({row, scales_[row] * entry.weight});
+      }
+      if (columns.size() == before) columns.push_back(plain);
+    }
+    columns[first].options = columns.size() - first;
+  }
+  return columns;
 }
 
 PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
@@ -127,36 +219,76 @@ PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
   return column;
 }
 
-void PricedRows::extend(std::size_t unit, PlanColumn& column) const {
+void PricedRows::extend(std::size_t unit, PlanColumn& column, std::size_t first_line,
+                        std::size_t first_tree_row) const {
   column.activity.resize(size());
-  for (std::size_t k = 0, row = first_line(); k < lines_.size(); ++k, ++row) {
-    const LineRow& line = lines_[k];
-    column.activity[row] = scales_[row] * line.weight_of(unit) * column.activity[line.period];
+  for (std::size_t k = first_line; k < lines_.size(); ++k) {
+    const std::size_t row = line_indices_[k];
+    column.activity[row] = scales_[row] * lines_[k].weight_of(unit) * column.activity[lines_[k].period];
   }
+  for (const Placed& placed : std::span(tree_rows).subspan(first_tree_row))
+    column.activity[placed.index] =
+        placed.row->activity(unit, fleet_->model(unit), column.decisions().on, column.activity);
 }
 
-Multipliers PricedRows::multipliers(const Vector& prices) const {
-  std::vector<double> duals(scales_.size());
-  std::ranges::transform(scales_, prices, duals.begin(), std::multiplies{});
-  return multipliers_of(fleet_->problem(), lines_, duals);
+DualPrices PricedRows::multipliers(const Vector& prices) const {
+  std::vector<double> duals;
+  duals.reserve(own_rows() + lines_.size());
+  for (std::size_t row = 0; row < own_rows(); ++row) duals.push_back(scales_[row] * prices[row]);
+  for (const std::size_t row : line_indices_) duals.push_back(scales_[row] * prices[row]);
+  DualPrices all{multipliers_of(fleet_->problem(), lines_, duals)};
+  for (const Placed& placed : tree_rows) {
+    if (prices[placed.index] > 0) all.tree_rows.push_back({placed.row, prices[placed.index]});
+  }
+  return all;
 }
 
 bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
-  const Problem& problem = fleet_->problem();
   const std::size_t before = lines_.size();
   for (std::size_t t = 0; t < power.periods(); ++t) {
     std::size_t k = lines_.size();
-    for (lines_.add_overloaded(problem, t, power.row(t), new_lines_per_period); k < lines_.size(); ++k) {
-      const std::size_t row = scales_.size();
-      add_row(lines_[k]);
-      for (std::vector<RowRange>& ranges : ranges_) include(ranges, row);
-      for (BoundedColumn& column :
-           std::span(std::ranges::lower_bound(bounded, t, {}, &BoundedColumn::period),
-                     std::ranges::upper_bound(bounded, t, {}, &BoundedColumn::period)))
-        column.entries.push_back({row, scales_[row] * lines_[k].weight_of(column.unit)});
+    if (!lines_.add_overloaded(fleet_->problem(), t, power.row(t), new_lines_per_period)) continue;
+    std::vector<BoundedColumn>& columns = own_columns(t);
+    for (; k < lines_.size(); ++k) {
+      const std::size_t row = line_indices_.emplace_back(add_row(lines_[k]));
+      for (BoundedColumn& column : columns) {
+        if (column.unit != BoundedColumn::no_output)
+          column.entries.push_back({row, scales_[row] * lines_[k].weight_of(column.unit)});
+      }
+      add_shortfall(lines_[k], row, columns);
+      if (!lines_[k].is_hard()) dearest_overloads += columns.back().cost * columns.back().range.high;
     }
+    bounded[t].levels.resize(columns.size());
   }
   return lines_.size() > before;
+}
+
+void PricedRows::add(std::shared_ptr<const TreeRow> row) {
+  const std::size_t index = add_row(row->target, {0, unlimited}, 1);
+  if (!row->bounded.empty()) {
+    std::vector<BoundedColumn>& columns = own_columns(row->begin);
+    for (std::size_t k = 0; k < row->bounded.size(); ++k) {
+      if (row->bounded[k] != 0) columns[k].entries.push_back({index, row->bounded[k]});
+    }
+  }
+  tree_rows.push_back({std::move(row), index});
+}
+
+void PricedRows::drop_slack_cuts(const Vector& prices, int patience) {
+  for (Placed& placed : tree_rows)
+    placed.idle = placed.row->is_cut && prices[placed.index] == 0 ? placed.idle + 1 : 0;
+  const auto is_slack = [&](const Placed& placed) { return placed.idle >= patience; };
+  for (const Placed& placed : tree_rows) {
+    if (!is_slack(placed)) continue;
+    target[placed.index] = highest[placed.index] = 0;
+    free_.push_back(placed.index);
+    if (placed.row->bounded.empty()) continue;
+    for (BoundedColumn& column : own_columns(placed.row->begin))
+      std::erase_if(column.entries,
+                    [&](const BoundedColumn::Entry& entry) { return entry.row == placed.index; });
+  }
+  std::erase_if(tree_rows, is_slack);
+  std::ranges::sort(free_, std::greater{});
 }
 
 }  // namespace ecodispatch

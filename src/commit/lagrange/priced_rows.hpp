@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "commit/lagrange/bounded_columns.hpp"
 #include "commit/lagrange/fleet.hpp"
 
 namespace ecodispatch {
@@ -11,6 +12,7 @@ struct PlanColumn {
   struct Details {
     Decisions decisions;
     std::vector<double> tier_activity;  ///< By the unit's own rows.
+    Vector packed{};                    ///< Its activity in the problem's own rows, once it has been packed.
   };
 
   double cost = 0;
@@ -24,63 +26,83 @@ struct PlanColumn {
   [[nodiscard]] std::span<const double> tier_activity() const { return details->tier_activity; }
 };
 
-/// A stretch of the separable resources' output in one period at one cost.
-struct BoundedColumn {
-  struct Entry {
-    std::size_t row;
-    double coefficient;
-  };
-
-  std::size_t period;
-  std::size_t unit;  ///< The first of those that it sums.
-  Interval range;
-  double cost;
-  std::vector<Entry> entries;
-  double level = 0;
-};
-
 /// The rows [begin, end), both multiples of `lanes`.
 struct RowRange {
   std::size_t begin;
   std::size_t end;
 };
 
-/// The rows that have a price: the balances, Problem::rows, and the lines that have been seen overloaded.
-/// Each is turned into "activity is at least target", and scaled to about the length of a balance.
+/// The rows that have a price: the balances, Problem::rows, the lines that have been seen overloaded, and the
+/// rows of the tree. Each is turned into "activity is at least target", and scaled to about the length of a
+/// balance.
 class PricedRows {
  public:
+  /// A row of the tree, and where it stands.
+  struct Placed {
+    std::shared_ptr<const TreeRow> row;
+    std::size_t index;
+    int idle = 0;  ///< The times in a row that it has been seen without a price.
+  };
+
   explicit PricedRows(const Fleet& fleet);
+
+  /// Another fleet of the same problem.
+  void use(const Fleet& fleet) { fleet_ = &fleet; }
 
   [[nodiscard]] std::size_t size() const { return target.size(); }
   /// Its awards are the best at the fleet's prices.
   [[nodiscard]] PlanColumn column_of(std::size_t unit, const Plan& plan) const;
-  [[nodiscard]] Multipliers multipliers(const Vector& prices) const;
+  [[nodiscard]] DualPrices multipliers(const Vector& prices) const;
   /// Outside these, the plans of that class of resources have no activity.
   [[nodiscard]] std::span<const RowRange> ranges_of(std::size_t row_class) const {
     return ranges_[row_class];
   }
   [[nodiscard]] const StatedLines& lines() const { return lines_; }
 
+  [[nodiscard]] std::size_t index_of_line(std::size_t k) const { return line_indices_[k]; }
+  /// The balances and Problem::rows, which come first.
+  [[nodiscard]] std::size_t own_rows() const {
+    return fleet_->problem().periods() + fleet_->problem().rows.size();
+  }
+
   /// Adds rows for the worst overloads of these outputs. False if there are none.
   bool add_overloaded_lines(const Grid<double>& power);
-  /// Fills in the rows that were added since the column was made.
-  void extend(std::size_t unit, PlanColumn& column) const;
+  void add(std::shared_ptr<const TreeRow> row);
+  /// Frees the places of the cuts that have been without a price at `patience` calls in a row.
+  void drop_slack_cuts(const Vector& prices, int patience);
+  /// Fills in a column's activity in the lines and the tree's rows, from those numbers on.
+  void extend(std::size_t unit, PlanColumn& column, std::size_t first_line = 0,
+              std::size_t first_tree_row = 0) const;
 
   Vector target;
-  Vector lowest, highest;  ///< Of the prices. Rows that only pad the size have 0 for both.
-  std::vector<BoundedColumn> bounded;
+  Vector lowest, highest;               ///< Of the prices. Rows that only pad the size have 0 for both.
+  std::vector<BoundedColumns> bounded;  ///< By period.
+  std::vector<Placed> tree_rows;
   double fixed_cost = 0;
+  double dearest_overloads = 0;  ///< The most that the lines which have a price on overloads can add.
 
  private:
-  [[nodiscard]] std::size_t first_line() const { return scales_.size() - lines_.size(); }
-  void add_row(double amount, Interval prices, double scale);
-  void add_row(const CouplingRow& row);
-  void add_bounded_columns(std::size_t unit, std::size_t t, std::span<const ResourcePrices::Entry> entries);
+  /// Each returns its index.
+  std::size_t add_row(double amount, Interval prices, double scale);
+  std::size_t add_row(const CouplingRow& row);
+  /// Of a separable resource's output in period `t`, with its `entries` there.
+  std::vector<BoundedColumn> stretches_of(std::size_t unit, std::size_t t,
+                                          std::span<const ResourcePrices::Entry> entries);
+  /// The same with its awards.
+  std::vector<BoundedColumn> columns_of(std::size_t unit, std::size_t t,
+                                        std::span<const ResourcePrices::Entry> entries);
+  void add_bounded_columns();
+  /// A price's range stands for the shortfall of its row, but a cut on that row needs it as a column.
+  void add_shortfall(const CouplingRow& row, std::size_t index, std::vector<BoundedColumn>& columns) const;
+  /// Gives period `t` a copy of its columns, to be changed.
+  std::vector<BoundedColumn>& own_columns(std::size_t t);
 
   const Fleet* fleet_;
   std::vector<double> scales_;  ///< By row, per unit of its own activity; negative for an upper bound.
   std::vector<std::vector<RowRange>> ranges_;  ///< By class of resources.
   StatedLines lines_{StatedLines::Sides::overloaded};
+  std::vector<std::size_t> line_indices_;
+  std::vector<std::size_t> free_;  ///< The indices of rows that were dropped, falling.
 };
 
 }  // namespace ecodispatch

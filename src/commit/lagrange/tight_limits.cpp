@@ -14,7 +14,6 @@ constexpr double first_penalty_factor = 10;
 constexpr double penalty_growth = 5;  // Of the price of a limit that is still missed.
 constexpr int most_penalty_rounds = 3;
 constexpr double penalised_gap = 3e-4;
-constexpr std::size_t largest_for_milp = 2000;  // Unit-periods
 
 /// Offers a schedule of the penalised problem to the search, as far as it obeys the true limits.
 void offer_if_within(Search& search, Candidate candidate) {

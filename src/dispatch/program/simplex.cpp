@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "dispatch/program/lagrangian.hpp"
-#include "lp/highs.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -39,6 +38,11 @@ bool is_linear(const Program& program) {
 }
 
 ProgramPoint solve_simplex(const Program& program, const Settings& settings) {
+  LpBasis none;
+  return solve_simplex(program, settings, none);
+}
+
+ProgramPoint solve_simplex(const Program& program, const Settings& settings, LpBasis& basis) {
   // A row's slack variable becomes the row's own limits, so that the first basis has it.
   std::vector<Column> columns(program.variables.size(), 0);
   for (std::size_t r = 0; r < program.rows(); ++r) {
@@ -58,7 +62,7 @@ ProgramPoint solve_simplex(const Program& program, const Settings& settings) {
   for (double& cost : linear.cost) cost /= money;
   for (std::size_t r = 0; r < program.rows(); ++r) add_linear_row(program, r, columns, linear);
 
-  const LpAnswer answer = solve_lp(linear, settings.goes_on);
+  const LpAnswer answer = solve_lp(linear, settings.goes_on, basis);
   if (answer.status != LpAnswer::Status::optimal) return {};
   ProgramPoint point{Outcome::solved, {}, answer.duals};
   for (double& price : point.y) price *= money;

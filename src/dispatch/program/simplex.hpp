@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dispatch/program/program.hpp"
+#include "lp/highs.hpp"
 
 namespace ecodispatch {
 
@@ -10,5 +11,7 @@ namespace ecodispatch {
 /// Such a program by HiGHS's simplex method, which also copes where the rules leave no interior. The bound is
 /// our own.
 [[nodiscard]] ProgramPoint solve_simplex(const Program& program, const Settings& settings);
+/// The same from the basis of a program that this one extends, as in solve_lp().
+[[nodiscard]] ProgramPoint solve_simplex(const Program& program, const Settings& settings, LpBasis& basis);
 
 }  // namespace ecodispatch

@@ -46,6 +46,23 @@ void measure_storage(const Storage& storage, const Plan& plan, PlanAmounts& amou
   amounts.given(index_of(Quantity::opening), 0) = plan.storage(0, Storage::opening);
 }
 
+// A step's range includes its border, where the step before is cheaper. A plan pays for the step that it
+// names, or a mix of plans with the same steps would cost less than their mean output does.
+double cycling_cost(const UnitModel& model, const Plan& plan, std::span<const double> outputs) {
+  const Cycling& cycling = *model.unit->cycling;
+  double sum = cycling.cost_of(outputs);
+  for (std::size_t t = cycling.level_before ? 0 : 1; t < plan.steps.size(); ++t) {
+    const double change =
+        cycling.level_of(outputs[t]) - (t > 0 ? cycling.level_of(outputs[t - 1]) : *cycling.level_before);
+    const auto piece = std::ranges::find_if(model.changes, [&](const Cycling::Piece& own) {
+      return own.step == plan.steps[t] && std::abs(own.range.excess(change)) <= power_slack(0);
+    });
+    if (piece != model.changes.end())
+      sum += std::max(piece->intercept + piece->slope * change - cycling.cost_of(change), 0.0);
+  }
+  return sum;
+}
+
 void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amounts) {
   std::vector<double> emitted(model.tiers.size());
   for (std::size_t t = 0; t < plan.on.size(); ++t) {
@@ -79,7 +96,7 @@ void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amount
   for (std::size_t t = 0; t < plan.on.size(); ++t) {
     if (plan.on[t] == 0) continue;
     const double power = plan.power[t];
-    if (unit.holds_reserve()) spinning[t] = deliverable_in(model, plan, t) - power;
+    if (unit.holds_reserve()) spinning[t] = deliverable_in(model, plan.on, plan.power, t) - power;
     const UnitModel& now = model.in(t);
     if (last != std::pair(power, plan.mode_in(t)) || !model.variants.empty()) {
       last = {power, plan.mode_in(t)};
@@ -94,7 +111,7 @@ void measure_tiers(const UnitModel& model, const Plan& plan, PlanAmounts& amount
   if (!unit.products.empty()) measure_awards(unit, prices, plan, *this);
   if (unit.storage) measure_storage(*unit.storage, plan, *this);
   if (!model.tiers.empty()) measure_tiers(model, plan, *this);
-  if (unit.cycling) cost += unit.cycling->cost_of(given.row(index_of(Quantity::power)));
+  if (unit.cycling) cost += cycling_cost(model, plan, given.row(index_of(Quantity::power)));
 }
 
 }  // namespace ecodispatch

@@ -9,21 +9,29 @@ Interval range_of(const Resource& unit, std::size_t t) {
   return allows(unit.switching.forced, t, 1) ? unit.range_in(t) : Interval{};
 }
 
+Choice direction_of(double in, double out) {
+  if (in <= power_slack(0)) return out <= power_slack(0) ? unfixed : Choice{only_discharging};
+  return out <= power_slack(0) ? only_charging : both_directions;
+}
+
 }  // namespace
 
 // It begins from discharging in full and spilling all.
-StorageSolver::Period StorageSolver::moves_in(const Resource& unit, const UnitPrices& prices, std::size_t t) {
+StorageSolver::Period StorageSolver::moves_in(const Resource& unit, const UnitPrices& prices, std::size_t t,
+                                              Choice direction) {
   const Storage& storage = *unit.storage;
-  const Interval range = range_of(unit, t);
-  double price = prices.of(Quantity::power)[t];
+  const Interval whole = range_of(unit, t);
+  const Interval range{direction == only_discharging ? 0 : whole.low,
+                       direction == only_charging ? 0 : whole.high};
+  double price = prices.net[t];
   const double inflow = in_period(unit.inflow, t, 0);
   value_ += (storage.discharge_cost - price) * range.high + storage.spill_cost * inflow;
   for (const Eligibility& held : unit.products) {  // Without ramps, a margin is all the way to the end.
     const double earned = prices.at(margin_of(held.product), t);
     price += held.is_up ? -earned : earned;
-    value_ -= held.is_up ? 0 : earned * (range.high - range.low);
+    value_ -= earned * (held.is_up ? whole.high - range.high : range.high - whole.low);
   }
-  Period period{.least_gain = storage.gain(range.high)};
+  Period period{.range = range, .least_gain = storage.gain(range.high)};
   Piece& out = period.pieces[less_out] = {-period.least_gain,
                                           (price - storage.discharge_cost) * storage.discharge_efficiency};
   Piece& in = period.pieces[more_in] = {storage.gain(range.low),
@@ -72,12 +80,13 @@ bool StorageSolver::clip(Interval range) {
 
 void StorageSolver::trace(const Resource& unit, double level, Plan& plan) const {
   const Storage& storage = *unit.storage;
-  plan = {{.on = std::vector<Choice>(periods_.size())},
+  plan = {{.on = std::vector<Choice>(periods_.size()),
+           .directions = std::vector<Choice>(storage.needs_direction() ? periods_.size() : 0)},
           std::vector<double>(periods_.size()),
           Grid<double>(periods_.size(), Storage::columns, 0)};
   for (std::size_t t = periods_.size(); t-- > 0;) {
     const Period& period = periods_[t];
-    const Interval range = range_of(unit, t);
+    const Interval range = period.range;
     std::array<double, moves> shares{};
     double gain = period.least_gain;
     for (const Move move : {less_out, more_in, less_spill}) {
@@ -89,6 +98,7 @@ void StorageSolver::trace(const Resource& unit, double level, Plan& plan) const 
     plan.on[t] = allows(unit.switching.forced, t, 1) ? 1 : 0;
     plan.power[t] = range.high * (1 - shares[less_out]) - charging;
     plan.storage(t, Storage::charging) = charging;
+    if (storage.needs_direction()) plan.directions[t] = direction_of(charging, plan.power[t] + charging);
     plan.storage(t, Storage::spilled) = period.pieces[less_spill].width * (1 - shares[less_spill]);
     plan.storage(t, Storage::stored) = level;
     level = (level - gain) / storage.retention;
@@ -96,7 +106,8 @@ void StorageSolver::trace(const Resource& unit, double level, Plan& plan) const 
   plan.storage(0, Storage::opening) = level;
 }
 
-double StorageSolver::solve(const Resource& unit, const UnitPrices& prices, std::size_t periods, Plan& plan) {
+double StorageSolver::solve(const Resource& unit, const UnitPrices& prices, const Decisions& fixed,
+                            std::size_t periods, Plan& plan) {
   const Storage& storage = *unit.storage;
   low_ = storage.opening_range().low;
   value_ = 0;
@@ -105,7 +116,8 @@ double StorageSolver::solve(const Resource& unit, const UnitPrices& prices, std:
   for (std::size_t t = 0; t < periods; ++t) {
     low_ *= storage.retention;
     for (Piece& piece : pieces_) piece = {piece.width * storage.retention, piece.slope / storage.retention};
-    merge(periods_.emplace_back(moves_in(unit, prices, t)));
+    merge(periods_.emplace_back(
+        moves_in(unit, prices, t, fixed.directions.empty() ? unfixed : fixed.directions[t])));
     Interval level = unit.level_in(t);
     if (t + 1 == periods) level.low = std::max(level.low, storage.final);
     if (!clip(level)) return unlimited;

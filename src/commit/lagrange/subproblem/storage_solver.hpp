@@ -19,7 +19,8 @@ namespace ecodispatch {
 class StorageSolver {
  public:
   /// Infinite if a state of charge that it must have is out of reach.
-  double solve(const Resource& unit, const UnitPrices& prices, std::size_t periods, Plan& plan);
+  double solve(const Resource& unit, const UnitPrices& prices, const Decisions& fixed, std::size_t periods,
+               Plan& plan);
 
  private:
   struct Piece {
@@ -28,13 +29,14 @@ class StorageSolver {
   };
   enum Move : std::uint8_t { less_out, more_in, less_spill, moves };
   struct Period {
+    Interval range{};  ///< Of the output.
     std::array<Piece, moves> pieces{};
     std::array<double, moves> begins{};  ///< The state of charge from which each is used.
     double least_gain = 0;
     bool takes_turns = false;  ///< Whether the chord stands in. It is then the first piece.
   };
 
-  Period moves_in(const Resource& unit, const UnitPrices& prices, std::size_t t);
+  Period moves_in(const Resource& unit, const UnitPrices& prices, std::size_t t, Choice direction);
   void merge(Period& period);
   bool clip(Interval range);
   void trace(const Resource& unit, double level, Plan& plan) const;

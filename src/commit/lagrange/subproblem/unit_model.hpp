@@ -105,14 +105,15 @@ struct Plan : Decisions {
 };
 
 /// What a unit could deliver in period `t` of its plan.
-[[nodiscard]] inline double deliverable_in(const UnitModel& model, const Plan& plan, std::size_t t) {
+[[nodiscard]] inline double deliverable_in(const UnitModel& model, std::span<const Choice> on,
+                                           std::span<const double> power, std::size_t t) {
   const Resource& unit = *model.unit;
   const double top = unit.range_in(t).high;
-  const bool was_on = t == 0 ? unit.initially_on : plan.on[t - 1] != 0;
+  const bool was_on = t == 0 ? unit.initially_on : on[t - 1] != 0;
   const double most =
-      was_on ? std::min(top, (t == 0 ? unit.initial_power.value_or(top) : plan.power[t - 1]) + unit.ramp_up)
+      was_on ? std::min(top, (t == 0 ? unit.initial_power.value_or(top) : power[t - 1]) + unit.ramp_up)
              : model.ends_in(t).start_top;
-  return t + 1 < plan.on.size() && plan.on[t + 1] == 0 ? std::min(most, model.ends_in(t).stop_reach) : most;
+  return t + 1 < on.size() && on[t + 1] == 0 ? std::min(most, model.ends_in(t).stop_reach) : most;
 }
 
 /// What a plan costs and gives, on its model's tangents.

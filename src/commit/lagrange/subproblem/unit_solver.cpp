@@ -31,17 +31,20 @@ bool keeps_modes(const Plan& plan, const Decisions& fixed) {
 
 SubproblemAnswer UnitSolver::solve(const Subproblem& subproblem, const Decisions& fixed, double cutoff,
                                    Plan& plan) {
-  const auto& [model, prices, tier_prices, deadline] = subproblem;
-  deadline_ = deadline;
+  const UnitModel& model = subproblem.model;
+  const UnitPrices prices =
+      tree_prices_.add(subproblem.tree_rows, subproblem.unit, subproblem.prices, periods_);
+  deadline_ = subproblem.deadline;
   if (model.unit->storage) {
-    const double value = storage_.solve(*model.unit, prices, periods_, plan);
+    const double value = storage_.solve(*model.unit, prices, fixed, periods_, plan);
     return {value, value < cutoff};
   }
   switches_.price(model, prices, periods_);
+  tree_prices_.add_to(switches_, model.unit->initially_on);
   cutoff -= switches_.constant;
   plan.tiers.clear();
   const auto [bound, has_plan] = model.tiers.empty() ? solve_runs(model, prices, fixed, cutoff, plan)
-                                                     : solve_tiers(subproblem, fixed, cutoff, plan);
+                                                     : solve_tiers(subproblem, prices, fixed, cutoff, plan);
   return {bound + switches_.constant, has_plan};
 }
 
@@ -105,23 +108,22 @@ double UnitSolver::rate_costs(const UnitModel& model, std::size_t combination) {
 }
 
 // Each combination of tiers is an ordinary unit. Most are ruled out by their values without ramps.
-SubproblemAnswer UnitSolver::solve_tiers(const Subproblem& subproblem, const Decisions& fixed, double cutoff,
-                                         Plan& plan) {
+SubproblemAnswer UnitSolver::solve_tiers(const Subproblem& subproblem, const UnitPrices& prices,
+                                         const Decisions& fixed, double cutoff, Plan& plan) {
   const std::size_t count = price_tiers(subproblem, fixed);
   rated_ = subproblem.model;
   combinations_.clear();
   for (std::size_t combination = 0; combination < count; ++combination) {
     const double constant = rate_costs(subproblem.model, combination);
     combinations_.emplace_back(
-        count == 1 ? -unlimited : constant + bounds_.solve(rated_, subproblem.prices, switches_, fixed.on),
-        combination);
+        count == 1 ? -unlimited : constant + bounds_.solve(rated_, prices, switches_, fixed.on), combination);
   }
   std::ranges::sort(combinations_);
   SubproblemAnswer best{unlimited, false};
   for (const auto& [relaxed, combination] : combinations_) {
     if (relaxed >= cutoff) return {std::min(best.bound, relaxed), best.has_plan};
     const double constant = rate_costs(subproblem.model, combination);
-    const auto [bound, has_plan] = solve_runs(rated_, subproblem.prices, fixed, cutoff - constant, trial_);
+    const auto [bound, has_plan] = solve_runs(rated_, prices, fixed, cutoff - constant, trial_);
     best = {std::min(best.bound, bound + constant), best.has_plan || has_plan};
     if (!has_plan) continue;
     cutoff = bound + constant;

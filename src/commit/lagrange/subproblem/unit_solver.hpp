@@ -5,6 +5,7 @@
 
 #include "commit/lagrange/subproblem/run_search.hpp"
 #include "commit/lagrange/subproblem/storage_solver.hpp"
+#include "commit/lagrange/subproblem/tree_row.hpp"
 
 namespace ecodispatch {
 
@@ -14,6 +15,8 @@ struct Subproblem {
   UnitPrices prices;
   std::span<const double> tier_prices{};  ///< By the model's own rows.
   const Deadline* deadline = nullptr;     ///< Past it, a long search makes do with a weaker bound.
+  std::span<const PricedTreeRow> tree_rows{};
+  std::size_t unit = 0;  ///< Its number in those rows.
 };
 
 /// The Lagrangian subproblem: the plan of one resource, under all its own rules, with the least cost less
@@ -38,8 +41,8 @@ class UnitSolver {
 
   SubproblemAnswer solve_runs(const UnitModel& model, const UnitPrices& prices, const Decisions& fixed,
                               double cutoff, Plan& plan);
-  SubproblemAnswer solve_tiers(const Subproblem& subproblem, const Decisions& fixed, double cutoff,
-                               Plan& plan);
+  SubproblemAnswer solve_tiers(const Subproblem& subproblem, const UnitPrices& prices, const Decisions& fixed,
+                               double cutoff, Plan& plan);
   /// Fills options_. Returns the number of their combinations.
   std::size_t price_tiers(const Subproblem& subproblem, const Decisions& fixed);
   /// Gives rated_ the costs of one combination, and returns its constant.
@@ -47,6 +50,7 @@ class UnitSolver {
 
   std::size_t periods_;
   const Deadline* deadline_ = nullptr;
+  TreePrices tree_prices_;
   SwitchValues switches_;
   RunBounds bounds_;
   RunSearch search_;

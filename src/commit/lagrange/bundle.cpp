@@ -195,7 +195,7 @@ void Bundle::add_rows(std::span<const std::shared_ptr<const TreeRow>> rows) {
 }
 
 void Bundle::lengthen_step() {
-  step_ = std::max(step_, options_.step_after_fixing * first_step_);
+  step_ = std::clamp(step_, options_.step_after_fixing * first_step_, options_.longest_step * first_step_);
   null_steps_ = 0;
 }
 
@@ -285,13 +285,15 @@ bool Bundle::iterate(double tolerance, bool is_thorough) {
 }
 
 void Bundle::adapt_step(double increase) {
+  const double before = step_;
   null_steps_ = increase > 0 ? 0 : null_steps_ + 1;
   if (increase > predicted_increase_ / 2) step_ *= 2;
   if (null_steps_ == options_.null_steps_before_shrinking || increase < -3 * predicted_increase_) {
     step_ *= increase < -10 * predicted_increase_ ? options_.sharp_shrink_factor : options_.shrink_factor;
     null_steps_ = 0;
   }
-  step_ = std::clamp(step_, options_.shortest_step * first_step_, options_.longest_step * first_step_);
+  step_ = std::clamp(step_, options_.shortest_step * first_step_,
+                     std::max(options_.longest_step * first_step_, before));
 }
 
 void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {

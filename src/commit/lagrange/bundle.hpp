@@ -11,6 +11,7 @@ namespace ecodispatch {
 struct BundleOptions {
   double shortest_step = 0.05;
   double longest_step = 1e6;
+  double vast_step = 1e10;
   double step_after_fixing = 10;  ///< The least: new fixings can move the prices far.
   int null_steps_before_shrinking = 3;
   double shrink_factor = 0.6;        ///< Of the step, once the model has predicted too much that often.
@@ -53,6 +54,8 @@ class Bundle {
   /// From now on it solves the Master to its tolerance, which makes an iteration several times dearer. That
   /// pays for a fine gap, and where many rows are nearly parallel.
   void be_strict() { is_strict_ = true; }
+  /// For mixed plans that miss a row by so little that only a vast price shows it.
+  void take_vast_steps() { step_ = options_.vast_step * first_step_; }
   [[nodiscard]] DualPrices prices() const;
   [[nodiscard]] const Vector& centre() const { return centre_; }
   [[nodiscard]] const std::vector<Pool>& pools() const { return pools_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "commit/lagrange/best_response.hpp"
 #include "dispatch/coupling.hpp"
@@ -19,6 +20,7 @@ constexpr int most_widenings = 20;
 // The ranges may be too narrow for any dispatch, so rows may be missed at multiples of the dearest price.
 constexpr double miss_price_factor = 20;
 constexpr double priced_miss_factor = 4;  // A shortfall's price counts for so much less among the dearest.
+constexpr double line_miss_factor = 100;
 constexpr double change_price_factor = 5;
 constexpr double limit_price_factor = 100;
 
@@ -30,6 +32,13 @@ Commitment commitment_in(std::span<const Decisions> decisions) {
   Commitment on(decisions.front().on.size(), decisions.size(), 0);
   for (std::size_t i = 0; i < decisions.size(); ++i) set_series(on, i, decisions[i].on);
   return on;
+}
+
+bool breaks_a_line(const Problem& problem, const Grid<double>& power) {
+  for (std::size_t t = 0; problem.has_line_limits() && t < problem.periods(); ++t) {
+    if (problem.network->breaks_limit(t, power.row(t))) return true;
+  }
+  return false;
 }
 
 class NearDispatch {
@@ -222,6 +231,7 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
   if (!problem_.modes.empty()) scope.change_price = change_price_factor * scope.miss_price;
   const Settings settings = search.dispatch_settings();
   ResourcePrices prices(problem_);
+  bool is_dearer = false;
   for (int round = 0; round < most_widenings; ++round) {
     trim_ranges();
     LpBasis basis;
@@ -238,6 +248,11 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
     const bool is_optimal = gain <= 1e-9 * std::abs(*solution.bound) + 1e-12;
     const bool may_win = *solution.bound < search.best().objective;
     if (may_win && (!is_optimal || hold_storage_directions(problem_, solution.power, scope))) continue;
+    // Where outputs have little hold on a line, relieving it may cost more than the price of a miss.
+    if (may_win && breaks_a_line(problem_, solution.power) && !std::exchange(is_dearer, true)) {
+      scope.miss_price *= line_miss_factor;
+      continue;
+    }
     return conclude(std::move(solution), is_optimal && may_win);
   }
   return {};

@@ -27,6 +27,8 @@ constexpr Effort leaf_effort{300, 1e-3};
 /// The search has stalled if doubling its nodes leaves more than this share of the gap that it has to close.
 constexpr double stalled_share = 0.7;
 
+enum class LeafStage : std::uint8_t { as_it_is, converged, at_vast_prices };
+
 /// One way to split a node, and its children: by a count, or else by Expansion::refixings.
 struct Trial {
   std::optional<Fraction> fraction;
@@ -180,22 +182,26 @@ void Tree::choose_trials(Expansion& expansion, Workplace place) const {
   }
 }
 
-// Its counts are whole. That may be for want of iterations, and other choices may still be mixed.
+// Its counts are whole. That may be for want of iterations, other choices may still be mixed, and a
+// commitment may miss a line by a hair.
 void Tree::settle_leaf(Expansion& expansion, Workplace place) const {
   Node& node = expansion.node;
   Search own = search_.aside(place.deadline);
-  for (const bool is_final : {false, true}) {
-    if (is_final) node.raise(leaf_effort, own, place);
+  for (const LeafStage stage : {LeafStage::as_it_is, LeafStage::converged, LeafStage::at_vast_prices}) {
+    if (stage == LeafStage::at_vast_prices) node.bundle.take_vast_steps();
+    if (stage != LeafStage::as_it_is) node.raise(leaf_effort, own, place);
     if (node.bound >= own.closing_bound()) break;
-    own.offer(
-        dispatch_near(place.fleet, rounded_decisions(node.bundle, problem_), node.bundle, own).candidate);
+    const Candidate found =
+        dispatch_near(place.fleet, rounded_decisions(node.bundle, problem_), node.bundle, own).candidate;
+    own.offer(found);
     if (node.bound >= own.closing_bound()) break;
-    if (is_final) choose_trials(expansion, place);
+    if (stage != LeafStage::as_it_is) choose_trials(expansion, place);
     if (!expansion.trials.empty()) break;
-    expansion.refixings = split_by_choice(node.bundle, place.fleet, is_final);
-    if (expansion.refixings.empty()) continue;
-    expansion.trials.push_back({std::nullopt, std::vector<std::optional<Node>>(expansion.refixings.size())});
-    break;
+    expansion.refixings = split_by_choice(node.bundle, place.fleet, stage != LeafStage::as_it_is);
+    if (!expansion.refixings.empty())
+      expansion.trials.push_back(
+          {std::nullopt, std::vector<std::optional<Node>>(expansion.refixings.size())});
+    if (!expansion.trials.empty() || (stage == LeafStage::converged && found.dispatch.solved())) break;
   }
   expansion.found = own.take_best();
 }

@@ -27,7 +27,9 @@ def command_for(case: Path, *options: str | float, method: str = "lagrange", thr
     return [str(word) for word in words]
 
 
-def commit(case: Path, *options: str | float, method: str = "lagrange", rounds: int = 3, threads: int = 1) -> Run:
+def commit(
+    case: Path, *options: str | float, method: str = "lagrange", rounds: int = 3, threads: int = 1
+) -> Run:
     """The fastest of a few runs."""
     runs = []
     for _ in range(rounds):

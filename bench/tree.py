@@ -21,7 +21,9 @@ def against_highs() -> None:
         peer, finished = highs_seconds(case, 0.001, 2 * LEAD * run.seconds)
         times.append(run.seconds)
         ahead += run.is_proved and run.method == "lagrange" and peer >= LEAD * run.seconds
-        show(case.stem, f"{duration(run.seconds):<10}HiGHS {'' if finished else 'not within '}{duration(peer)}")
+        show(
+            case.stem, f"{duration(run.seconds):<10}HiGHS {'' if finished else 'not within '}{duration(peer)}"
+        )
     show_target(f"proved {LEAD} times sooner", str(ahead), ahead == len(times), str(len(times)))
     show_target("median", duration(statistics.median(times)), statistics.median(times) < 2, "2 s")
 
@@ -40,14 +42,24 @@ def against_milp(case: Path, gap: float, lead: float) -> None:
     ours = commit(case, "--gap", gap, "--time-limit", TIME_LIMIT, rounds=1)
     limit = min(2 * lead * ours.solver_seconds, 2 * TIME_LIMIT)
     milp = commit(case, "--gap", gap, "--time-limit", limit, method="milp", rounds=1)
-    outcomes = (f"{run.method} {'' if run.is_proved else 'not within '}{duration(run.solver_seconds)}" for run in (ours, milp))
+    outcomes = (
+        f"{run.method} {'' if run.is_proved else 'not within '}{duration(run.solver_seconds)}"
+        for run in (ours, milp)
+    )
     show(case.name, ", ".join(outcomes))
-    show_speedup("  times sooner" + ("" if milp.is_proved else ", at least"), milp.solver_seconds / ours.solver_seconds, lead)
+    show_speedup(
+        "  times sooner" + ("" if milp.is_proved else ", at least"),
+        milp.solver_seconds / ours.solver_seconds,
+        lead,
+    )
 
 
 def on_two_threads(case: Path) -> None:
     one, two = (commit(case, threads=threads) for threads in (1, 2))
-    show(case.stem, f"{duration(one.seconds)} and {duration(two.seconds)}, {peak_megabytes(*command_for(case)):.0f} MB")
+    show(
+        case.stem,
+        f"{duration(one.seconds)} and {duration(two.seconds)}, {peak_megabytes(*command_for(case)):.0f} MB",
+    )
     show_speedup("  times faster", one.seconds / two.seconds, 1.5)
 
 

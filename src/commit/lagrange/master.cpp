@@ -215,8 +215,9 @@ double Master::sweep_until(double tolerance, int most, const PricedRows& rows, R
   for (int done = 0, until_whole = 0; done < most; ++done) {
     const bool is_whole = until_whole-- == 0;
     if (is_whole) until_whole = sweeps_per_whole - 1;
-    lacking = sweep(rows, is_whole, random);
-    if (lacking > tolerance) continue;
+    const double found = sweep(rows, is_whole, random);
+    if (is_whole || found > tolerance) lacking = found;
+    if (found > tolerance) continue;
     if (is_whole) break;
     until_whole = 0;
   }

@@ -76,7 +76,7 @@ class Master {
   void add_choosing(Pool& pool, const PricedRows& rows);
   /// Returns what they lacked.
   double sweep(const PricedRows& rows, bool is_whole, Random& random);
-  /// Returns what the last of at most so many sweeps found lacking.
+  /// Returns what is still lacking after at most so many sweeps, as far as they tell.
   double sweep_until(double tolerance, int most, const PricedRows& rows, Random& random);
   /// About how many the active-set method would begin with.
   [[nodiscard]] std::size_t moves() const;

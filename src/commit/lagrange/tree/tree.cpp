@@ -18,8 +18,8 @@ constexpr int most_cut_rounds = 16;  // Between two dives from the root.
 constexpr std::size_t most_nodes_between_dives = 20;
 constexpr double first_trials = 14;
 constexpr std::size_t fewest_trials = 3;
-constexpr double least_scored_gain =
-    0.01;                               // That a child is scored with, as a share of the way to the cutoff.
+/// What a child's gain counts as, at least and at most, in shares of the way to the cutoff.
+constexpr Interval scored_gains{0.01, 1.5};
 constexpr double dive_progress = 0.02;  // What a dive must gain not to be idle, as a share of the gap.
 constexpr Effort trial_effort{5, 0.02};
 constexpr Effort node_effort{20, 0.02};
@@ -90,8 +90,8 @@ class Tree {
   double closed_bound_ = unlimited;  ///< The least of the nodes that were not split.
   std::size_t nodes_ = 0;
   long iterations_ = 0;
-  std::pair<std::size_t, double> milestone_{0,
-                                            unlimited};  ///< Nodes, and the gap that was then left to close.
+  /// Nodes, and the gap that was then left to close.
+  std::pair<std::size_t, double> milestone_{0, unlimited};
 
   Random random_{1};
   std::deque<Candidate> found_;
@@ -232,9 +232,9 @@ Trial* Tree::best_trial(Expansion& expansion) {
       iterations_ += std::exchange(child.iterations, 0);
       if (!trial.fraction) continue;
       const double gain = std::min(child.bundle.estimate() + child.bundle.predicted_increase() / 2 - parent,
-                                   1.5 * std::min(left, std::abs(parent)));
+                                   scored_gains.high * std::min(left, std::abs(parent)));
       costs_.record(*trial.fraction, side, gain);
-      score *= std::max(gain, least_scored_gain * std::min(left, 0.01 * std::abs(parent)));
+      score *= std::max(gain, scored_gains.low * std::min(left, 0.01 * std::abs(parent)));
     }
     if (best == nullptr || score > best_score) std::tie(best, best_score) = std::pair(&trial, score);
   }

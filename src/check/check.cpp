@@ -139,7 +139,8 @@ void check_scenarios(const Case& system, const Schedule& schedule, const std::op
         audit.scenarios.emplace_back(ScenarioResult{scenario.name, scenario.probability});
     Violations found;
     if (scenario.minutes) {
-      found = checker::check_redispatch(other, there, schedule, *scenario.minutes, tolerances);
+      const Schedule& planned = schedule;
+      found = checker::check_redispatch(other, there, planned, *scenario.minutes, tolerances);
     } else {
       Audit outcome = check_series(other, there, weights, tolerances, threads);
       result.system = Totals{scenario.name};

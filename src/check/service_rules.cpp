@@ -48,6 +48,21 @@ std::array<double, 3> services_held(const Case& system, const Schedule& schedule
   return {up, down, quick};
 }
 
+namespace {
+
+void check_unserved_within(const Actions& actions, const Actions& planned, double tolerance,
+                           Violations& found) {
+  for (const auto& [bus, unserved] : actions.unserved) {
+    for (std::size_t t = 0; t < unserved.size(); ++t) {
+      const double most = action_of(planned.unserved, bus, t);
+      if (!(unserved[t] <= most + tolerance))
+        found.push_back({"unserved", bus, t + 1, unserved[t] - most, most});
+    }
+  }
+}
+
+}  // namespace
+
 Violations check_redispatch(const Case& system, const Schedule& schedule, const Schedule& planned,
                             double minutes, const Tolerances& tolerances) {
   Violations found;
@@ -73,15 +88,7 @@ Violations check_redispatch(const Case& system, const Schedule& schedule, const 
     }
     check_period(system, schedule, t, tolerances, found, Deliverable::pmax);
   }
-  if (schedule.actions.unserved != planned.actions.unserved) {
-    for (const auto& [bus, unserved] : schedule.actions.unserved) {
-      for (std::size_t t = 0; t < unserved.size(); ++t) {
-        const double most = action_of(planned.actions.unserved, bus, t);
-        if (!(unserved[t] <= most + tolerances.power))
-          found.push_back({"unserved", bus, t + 1, unserved[t] - most, most});
-      }
-    }
-  }
+  check_unserved_within(schedule.actions, planned.actions, tolerances.power, found);
   // Nothing has a price here, so no line may be overloaded.
   Case strict = system;
   strict.shortfall_prices.overload.reset();

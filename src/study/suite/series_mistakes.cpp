@@ -126,7 +126,10 @@ std::vector<Mistake> mistakes_of_series() {
        [](D d) { d.unit.series.status.clear(); }},
       {"cost_by_period", "cost", "reads the marginal costs one period late",
        [](D d) { d.unit.series.cost_1 = draw_series(d, 8, 30); },
-       [](D d) { std::ranges::rotate(d.unit.series.cost_1, d.unit.series.cost_1.end() - 1); }},
+       [](D d) {
+         auto& costs = d.unit.series.cost_1;
+         std::rotate(costs.begin(), costs.end() - 1, costs.end());
+       }},
   };
 }
 

@@ -60,6 +60,17 @@ VECTORISED std::pair<double, double> gains_and_losses(const double* values, std:
   return {total(gains), total(losses)};
 }
 
+void price_start_fuel(const Resource& unit, const UnitPrices& prices, std::size_t periods,
+                      std::vector<double>& fuel) {
+  fuel = unit.switching.fuel_prices;
+  for (std::size_t p = 0; p < unit.start_emissions.size(); ++p) {
+    const double* price = prices.of(emission_of(p));
+    if (price == nullptr || unit.start_emissions[p] == 0) continue;
+    fuel.resize(periods);
+    for (std::size_t t = 0; t < periods; ++t) fuel[t] -= price[t] * unit.start_emissions[p];
+  }
+}
+
 }  // namespace
 
 // A unit's quick-start reserve is a constant, less what it gives up by running, which is one of its curves,
@@ -69,13 +80,7 @@ void SwitchValues::price(const UnitModel& model, const UnitPrices& prices, std::
   const QuickStart& quick = model.unit->quick_start;
   const double* quick_price = quick.power > 0 ? prices.of(Quantity::quick_start) : nullptr;
   const std::size_t size = model.unit->trajectories.empty() && quick_price == nullptr ? 0 : periods;
-  fuel = model.rules().fuel_prices;
-  for (std::size_t p = 0; p < model.unit->start_emissions.size(); ++p) {
-    const double* price = prices.of(emission_of(p));
-    if (price == nullptr || model.unit->start_emissions[p] == 0) continue;
-    fuel.resize(periods);
-    for (std::size_t t = 0; t < periods; ++t) fuel[t] -= price[t] * model.unit->start_emissions[p];
-  }
+  price_start_fuel(*model.unit, prices, periods, fuel);
   start.assign(size, 0);
   stop.assign(size, 0);
   constant = 0;

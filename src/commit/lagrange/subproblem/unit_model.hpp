@@ -93,7 +93,7 @@ struct PricedOutput {
 
 /// The best output of period `t` within `range`. What is deliverable earns nothing here, but each MW earns
 /// `extra`.
-[[nodiscard]] PricedOutput best_output(const UnitModel& model, const UnitPrices& prices, std::size_t t,
+[[nodiscard]] PricedOutput best_output(const UnitModel& whole, const UnitPrices& prices, std::size_t t,
                                        Interval range, double extra = 0);
 
 /// What one resource does.

@@ -42,13 +42,11 @@ def against_milp(case: Path, gap: float, lead: float) -> None:
     ours = commit(case, "--gap", gap, "--time-limit", TIME_LIMIT, rounds=1)
     limit = min(2 * lead * ours.solver_seconds, 2 * TIME_LIMIT)
     milp = commit(case, "--gap", gap, "--time-limit", limit, method="milp", rounds=1)
-    outcomes = (
-        f"{run.method} {'' if run.is_proved else 'not within '}{duration(run.solver_seconds)}"
-        for run in (ours, milp)
-    )
-    show(case.name, ", ".join(outcomes))
+    is_own_proof = milp.is_proved and milp.method == "milp"  # And not that of its standby.
+    for method, run, is_proved in (("lagrange", ours, ours.is_proved), ("milp", milp, is_own_proof)):
+        show(f"{case.name}, by {method}", ("" if is_proved else "not within ") + duration(run.solver_seconds))
     show_speedup(
-        "  times sooner" + ("" if milp.is_proved else ", at least"),
+        "  times sooner" + ("" if is_own_proof else ", at least"),
         milp.solver_seconds / ours.solver_seconds,
         lead,
     )

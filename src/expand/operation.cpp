@@ -27,7 +27,8 @@ Case periods_of(const Case& system, std::size_t begin, std::size_t end) {
             .loss_matrix = system.loss_matrix,
             .demand_losses = system.demand_losses,
             .reserve_rule = system.reserve_rule,
-            .period_hours = system.period_hours};
+            .period_hours = system.period_hours,
+            .contingencies = system.contingencies};
   for (Unit& unit : part.units) unit.availability = part_of(unit.availability);
   for (const auto& [bus, load] : system.bus_loads) part.bus_loads[bus] = part_of(load);
   return part;

@@ -10,6 +10,38 @@
 
 namespace ecodispatch {
 
+namespace {
+
+/// Solves L D L' x = b for eight right-hand sides at once. L has a diagonal of ones, which is not stored.
+VECTORISED void solve_in_lanes(const Eigen::SparseMatrix<double>& lower, const double* pivots,
+                               double* values) {
+  const int* starts = lower.outerIndexPtr();
+  const int* rows = lower.innerIndexPtr();
+  const double* entries = lower.valuePtr();
+  const auto size = static_cast<std::size_t>(lower.cols());
+  Lanes own{};
+  for (std::size_t j = 0; j < size; ++j) {
+    std::copy_n(values + j * lanes, lanes, own.begin());
+    for (int k = starts[j]; k < starts[j + 1]; ++k) {
+      double* below = values + rows[k] * lanes;
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) below[lane] -= entries[k] * own[lane];
+    }
+  }
+  for (std::size_t j = size; j-- > 0;) {
+#pragma omp simd
+    for (std::size_t lane = 0; lane < lanes; ++lane) own[lane] = values[j * lanes + lane] / pivots[j];
+    for (int k = starts[j]; k < starts[j + 1]; ++k) {
+      const double* below = values + rows[k] * lanes;
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane) own[lane] -= entries[k] * below[lane];
+    }
+    std::ranges::copy(own, values + j * lanes);
+  }
+}
+
+}  // namespace
+
 /// LDL' and not LL', since a series capacitor's negative reactance can make the matrix indefinite. It can
 /// also cancel a pivot, and then the slower LU, which exchanges rows, takes over.
 struct ShiftFactors::Factors {
@@ -77,6 +109,27 @@ std::vector<double> ShiftFactors::row(std::span<const std::pair<std::size_t, dou
   }
   solve(factors);  // The matrix is symmetric.
   return factors;
+}
+
+void ShiftFactors::transfer_angles(std::span<const std::size_t> across, Vector& angles) const {
+  angles.assign(2 * buses_ * lanes, 0);
+  for (std::size_t lane = 0; factors_->pivoted && lane < across.size(); ++lane) {
+    const std::vector<double> own =
+        row(std::array{std::pair(across[lane], branches_[across[lane]].reactance)});
+    for (std::size_t bus = 0; bus < buses_; ++bus) angles[bus * lanes + lane] = own[bus];
+  }
+  if (factors_->pivoted) return;
+  const int* order = factors_->symmetric.permutationP().indices().data();
+  double* permuted = &angles[buses_ * lanes];
+  for (std::size_t lane = 0; lane < across.size(); ++lane) {
+    permuted[order[branches_[across[lane]].from] * lanes + lane] = 1;
+    permuted[order[branches_[across[lane]].to] * lanes + lane] = -1;
+  }
+  for (const std::size_t bus : slacks_) std::fill_n(permuted + order[bus] * lanes, lanes, 0);
+  solve_in_lanes(factors_->symmetric.matrixL().nestedExpression(), factors_->symmetric.vectorD().data(),
+                 permuted);
+  for (std::size_t bus = 0; bus < buses_; ++bus)
+    std::copy_n(permuted + order[bus] * lanes, lanes, &angles[bus * lanes]);
 }
 
 }  // namespace ecodispatch

@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "model/machine.hpp"
+
 namespace ecodispatch {
 
 /// The DC power flow of a network, from one sparse factorisation. No dense matrix is formed:
@@ -25,10 +27,15 @@ class ShiftFactors {
   ~ShiftFactors();
 
   [[nodiscard]] std::span<const Branch> branches() const { return branches_; }
+  [[nodiscard]] std::size_t buses() const { return buses_; }
   /// By branch, for MW injected by bus.
   [[nodiscard]] std::vector<double> flows(std::vector<double> injections) const;
   /// By bus: the weighted sum of the flows on these branches, per MW sent from that bus to its slack.
   [[nodiscard]] std::vector<double> row(std::span<const std::pair<std::size_t, double>> weights) const;
+
+  /// By bus and then by lane: the angles per MW sent from one end of `across[lane]` to the other. What
+  /// follows them in `angles` is workspace.
+  void transfer_angles(std::span<const std::size_t> across, Vector& angles) const;
 
  private:
   /// Replaces injections by angles.

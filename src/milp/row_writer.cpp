@@ -33,6 +33,20 @@ void RowWriter::add_balance(LinearProgram& program, std::size_t t, Expression ot
                   requirement);
 }
 
+void RowWriter::let_miss(LinearProgram& program, const CouplingRow& row, Label label, double price,
+                         double unit, Expression& sum) {
+  const std::size_t stated = sum.size();
+  if (row.kind == RowKind::line && problem_->network->outages) {
+    const auto [overload, is_new] = overloads_.try_emplace(overload_key(*problem_->network, row));
+    if (is_new) overload->second = program.add_column(label, 0, unlimited, price);
+    sum.push_back({overload->second, row.bounds.high < unlimited ? -1.0 : 1.0});
+    if (!is_new) return;
+  } else {
+    add_slacks(program, label, row.bounds, price, sum);
+  }
+  for (std::size_t k = stated; row.is_hard() && k < sum.size(); ++k) missed_.push_back({sum[k].column, unit});
+}
+
 void RowWriter::write(LinearProgram& program, const CouplingRow& row, std::size_t item, const Amount& amount,
                       double unit) {
   if (!relaxation_.states(row.kind, row.period)) return;
@@ -51,11 +65,9 @@ void RowWriter::write(LinearProgram& program, const CouplingRow& row, std::size_
     bounds.low += problem_->requirement(row.period);
   }
   Label label{slack_name(row), Label::none, row.period, scenario_, item};
-  const std::size_t stated = sum.size();
   if (const double price = relaxation_.price_of(row); price < unlimited)
-    add_slacks(program, label, bounds,
-               price * unit * (row.is_hard() ? 1 : problem_->probability) / program.cost_unit, sum);
-  for (std::size_t k = stated; row.is_hard() && k < sum.size(); ++k) missed_.push_back({sum[k].column, unit});
+    let_miss(program, row, label,
+             price * unit * (row.is_hard() ? 1 : problem_->probability) / program.cost_unit, unit, sum);
   label.kind = row.kind == RowKind::air && !row.is_hard() ? "pricedair" : names_of(row.kind).exported;
   program.add_row(label, bounds.low, std::move(sum), bounds.high);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "lp/linear_program.hpp"
@@ -33,6 +34,9 @@ class RowWriter {
   [[nodiscard]] double missed(std::span<const double> x) const { return value_of(missed_, x); }
 
  private:
+  /// Adds the columns by which a row may be missed to its sum.
+  void let_miss(LinearProgram& program, const CouplingRow& row, Label label, double price, double unit,
+                Expression& sum);
   void write(LinearProgram& program, const CouplingRow& row, std::size_t item, const Amount& amount,
              double unit);
 
@@ -42,6 +46,8 @@ class RowWriter {
   Expression balance_;  ///< The last one.
   Expression missed_;
   StatedLines lines_;
+  std::map<std::pair<std::size_t, std::size_t>, Column>
+      overloads_;  ///< By overload_key(), with contingencies.
 };
 
 /// A column for the regulation of `count` units, of which `on` are on and give `running` in all.

@@ -68,8 +68,8 @@ inline constexpr std::array row_names = {RowNames{"balance", "balance"},
 
 /// The resources that a term counts.
 struct Members {
-  std::vector<std::size_t> units{};
-  std::vector<double> weights{};  ///< In the same order; empty means 1 each.
+  std::vector<std::size_t> units{};  ///< Empty means all in order, if there are weights.
+  std::vector<double> weights{};     ///< In the same order; empty means 1 each.
 };
 
 /// The weighted sum of a quantity over some resources and the periods [begin, end).
@@ -86,6 +86,8 @@ struct Term {
       for (std::size_t i = 0; i < resources; ++i) visit(i, 1.0);
       return;
     }
+    for (std::size_t i = 0; members->units.empty() && i < members->weights.size(); ++i)
+      visit(i, members->weights[i]);
     for (std::size_t k = 0; k < members->units.size(); ++k)
       visit(members->units[k], members->weights.empty() ? 1.0 : members->weights[k]);
   }
@@ -103,7 +105,8 @@ struct CouplingRow {
   double shortfall_price = unlimited;  ///< Per unit outside the bounds; it bounds the multiplier.
   std::string subject{};               ///< The cap, region or line.
   double base = 0;                     ///< What messages add to the activity: the air's background.
-  std::size_t item = 0;  ///< The number of its product, island, line, region, storage unit or limit on fuel.
+  std::size_t item =
+      0;  ///< The number of its product, island, flowgate, region, storage unit or limit on fuel.
 
   [[nodiscard]] bool is_hard() const { return shortfall_price == unlimited; }
   [[nodiscard]] bool counts(Quantity quantity) const {

@@ -73,6 +73,8 @@ Problem rules_only(Problem problem) {
     if (std::exchange(network.overload_prices[line], unlimited) == unlimited) continue;
     network.limits[line] = {-unlimited, unlimited};
     if (!network.limit_series.empty()) network.limit_series[line].clear();
+    if (line < network.emergency_limits.size()) network.emergency_limits[line] = unlimited;
+    if (line < network.emergency_series.size()) network.emergency_series[line].clear();
   }
   for (Resource& unit : problem.resources) {
     unit.curves.clear();

@@ -58,7 +58,7 @@ void add_cyclic_rows(Problem& problem) {
 }
 
 /// All but the limits and the scenarios.
-Problem formulate_series(const Formulator& context) {
+Problem formulate_series(const Formulator& context, int threads) {
   const Case& system = context.system;
   const Layout& layout = context.layout;
   Problem problem{.pollutants = context.names.pollutants(),
@@ -74,7 +74,7 @@ Problem formulate_series(const Formulator& context) {
   for (const std::string& bus : layout.unserved) problem.resources.push_back(context.unserved_resource(bus));
   problem.has_profiles =
       std::ranges::any_of(problem.resources, [](const Resource& unit) { return !unit.profile.empty(); });
-  if (system.has_network()) problem.network = network_of(system, layout);
+  if (system.has_network()) problem.network = network_of(system, layout, threads);
   if (system.loss_matrix) {
     problem.losses = symmetric_losses(*system.loss_matrix, layout.resources);
     problem.fixed_losses.c[0] += system.loss_matrix->b00;
@@ -95,7 +95,7 @@ void keep_rules_of_security(Problem& problem) {
   if (problem.network) std::ranges::fill(problem.network->overload_prices, unlimited);
 }
 
-void add_scenarios(const Formulator& context, Problem& problem) {
+void add_scenarios(const Formulator& context, Problem& problem, int threads) {
   const Case& system = context.system;
   problem.probability = own_probability(system);
   const Case bare = without_scenarios(system);
@@ -103,7 +103,7 @@ void add_scenarios(const Formulator& context, Problem& problem) {
     if (scenario.minutes && system.loss_matrix)
       throw Error("no method can model a security scenario (scenarios.csv) with the B matrix of losses.csv");
     const Case other = in_scenario(bare, scenario);
-    Problem there = formulate_series({other, context.goal, context.layout});
+    Problem there = formulate_series({other, context.goal, context.layout}, threads);
     if (scenario.minutes) keep_rules_of_security(there);
     there.probability = scenario.probability.value_or(0);
     if (!scenario.minutes) std::ranges::copy(problem.limits(), std::back_inserter(there.rows));
@@ -127,11 +127,11 @@ void validate_goal(const Case& system, const Goal& goal) {
 
 Problem formulate(const Case& system, const Goal& goal, int threads, KeepCaps keep) {
   const Formulator context(system, goal, Layout(system));
-  Problem problem = formulate_series(context);
+  Problem problem = formulate_series(context, threads);
   context.add_caps(problem, keep);
   if (context.limits_air()) context.add_air_limits(problem, threads);
   context.add_least_fuel(problem);
-  if (!system.scenarios.empty()) add_scenarios(context, problem);
+  if (!system.scenarios.empty()) add_scenarios(context, problem, threads);
   problem.switching_cost = switching_cost(system, goal, problem.on);
   for_each_switch(system, problem.on, [&](std::size_t t, std::size_t i, double hours_off) {
     if (!std::isnan(hours_off)) problem.set_start_fuel(t, i, start_fuel_of(system.units[i], hours_off));

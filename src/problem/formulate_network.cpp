@@ -2,6 +2,8 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "grid/outage_factors.hpp"
+#include "model/columns.hpp"
 #include "model/islands.hpp"
 #include "problem/network.hpp"
 
@@ -37,6 +39,28 @@ void add_lines(const Case& system, const BusNumbers& index, Network& network) {
   network.factors = std::make_shared<ShiftFactors>(network.islands, std::move(branches));
   network.circulating = network.factors->flows(std::move(driven));
   for (std::size_t k = 0; k < system.lines.size(); ++k) network.circulating[k] += system.lines[k].offset;
+}
+
+void add_contingencies(const Case& system, int threads, Network& network) {
+  if (system.contingencies.empty()) return;
+  OutageFactors::Branches monitored;
+  for (std::size_t k = 0; k < system.lines.size(); ++k) {
+    const Line& line = system.lines[k];
+    network.emergency_limits.push_back(line.emergency_limit_in(0));
+    const bool varies =
+        !line.emergency_limits.empty() || (!line.emergency_limit && !line.series.limit.empty());
+    if (varies || network.emergency_limits.back() < unlimited) monitored.push_back(k);
+    if (!varies) continue;
+    network.emergency_series.resize(system.lines.size());
+    for (std::size_t t = 0; t < system.periods(); ++t)
+      network.emergency_series[k].push_back(line.emergency_limit_in(t));
+  }
+  if (monitored.empty()) return;
+  network.contingency_names = std::make_shared<std::vector<std::string>>(
+      column_of<std::string>(system.contingencies, &Contingency::name));
+  network.outages = std::make_shared<OutageFactors>(
+      network.factors, column_of<OutageFactors::Branches>(system.contingencies, &Contingency::lines),
+      std::move(monitored), threads);
 }
 
 void add_interfaces(const Case& system, Network& network) {
@@ -93,13 +117,14 @@ std::vector<double> loss_shares(const Case& system, std::size_t t) {
   return shares;
 }
 
-Network network_of(const Case& system, const Layout& layout) {
+Network network_of(const Case& system, const Layout& layout, int threads) {
   BusNumbers index;
   for (const std::string& bus : buses(system)) index.emplace(bus, index.size());
   Network network;
   network.islands = islands_of(system);
   network.first_bus = buses(system).front();
   add_lines(system, index, network);
+  add_contingencies(system, threads, network);
   add_interfaces(system, network);
   add_loads(system, index, network);
   for (const Unit& unit : system.units) network.places.push_back(index.at(unit.bus));

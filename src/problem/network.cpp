@@ -3,20 +3,29 @@
 #include <cmath>
 #include <numeric>
 
+#include "grid/outage_factors.hpp"
 #include "problem/slice.hpp"
 
 namespace ecodispatch {
+
+Topology::Sum Topology::sum_of(std::size_t flowgate) const {
+  const std::size_t line = line_of(flowgate);
+  if (const auto contingency = contingency_of(flowgate)) return {outages->weights(line, *contingency)};
+  return line < circulating.size() ? Sum{{{line, 1}}} : interfaces[line - circulating.size()];
+}
 
 Network Network::part(std::size_t begin, std::size_t end) const {
   Network rest{*this, slice(load_shares, begin, end), slice(load_offsets, begin, end)};
   for (const std::vector<Interval>& series : limit_series)
     rest.limit_series.push_back(slice(series, begin, end));
+  for (const std::vector<double>& series : emergency_series)
+    rest.emergency_series.push_back(slice(series, begin, end));
   return rest;
 }
 
 bool Network::is_plain() const {
-  return links.empty() && interfaces.empty() && limit_series.empty() && std::ranges::max(islands) == 0 &&
-         !has_overload_prices();
+  return links.empty() && interfaces.empty() && limit_series.empty() && emergency_series.empty() &&
+         std::ranges::max(islands) == 0 && !has_overload_prices();
 }
 
 std::vector<double> Network::flows(std::size_t t, std::span<const double> power) const {
@@ -43,8 +52,8 @@ std::vector<double> Network::flows(std::size_t t, std::span<const double> power)
   return carried;
 }
 
-std::vector<double> Network::sensitivities(std::size_t t, std::size_t line) const {
-  const Sum sum = line < circulating.size() ? Sum{{{line, 1}}} : interfaces[line - circulating.size()];
+std::vector<double> Network::sensitivities(std::size_t t, std::size_t flowgate) const {
+  const Sum sum = sum_of(flowgate);
   std::vector<double> by_place = factors->row(sum.lines);
   std::vector<double> at_loads(islands.size());
   for (std::size_t bus = 0; bus < islands.size(); ++bus)
@@ -56,35 +65,43 @@ std::vector<double> Network::sensitivities(std::size_t t, std::size_t line) cons
   return by_place;
 }
 
-Interval Network::bounds(std::size_t t, std::size_t line, std::span<const double> by_place) const {
-  double base = line < circulating.size() ? circulating[line] : 0;
-  if (line >= circulating.size()) {
-    for (const auto& [member, weight] : interfaces[line - circulating.size()].lines)
-      base += weight * circulating[member];
+Interval Network::bounds(std::size_t t, std::size_t flowgate, std::span<const double> by_place) const {
+  double base = 0;
+  if (std::ranges::any_of(circulating, [](double flow) { return flow != 0; })) {
+    for (const auto& [line, weight] : sum_of(flowgate).lines) base += weight * circulating[line];
   }
   for (std::size_t bus = 0; bus < load_offsets.units(); ++bus) base += by_place[bus] * load_offsets(t, bus);
-  return {limit(t, line).low - base, limit(t, line).high - base};
+  return {limit(t, flowgate).low - base, limit(t, flowgate).high - base};
 }
 
-std::vector<std::size_t> Network::overloads(std::size_t t, std::span<const double> carried) const {
-  std::vector<std::size_t> lines;
+std::vector<Overload> Network::overloads(std::size_t t, std::span<const double> carried, double slack) const {
+  const double largest_lost = outages ? outages->largest_lost(carried) : 0;
+  std::vector<Overload> found;
   for (std::size_t line = 0; line < carried.size(); ++line) {
-    if (overload(t, line, carried[line]) > 5 * power_slack(0)) lines.push_back(line);
+    Overload worst{line, carried[line], limit(t, line).excess(carried[line])};
+    if (outages && line < emergency_limits.size() && emergency_limit(t, line) < unlimited) {
+      const double most = emergency_limit(t, line);
+      if (const auto after =
+              outages->worst(line, carried, largest_lost, most + std::abs(worst.excess) + slack))
+        worst = {flowgate_of(line, after->outage), after->flow, Interval{-most, most}.excess(after->flow)};
+    }
+    if (std::abs(worst.excess) > slack) found.push_back(worst);
   }
-  return lines;
+  return found;
 }
 
 bool Network::breaks_limit(std::size_t t, std::span<const double> power) const {
-  return std::ranges::any_of(overloads(t, flows(t, power)),
-                             [&](std::size_t line) { return overload_prices[line] == unlimited; });
+  return std::ranges::any_of(overloads(t, flows(t, power)), [&](const Overload& found) {
+    return overload_prices[line_of(found.flowgate)] == unlimited;
+  });
 }
 
 double Network::overload_cost(std::size_t t, std::span<const double> power) const {
-  const std::vector<double> carried = flows(t, power);
+  constexpr double rounding = 1e-10;
   double sum = 0;
-  for (std::size_t line = 0; line < carried.size(); ++line) {
-    if (overload_prices[line] < unlimited)
-      sum += overload_prices[line] * std::max(overload(t, line, carried[line]), 0.0);
+  for (const Overload& found : overloads(t, flows(t, power), rounding)) {
+    if (const double price = overload_prices[line_of(found.flowgate)]; price < unlimited)
+      sum += price * std::abs(found.excess);
   }
   return sum;
 }

@@ -73,7 +73,8 @@ double Problem::reserve(std::size_t t) const {
 
 bool Problem::has_line_limits() const {
   const auto is_finite = [](Interval limit) { return limit.low > -unlimited || limit.high < unlimited; };
-  return network && (!network->limit_series.empty() || std::ranges::any_of(network->limits, is_finite));
+  return network && (network->outages || !network->limit_series.empty() ||
+                     std::ranges::any_of(network->limits, is_finite));
 }
 
 std::pair<double, double> Problem::at_full_output(const CouplingRow& limit) const {

@@ -2,64 +2,110 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace ecodispatch {
 
-std::vector<std::size_t> StatedLines::unstated_overloads(const Network& network, std::size_t t,
-                                                         std::span<const double> flows) const {
-  std::vector<std::size_t> lines = network.overloads(t, flows);
-  std::erase_if(lines, [&](std::size_t line) {
-    return stated_.contains(key_of(t, line, flows[line] > network.limit(t, line).high));
-  });
-  return lines;
-}
-
-bool StatedLines::misses_overload(const Problem& problem, std::size_t t,
-                                  std::span<const double> power) const {
-  return !unstated_overloads(*problem.network, t, problem.network->flows(t, power)).empty();
-}
-
-bool StatedLines::add_overloaded(const Problem& problem, std::size_t t, std::span<const double> power,
-                                 std::size_t most) {
-  const Network& network = *problem.network;
-  const std::vector<double> flows = network.flows(t, power);
-  std::vector<std::size_t> lines = unstated_overloads(network, t, flows);
-  if (lines.size() > most) {
-    std::ranges::stable_sort(lines, std::greater{}, [&](std::size_t line) {
-      return network.overload(t, line, flows[line]) / std::max(std::abs(flows[line]), 1e-3);
-    });
-    lines.resize(most);
-  }
-  for (const std::size_t line : lines) add(problem, t, line, flows[line] > network.limit(t, line).high);
-  return !lines.empty();
-}
-
-void StatedLines::add(const Problem& problem, std::size_t t, std::size_t line, bool is_above) {
-  if (!stated_.insert(key_of(t, line, is_above)).second) return;
+LineRow line_row(const Problem& problem, std::size_t t, std::size_t flowgate) {
   constexpr double negligible = 1e-13;
   const Network& network = *problem.network;
-  std::vector<double> by_place = network.sensitivities(t, line);
-  Members members{std::vector<std::size_t>(problem.units())};
-  std::iota(members.units.begin(), members.units.end(), 0);
+  std::vector<double> by_place = network.sensitivities(t, flowgate);
+  Members members;
+  members.weights.reserve(network.places.size());
   for (const std::size_t place : network.places)
     members.weights.push_back(std::abs(by_place[place]) > negligible ? by_place[place] : 0);
   CouplingRow row{.kind = RowKind::line,
                   .period = t,
-                  .bounds = network.bounds(t, line, by_place),
+                  .bounds = network.bounds(t, flowgate, by_place),
                   .terms = {{Quantity::power, t, t + 1, std::make_shared<Members>(std::move(members))}},
-                  .shortfall_price = network.overload_prices[line],
-                  .subject = network.line_names[line],
-                  .item = line};
-  if (sides_ == Sides::overloaded)
+                  .shortfall_price = network.overload_prices[network.line_of(flowgate)],
+                  .subject = network.line_names[network.line_of(flowgate)],
+                  .item = flowgate};
+  return {std::move(row), std::move(by_place)};
+}
+
+std::vector<Overload> StatedLines::unstated_overloads(const Network& network, std::size_t t,
+                                                      std::span<const double> power, std::size_t most) const {
+  std::vector<Overload> found = network.overloads(t, network.flows(t, power));
+  std::erase_if(found, [&](const Overload& own) {
+    return stated_.contains(key_of(network, t, own.flowgate, own.excess > 0));
+  });
+  if (found.size() <= most) return found;
+  std::ranges::stable_sort(found, std::greater{}, [](const Overload& own) {
+    return std::abs(own.excess) / std::max(std::abs(own.flow), 1e-3);
+  });
+  found.resize(most);
+  return found;
+}
+
+bool StatedLines::misses_overload(const Problem& problem, std::size_t t,
+                                  std::span<const double> power) const {
+  return !unstated_overloads(*problem.network, t, power, SIZE_MAX).empty();
+}
+
+bool StatedLines::add_overloaded(const Problem& problem, std::size_t t, std::span<const double> power,
+                                 std::size_t most) {
+  const std::vector<Overload> found = unstated_overloads(*problem.network, t, power, most);
+  for (const Overload& own : found) add(problem, t, own.flowgate, own.excess > 0);
+  return !found.empty();
+}
+
+bool StatedLines::add_overloaded(const Problem& problem, const Grid<double>& power, std::size_t periods,
+                                 std::size_t most, int threads) {
+  const Network& network = *problem.network;
+  std::vector<std::vector<std::shared_ptr<const LineRow>>> rows(periods);
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(periods* network.limits.size(), threads))
+  for (std::size_t t = 0; t < periods; ++t) {
+    for (const Overload& own : unstated_overloads(network, t, power.row(t), most))
+      rows[t].push_back(row_of(problem, t, own.flowgate, own.excess > 0));
+  }
+  const std::size_t before = size();
+  for (auto& of_period : rows) {
+    for (auto& row : of_period) add(network, std::move(row));
+  }
+  return size() > before;
+}
+
+std::shared_ptr<const LineRow> StatedLines::row_of(const Problem& problem, std::size_t t,
+                                                   std::size_t flowgate, bool is_above) const {
+  LineRow row = line_row(problem, t, flowgate);
+  if (has_one_side(*problem.network))
     row.bounds = is_above ? Interval{-unlimited, row.bounds.high} : Interval{row.bounds.low, unlimited};
-  rows_.push_back(std::make_shared<LineRow>(LineRow{std::move(row), std::move(by_place)}));
+  return std::make_shared<LineRow>(std::move(row));
+}
+
+void StatedLines::add(const Network& network, std::shared_ptr<const LineRow> row) {
+  if (stated_.insert(key_of(network, row->period, row->item, row->bounds.high < unlimited)).second)
+    rows_.push_back(std::move(row));
+}
+
+void StatedLines::add(const Problem& problem, std::size_t t, std::size_t flowgate, bool is_above) {
+  if (!stated_.contains(key_of(*problem.network, t, flowgate, is_above)))
+    add(*problem.network, row_of(problem, t, flowgate, is_above));
+}
+
+void StatedLines::add(const Problem& problem, const StatedLines& other, std::size_t k) {
+  add(*problem.network, other.rows_[k]);
 }
 
 void StatedLines::add_all(const Problem& problem, std::size_t t) {
   for (std::size_t line = 0; problem.network && line < problem.network->limits.size(); ++line) {
-    if (problem.network->is_limited(t, line)) add(problem, t, line);
+    const Interval limit = problem.network->limit(t, line);
+    if (limit.high < unlimited) add(problem, t, line, true);
+    if (limit.low > -unlimited) add(problem, t, line, false);
   }
+}
+
+void StatedLines::remove_if(const Problem& problem, const std::function<bool(std::size_t)>& is_dropped) {
+  std::vector<std::shared_ptr<const LineRow>> kept;
+  for (std::size_t k = 0; k < size(); ++k) {
+    const LineRow& row = *rows_[k];
+    if (is_dropped(k)) {
+      stated_.erase(key_of(*problem.network, row.period, row.item, row.bounds.high < unlimited));
+    } else {
+      kept.push_back(rows_[k]);
+    }
+  }
+  rows_ = std::move(kept);
 }
 
 }  // namespace ecodispatch

@@ -29,6 +29,7 @@ struct Audit {
   std::vector<ReserveResult> reserves{};
   double link_cost = 0;  ///< This and the next are expected ones too.
   double shortfall_cost = 0;
+  std::vector<ContingencyResult> contingencies{};  ///< Without their prices.
 };
 
 /// Tests every rule of the case. It reads the Case, and uses nothing of a solver or of the Problem that they

@@ -135,6 +135,7 @@ struct Case {
   std::vector<std::string> listed_buses{};  ///< Buses that exist even if no line or link reaches them.
   std::vector<ReserveProduct> reserve_products{};
   ShortfallPrices shortfall_prices{};
+  std::vector<Contingency> contingencies{};
 
   [[nodiscard]] std::size_t periods() const { return load.demand.size(); }
   /// Without one, all buses are the same.
@@ -158,6 +159,10 @@ struct Case {
 
 /// A cap in words: "nox of SPA1+SPA2 in periods 7-22".
 [[nodiscard]] std::string describe(const Cap& cap);
+
+/// N-1: makes a contingency of each line that is not yet one by itself. A warning names the lines that are
+/// left out because their loss would split the network.
+void add_line_contingencies(Case& system);
 
 void set_availability(Unit& unit, const WindSite& site);
 

@@ -71,6 +71,14 @@ struct LineResult {
   std::vector<double> overload{};  ///< MW by period; empty if there is none.
 };
 
+/// A line that is at or beyond its emergency limit in some period, should one contingency happen.
+struct ContingencyResult {
+  std::string contingency{};
+  std::size_t line = 0;         ///< Its place in Result::lines, which has its overload.
+  std::vector<double> flow{};   ///< MW by period, after the contingency.
+  std::vector<double> price{};  ///< Per MWh, by period: what a wider emergency limit would save.
+};
+
 /// Of a link or an interface, as in a LineResult.
 struct FlowResult {
   std::string name{};
@@ -116,6 +124,7 @@ struct Shortfall {
   double amount = 0;
   std::optional<double> nearest{};  ///< The closest demand, reserve, line limit or cap that can be met.
   std::string scenario{};
+  std::string contingency{};  ///< The one that overloads the line, for the rule `contingency`.
 };
 
 /// The iterations of one stage of a method, a row each.
@@ -172,6 +181,7 @@ struct Result {
   NamedSeries air_prices{};  ///< By region and period: what a limit that is 1 higher would save.
   /// By the column of Unit::labels, the totals of the units that share a label.
   std::map<std::string, std::vector<Totals>> groups{};
+  std::vector<ContingencyResult> contingencies{};
 };
 
 /// A schedule beside the one that ignores the environment.

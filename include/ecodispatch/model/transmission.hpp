@@ -32,6 +32,8 @@ struct Line {
   std::optional<double>
       overload_price{};  ///< Per MWh beyond its limits; by default ShortfallPrices::overload.
   FlowSeries series{};
+  std::optional<double> emergency_limit{};  ///< MW either way after a contingency; by default its `limit`.
+  std::vector<double> emergency_limits{};   ///< By period, in place of that; may be empty.
 
   /// The flows that `limit`, `min_flow` and `max_flow` leave.
   [[nodiscard]] OutputRange allowed() const {
@@ -40,6 +42,17 @@ struct Line {
   [[nodiscard]] bool is_limited() const {
     return allowed().min > -unlimited || allowed().max < unlimited || !series.empty();
   }
+  /// In period `t`, from 0.
+  [[nodiscard]] double emergency_limit_in(std::size_t t) const {
+    return in_period(emergency_limits, t, emergency_limit.value_or(in_period(series.limit, t, limit)));
+  }
+};
+
+/// Lines that may trip together. The outputs then stay as they are, and every other line must be within its
+/// emergency limit.
+struct Contingency {
+  std::string name{};
+  std::vector<std::size_t> lines{};  ///< Their places in Case::lines.
 };
 
 /// A flow that is chosen, such as that of an HVDC line. `from` gives the flow, and `to` gets `efficiency`

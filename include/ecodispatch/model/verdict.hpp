@@ -72,6 +72,7 @@ struct Violation {
   std::string scenario{};        ///< Empty for the case's own series.
   int side = 0;                  ///< Of a balance or an island: 1 if the outputs are over it, -1 if under.
   bool within_rounding = false;  ///< Whether the digits given could cause it by themselves.
+  std::string contingency{};     ///< The one that overloads the line, for the rule `contingency`.
 };
 
 /// A violation as a sentence.

@@ -71,7 +71,7 @@ class NearDispatch {
   std::vector<std::size_t> running_;  ///< The units that are ever on.
   std::vector<std::size_t>
       narrowed_;  ///< Those of them that are not stated in full, as storage, links and cycling are.
-  StatedLines lines_;
+  StatedLines lines_{StatedLines::Sides::overloaded};
   std::vector<double> own_prices_;  ///< By row: its shortfall price before it was made elastic.
 };
 
@@ -108,7 +108,7 @@ void NearDispatch::cover_plans(const std::vector<Pool>& pools) {
 
 void NearDispatch::state_lines(const Bundle& near_by) {
   const StatedLines& seen = near_by.rows().lines();
-  for (std::size_t k = 0; k < seen.size(); ++k) lines_.add(problem_, seen[k].period, seen[k].item);
+  for (std::size_t k = 0; k < seen.size(); ++k) lines_.add(problem_, seen, k);
 }
 
 void NearDispatch::cover_best_plans(const DualPrices& prices) {

@@ -11,14 +11,14 @@ namespace {
 
 Findings line_findings(const Problem& problem, std::size_t t, std::span<const double> power) {
   const Network& network = *problem.network;
-  const std::vector<double> flows = network.flows(t, power);
   Findings findings;
-  for (const std::size_t line : network.overloads(t, flows)) {
+  for (const auto& [flowgate, flow, excess] : network.overloads(t, network.flows(t, power))) {
+    const std::size_t line = network.line_of(flowgate);
     if (network.overload_prices[line] < unlimited) continue;
     const char* rule = line < network.circulating.size() ? "line" : "interface";
-    const double overload = network.overload(t, line, flows[line]);
-    const bool is_above = flows[line] > network.limit(t, line).high;
-    const double limit = is_above ? network.limit(t, line).high : network.limit(t, line).low;
+    const double overload = std::abs(excess);
+    const bool is_above = excess > 0;
+    const double limit = is_above ? network.limit(t, flowgate).high : network.limit(t, flowgate).low;
     // A limit on the angle across a phase shifter can ask for a least flow.
     const bool is_least = is_above ? limit < 0 : limit > 0;
     const double nearest =

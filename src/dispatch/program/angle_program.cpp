@@ -8,8 +8,8 @@ namespace ecodispatch {
 
 bool suits_angles(const Problem& problem, std::size_t stated_lines) {
   return stated_lines > 300 && problem.periods() == 1 && !problem.losses && problem.network->is_plain() &&
-         problem.rows.size() == problem.limits().size() && !problem.has_storage() &&
-         !problem.has_trajectories();
+         !problem.network->outages && problem.rows.size() == problem.limits().size() &&
+         !problem.has_storage() && !problem.has_trajectories();
 }
 
 std::optional<AngleAnswer> solve_in_angles(const Problem& problem, std::span<const double> slopes,

@@ -20,7 +20,9 @@ void guess_lines(const Problem& problem, std::span<const double> power, Scope& s
   if (!answer) answer = solve_in_angles(problem, std::vector<double>(slopes.size()), true);
   if (!answer) return;
   scope.lines = StatedLines();
-  for (const std::size_t line : answer->full_lines) scope.lines.add(problem, 0, line);
+  for (const std::size_t line : answer->full_lines) {
+    for (const bool is_above : {true, false}) scope.lines.add(problem, 0, line, is_above);
+  }
 }
 
 bool has_burnt_energy(const Problem& problem, const Grid<double>& power, std::size_t i) {

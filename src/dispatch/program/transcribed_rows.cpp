@@ -1,5 +1,6 @@
 // The coupling rows as a Program.
 #include <algorithm>
+#include <map>
 
 #include "dispatch/program/transcription.hpp"
 
@@ -117,8 +118,7 @@ std::size_t Transcription::add_balance(std::size_t t) {
   return row;
 }
 
-std::size_t Transcription::add_coupling_row(const CouplingRow& row) {
-  if (!scope_.states(row.kind, row.period)) return none;
+Transcription::Sum Transcription::activity_of(const CouplingRow& row) {
   Sum sum;
   for (const Term& term : row.terms) {
     for (std::size_t t = term.begin; t < term.end; ++t)
@@ -126,11 +126,42 @@ std::size_t Transcription::add_coupling_row(const CouplingRow& row) {
         add_amount(sum, term.quantity, t, i, weight);
       });
   }
+  return sum;
+}
+
+std::size_t Transcription::add_coupling_row(const CouplingRow& row) {
+  if (!scope_.states(row.kind, row.period)) return none;
+  Sum sum = activity_of(row);
   if (sum.terms.empty() && row.bounds.low == row.bounds.high &&
       std::abs(sum.constant - row.bounds.low) <= power_slack(0))
     return none;
   return add_row(std::move(sum), row.bounds, scope_.price_of(row),
                  is_limit(row.kind) && !row.is_hard() ? 0.01 * problem_.scale_of(row) : 1);
+}
+
+void Transcription::add_lines() {
+  std::map<std::pair<std::size_t, std::size_t>, std::size_t> overloads;
+  std::vector<std::pair<std::size_t, Sum>> sharing;
+  for (std::size_t k = 0; k < scope_.lines.size(); ++k) {
+    const LineRow& row = scope_.lines[k];
+    const bool shares =
+        problem_.network->outages && scope_.states(row.kind, row.period) && scope_.price_of(row) < unlimited;
+    rows_.push_back(shares ? none : add_coupling_row(row));
+    if (!shares) continue;
+    Sum sum = activity_of(row);
+    const auto [overload, is_new] =
+        overloads.try_emplace(overload_key(*problem_.network, row), program_.variables.size());
+    if (is_new) program_.add_variable({0, 1}, scope_.price_of(row));
+    const Interval reach = program_.reach_of(sum.terms);
+    double& most = program_.variables[overload->second].range.high;
+    most = std::max({most, 1 + sum.constant + reach.high - row.bounds.high,
+                     1 + row.bounds.low - sum.constant - reach.low});
+    sum.terms.push_back({overload->second, row.bounds.high < unlimited ? -1.0 : 1.0});
+    sharing.emplace_back(k, std::move(sum));
+  }
+  // A row's slack variable needs the final range of the overload.
+  for (auto& [k, sum] : sharing)
+    rows_[rows_.size() - scope_.lines.size() + k] = add_row(std::move(sum), scope_.lines[k].bounds);
 }
 
 }  // namespace ecodispatch

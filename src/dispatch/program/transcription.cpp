@@ -30,7 +30,7 @@ Transcription::Transcription(const Problem& problem, const Scope& scope)
   }
   for (const CouplingRow& row : problem.rows) rows_.push_back(add_coupling_row(row));
   const std::size_t first_line = program_.rows();
-  for (std::size_t k = 0; k < scope.lines.size(); ++k) rows_.push_back(add_coupling_row(scope.lines[k]));
+  add_lines();
   if (problem.periods() == 1 && !problem.losses) program_.dense_rows = program_.rows() - first_line;
 }
 

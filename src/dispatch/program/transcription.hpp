@@ -72,7 +72,9 @@ class Transcription {
   void add_emission(Sum& sum, std::size_t pollutant, std::size_t t, std::size_t i, double weight) const;
   void add_amount(Sum& sum, Quantity quantity, std::size_t t, std::size_t i, double weight);
   std::size_t add_balance(std::size_t t);
+  Sum activity_of(const CouplingRow& row);
   std::size_t add_coupling_row(const CouplingRow& row);
+  void add_lines();
 
   /// How far above the price one more MW of this output would cost; infinite if the program lets it go no
   /// higher.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 
 #include "io/ucjl/reading.hpp"
 #include "io/unreached_buses.hpp"
@@ -11,6 +12,8 @@
 
 namespace ecodispatch::ucjl {
 namespace {
+
+using LineNumbers = std::unordered_map<std::string_view, std::size_t>;
 
 constexpr std::string_view penalty_key = "Flow limit penalty ($/MW)";
 
@@ -55,13 +58,17 @@ Line line_of(const JsonPlace& record, Reading& reading) {
   line.x = reactance_of(record);
   const std::string_view limit = key_among(record, {"Normal flow limit (MW)", "Normal flow limit (MVA)"});
   set_limit(reading.series(record, limit, unlimited), line.limit, line.series.limit);
-  if (line.is_limited()) line.overload_price = overload_price(record, reading);
+  const std::string_view emergency =
+      key_among(record, {"Emergency flow limit (MW)", "Emergency flow limit (MVA)"});
+  set_limit(reading.series(record, emergency, unlimited), line.emergency_limit.emplace(unlimited),
+            line.emergency_limits);
+  if (line.is_limited() || line.emergency_limit < unlimited || !line.emergency_limits.empty())
+    line.overload_price = overload_price(record, reading);
   if (const auto fault = line_fault(line)) record.fail(fmt::format("{}: {}", fault->column, fault->cause));
   return line;
 }
 
-Interface interface_of(const JsonPlace& record, const std::unordered_set<std::string_view>& lines,
-                       Reading& reading) {
+Interface interface_of(const JsonPlace& record, const LineNumbers& lines, Reading& reading) {
   constexpr std::string_view lower = "Net flow lower limit (MW)";
   constexpr std::string_view upper = "Net flow upper limit (MW)";
   reading.warn_of_other_keys(record, {"Branches", lower, upper, penalty_key});
@@ -80,76 +87,41 @@ Interface interface_of(const JsonPlace& record, const std::unordered_set<std::st
   return interface;
 }
 
-/// By period, more than any line can carry, whichever others are out: all that the buses can take. With a
-/// negative reactance, flows can circle and have no such bound.
-std::vector<double> flow_bounds(const Case& system, std::optional<double> other_demand) {
-  const bool can_circle = std::ranges::any_of(system.lines, [](const Line& line) { return line.x < 0; });
-  std::vector<double> bounds(system.periods(), can_circle ? unlimited : 0);
-  for (std::size_t t = 0; t < bounds.size(); ++t) {
-    const double demand = system.load.demand[t];
-    const double scale = other_demand && demand != 0 ? *other_demand / demand : 1;
-    for (const auto& entry : system.bus_loads) bounds[t] += std::max(0.0, scale * entry.second[t]);
-    for (const Unit& unit : system.units) bounds[t] += std::max(0.0, -unit.range_in(t).min);
-  }
-  return bounds;
-}
-
-/// The first two lines whose emergency limit a flow could reach. One outage cannot spare both.
-std::vector<std::string> lines_at_risk(const JsonPlace& top, const std::vector<double>& bounds,
-                                       const Reading& reading) {
-  const double highest = std::min(std::ranges::max(bounds), most::megawatts);
-  std::vector<std::string> names;
-  for_each_in(top, lines_key(top), [&](const JsonPlace& record) {
-    const Series limit = reading.series(
-        record, key_among(record, {"Emergency flow limit (MW)", "Emergency flow limit (MVA)"}), unlimited);
-    bool is_at_risk = !limit.varies() && limit[0] < highest;
-    for (std::size_t t = 0; limit.varies() && t < bounds.size(); ++t)
-      is_at_risk |= limit[t] < std::min(bounds[t], most::megawatts);
-    if (is_at_risk && names.size() < 2) names.emplace_back(record.key());
-  });
-  return names;
-}
-
-void refuse_if_it_matters(const JsonPlace& contingency, const std::unordered_set<std::string_view>& lines,
-                          const std::vector<std::string>& at_risk) {
-  const std::string_view units = key_among(contingency, {"Affected generators", "Affected units"});
-  if (contingency.has(units) && !contingency[units].elements().empty())
-    refuse(contingency[units], "a contingency that takes out a generator");
-  const std::string_view key = key_among(contingency, {"Affected lines", "Affected branches"});
-  if (!contingency.has(key)) return;
-  const JsonPlace affected = contingency[key];
+Contingency contingency_of(const JsonPlace& record, const LineNumbers& lines) {
+  const std::string_view units = key_among(record, {"Affected generators", "Affected units"});
+  if (record.has(units) && !record[units].elements().empty())
+    refuse(record[units], "a contingency that takes out a generator");
+  Contingency contingency{std::string(record.key())};
+  const std::string_view key = key_among(record, {"Affected lines", "Affected branches"});
+  if (!record.has(key)) return contingency;
+  const JsonPlace affected = record[key];
   for (const JsonPlace& line : affected.elements()) {
     if (!lines.contains(line.text())) line.fail(fmt::format("there is no line '{}'", line.text()));
-    for (const std::string& other : at_risk) {
-      if (other == line.text()) continue;
-      contingency.fail(fmt::format(
-          "contingencies cannot be modelled, and this one may matter, since {} has an emergency flow limit; "
-          "take out Contingencies to solve without them",
-          other));
-    }
+    contingency.lines.push_back(lines.at(line.text()));
   }
+  return contingency;
 }
 
 }  // namespace
 
-void read_network(const JsonPlace& top, Reading& reading, std::optional<double> other_demand) {
+void read_network(const JsonPlace& top, Reading& reading, std::optional<double> /*other_demand*/) {
   Case& system = reading.system();
   if (top.has("Transmission lines") && top.has("Branches"))
     top["Branches"].fail("the file also has Transmission lines; keep one");
-  std::unordered_set<std::string_view> lines;
+  LineNumbers lines;
   for_each_in(top, lines_key(top), [&](const JsonPlace& record) {
     if (lines.size() == most::lines) record.fail("the limit is 500,000 lines");
     system.lines.push_back(line_of(record, reading));
-    lines.insert(record.key());
+    lines.emplace(record.key(), lines.size());
   });
   if (!lines.empty()) list_unreached_buses(system);
   for_each_in(top, "Interfaces", [&](const JsonPlace& record) {
     system.interfaces.push_back(interface_of(record, lines, reading));
   });
-  if (!top.has("Contingencies")) return;
-  const std::vector<std::string> at_risk = lines_at_risk(top, flow_bounds(system, other_demand), reading);
-  for_each_in(top, "Contingencies",
-              [&](const JsonPlace& record) { refuse_if_it_matters(record, lines, at_risk); });
+  for_each_in(top, "Contingencies", [&](const JsonPlace& record) {
+    Contingency contingency = contingency_of(record, lines);
+    if (!contingency.lines.empty()) system.contingencies.push_back(std::move(contingency));
+  });
 }
 
 }  // namespace ecodispatch::ucjl

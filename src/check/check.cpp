@@ -107,7 +107,8 @@ Audit check_series(const Case& system, const Schedule& schedule, const std::opti
   add_reserves(system, of_periods, tolerances.power, audit);
   checker::check_products(system, schedule, tolerances, found.emplace_back(), audit);
   checker::check_links_and_loads(system, schedule, tolerances.power, found.emplace_back(), audit);
-  if (system.has_network()) checker::check_lines(system, schedule, tolerances, found.emplace_back(), audit);
+  if (system.has_network())
+    checker::check_lines(system, schedule, tolerances, found.emplace_back(), audit, threads);
   if (weights) audit.air = checker::check_air(system, schedule, *weights, tolerances, found.emplace_back());
   audit.violations = by_period(found);
   audit.capped = checker::check_caps(system, schedule, tolerances, threads, audit.violations);

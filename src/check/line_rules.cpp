@@ -1,12 +1,13 @@
-// Flows from the bus angles of each period. The solvers use shift factors, and share none of this.
-#include <Eigen/SparseLU>
+// Flows from the bus angles of each period, and their limits with and without contingencies.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <set>
 #include <unordered_map>
 
 #include "check/amounts.hpp"
+#include "check/contingency_flows.hpp"
 #include "check/rules.hpp"
-#include "ecodispatch/model/error.hpp"
 
 namespace ecodispatch::checker {
 namespace {
@@ -17,151 +18,138 @@ std::pair<double, double> beyond_range(double flow, OutputRange range) {
   return {std::abs(flow - nearest), std::abs(nearest)};
 }
 
-class AngleFlows {
- public:
-  explicit AngleFlows(const Case& system);
-
-  /// By line. Adds the islands that miss their balance to `found`.
-  std::vector<double> in_period(const Schedule& schedule, std::size_t t, double tolerance,
-                                Violations& found) const;
-
- private:
-  void find_islands();
-  /// By bus, net of its load and its share of the losses.
-  [[nodiscard]] Eigen::VectorXd injections(const Schedule& schedule, std::size_t t) const;
-
-  const Case& system_;
-  std::vector<std::string> names_;
-  std::unordered_map<std::string, int> index_;
-  std::vector<int> first_bus_;  ///< By bus, that of its island.
-  Eigen::SparseLU<Eigen::SparseMatrix<double>> factors_;
-};
-
-AngleFlows::AngleFlows(const Case& system) : system_(system), names_(buses(system)) {
-  for (const std::string& bus : names_) index_.emplace(bus, static_cast<int>(index_.size()));
-  find_islands();
-  // A path to ground in each island fixes its angles, and carries nothing if its injections sum to 0.
-  std::vector<Eigen::Triplet<double>> entries;
-  const double ground = system.lines.empty() ? 1 : 1 / std::abs(system.lines.front().x);
-  for (int bus = 0; bus < std::ssize(names_); ++bus) {
-    if (first_bus_[bus] == bus) entries.emplace_back(bus, bus, ground);
-  }
-  for (const Line& line : system.lines) {
-    const int from = index_.at(line.from);
-    const int to = index_.at(line.to);
-    entries.insert(
-        entries.end(),
-        {{from, from, 1 / line.x}, {to, to, 1 / line.x}, {from, to, -1 / line.x}, {to, from, -1 / line.x}});
-  }
-  Eigen::SparseMatrix<double> susceptance(std::ssize(names_), std::ssize(names_));
-  susceptance.setFromTriplets(entries.begin(), entries.end());
-  factors_.compute(susceptance);
-  if (factors_.info() != Eigen::Success)
-    throw Error({"lines.csv"}, "the reactances cancel, so the flows are undefined");
-}
-
-void AngleFlows::find_islands() {
-  std::vector<std::vector<int>> neighbours(names_.size());
-  for (const Line& line : system_.lines) {
-    neighbours[index_.at(line.from)].push_back(index_.at(line.to));
-    neighbours[index_.at(line.to)].push_back(index_.at(line.from));
-  }
-  first_bus_.assign(names_.size(), -1);
-  for (int first = 0; first < std::ssize(names_); ++first) {
-    for (std::vector<int> reached = {first}; !reached.empty();) {
-      const int bus = reached.back();
-      reached.pop_back();
-      if (first_bus_[bus] >= 0) continue;
-      first_bus_[bus] = first;
-      reached.insert(reached.end(), neighbours[bus].begin(), neighbours[bus].end());
-    }
-  }
-}
-
-Eigen::VectorXd AngleFlows::injections(const Schedule& schedule, std::size_t t) const {
-  Eigen::VectorXd net = Eigen::VectorXd::Zero(std::ssize(names_));
-  for (std::size_t i = 0; i < system_.units.size(); ++i)
-    net[index_.at(system_.units[i].bus)] += schedule.power(t, i);
-  for (const Link& link : system_.links) {
+/// By bus, net of its load and its share of the losses.
+std::vector<double> net_injections(const Case& system, const BusAngles& network, const Schedule& schedule,
+                                   std::size_t t) {
+  std::vector<double> net(network.names().size());
+  for (std::size_t i = 0; i < system.units.size(); ++i)
+    net[network.number_of(system.units[i].bus)] += schedule.power(t, i);
+  for (const Link& link : system.links) {
     const double flow = action_of(schedule.actions.links, link.name, t);
-    net[index_.at(link.from)] -= flow;
-    net[index_.at(link.to)] += link.efficiency * flow;
+    net[network.number_of(link.from)] -= flow;
+    net[network.number_of(link.to)] += link.efficiency * flow;
   }
   double drawing = 0;
-  for (const auto& [bus, load] : system_.bus_loads) {
-    net[index_.at(bus)] += action_of(schedule.actions.unserved, bus, t) - load[t];
+  for (const auto& [bus, load] : system.bus_loads) {
+    net[network.number_of(bus)] += action_of(schedule.actions.unserved, bus, t) - load[t];
     drawing += std::max(load[t], 0.0);
   }
   // The losses are drawn at the loads. In one island, so is whatever misses the balance, which has its own
   // rule.
-  const bool is_joined = std::ranges::max(first_bus_) == 0;
-  const double lost = is_joined ? net.sum() : losses(system_, system_.load.demand[t], schedule.power.row(t));
-  for (const auto& [bus, load] : system_.bus_loads)
-    net[index_.at(bus)] -= lost * (drawing > 0 ? std::max(load[t], 0.0) / drawing
-                                               : 1 / static_cast<double>(system_.bus_loads.size()));
+  const bool is_joined = std::ranges::max(network.first_buses()) == 0;
+  const double lost = is_joined ? std::accumulate(net.begin(), net.end(), 0.0)
+                                : losses(system, system.load.demand[t], schedule.power.row(t));
+  for (const auto& [bus, load] : system.bus_loads)
+    net[network.number_of(bus)] -= lost * (drawing > 0 ? std::max(load[t], 0.0) / drawing
+                                                       : 1 / static_cast<double>(system.bus_loads.size()));
   return net;
 }
 
-std::vector<double> AngleFlows::in_period(const Schedule& schedule, std::size_t t, double tolerance,
-                                          Violations& found) const {
-  Eigen::VectorXd net = injections(schedule, t);
-  std::vector<double> surplus(names_.size());
-  for (int bus = 0; bus < net.size(); ++bus) surplus[first_bus_[bus]] += net[bus];
+void check_islands(const BusAngles& network, const std::vector<double>& net, std::size_t t, double tolerance,
+                   Violations& found) {
+  std::vector<double> surplus(net.size());
+  for (std::size_t bus = 0; bus < net.size(); ++bus) surplus[network.first_buses()[bus]] += net[bus];
   for (std::size_t bus = 0; bus < surplus.size(); ++bus) {
     if (std::abs(surplus[bus]) > tolerance)
       found.push_back(
-          {"island", names_[bus], t + 1, std::abs(surplus[bus]), 0, {}, surplus[bus] > 0 ? 1 : -1});
+          {"island", network.names()[bus], t + 1, std::abs(surplus[bus]), 0, {}, surplus[bus] > 0 ? 1 : -1});
   }
-  for (const Line& line : system_.lines) {
-    net[index_.at(line.from)] -= line.offset;
-    net[index_.at(line.to)] += line.offset;
+}
+
+/// Appends one period.
+void append_flows(const Case& system, const BusAngles& network, std::vector<double> net, LineFlows& flows) {
+  for (std::size_t k = 0; k < flows.size(); ++k) {
+    net[network.ends()[k].from] -= system.lines[k].offset;
+    net[network.ends()[k].to] += system.lines[k].offset;
   }
-  const Eigen::VectorXd angles = factors_.solve(net);
-  std::vector<double> flows;
-  flows.reserve(system_.lines.size());
-  for (const Line& line : system_.lines)
-    flows.push_back((angles[index_.at(line.from)] - angles[index_.at(line.to)]) / line.x + line.offset);
-  return flows;
+  const std::vector<double> angles = network.solve(net);
+  for (std::size_t k = 0; k < flows.size(); ++k) {
+    const auto [from, to] = network.ends()[k];
+    flows[k].push_back((angles[from] - angles[to]) / system.lines[k].x + system.lines[k].offset);
+  }
 }
 
 double tolerance_in(const Case& system, std::size_t t, const Tolerances& tolerances) {
   return tolerances.power + tolerances.relative * std::abs(system.load.demand[t]);
 }
 
-/// Of a line or an interface. Returns the overloads that have a price.
+template <typename Path>
+std::optional<double> overload_price_of(const Case& system, const Path& path) {
+  return path.overload_price ? path.overload_price : system.shortfall_prices.overload;
+}
+
+/// Of a line or an interface. Returns the overloads that have a price. That of a period is the greater of its
+/// own and of `after_contingencies`, which may be empty.
 template <typename Path>
 std::vector<double> check_flows(const Case& system, const Path& path, const Violation& named,
-                                const std::vector<double>& flows, const Tolerances& tolerances,
+                                const std::vector<double>& flows,
+                                const std::vector<double>& after_contingencies, const Tolerances& tolerances,
                                 Violations& found, Audit& audit) {
-  const std::optional<double> price =
-      path.overload_price ? path.overload_price : system.shortfall_prices.overload;
+  const std::optional<double> price = overload_price_of(system, path);
   std::vector<double> overloads;
   for (std::size_t t = 0; t < flows.size(); ++t) {
     const auto [excess, limit] = beyond_range(flows[t], allowed_in(path, t));
-    if (price) audit.shortfall_cost += *price * overloads.emplace_back(excess) * system.period_hours;
-    if (!price && !(excess <= tolerance_in(system, t, tolerances)))
+    if (price) {
+      overloads.push_back(std::max(excess, in_period(after_contingencies, t, 0)));
+      audit.shortfall_cost += *price * overloads.back() * system.period_hours;
+    } else if (!(excess <= tolerance_in(system, t, tolerances))) {
       found.push_back({named.rule, named.subject, t + 1, excess, limit});
+    }
   }
   clear_if_negligible(overloads, tolerances.power);
   return overloads;
 }
 
+/// Returns the MW beyond the emergency limits by line and period, and sets the audit's contingencies.
+LineFlows check_contingencies(const Case& system, const BusAngles& network, const Tolerances& tolerances,
+                              int threads, Violations& found, Audit& audit) {
+  constexpr double at_limit = 1e-4;  // MW
+  const std::vector<WorstContingencies> by_line =
+      worst_contingencies(system, network, audit.flows, at_limit, threads);
+  LineFlows beyond(by_line.size());
+  std::set<ContingencyAndLine> binding;
+  for (std::size_t k = 0; k < by_line.size(); ++k) {
+    const Line& line = system.lines[k];
+    for (std::size_t t = 0; t < by_line[k].sizes.size(); ++t) {
+      const double limit = line.emergency_limit_in(t);
+      const double excess = beyond[k].emplace_back(by_line[k].sizes[t] - limit);
+      const std::size_t worst = by_line[k].contingencies[t];
+      if (!overload_price_of(system, line) && excess > tolerance_in(system, t, tolerances))
+        found.push_back({.rule = "contingency",
+                         .subject = describe(line),
+                         .period = t + 1,
+                         .amount = excess,
+                         .limit = limit,
+                         .contingency = system.contingencies[worst].name});
+      // A line that is as full without it owes nothing to the contingency.
+      const OutputRange range = allowed_in(line, t);
+      const double before = std::max(audit.flows[k][t] - range.max, range.min - audit.flows[k][t]);
+      if (excess >= -at_limit && excess > before + at_limit) binding.emplace(worst, k);
+    }
+  }
+  audit.contingencies =
+      flows_after(system, network, audit.flows, std::vector(binding.begin(), binding.end()));
+  return beyond;
+}
+
 }  // namespace
 
 void check_lines(const Case& system, const Schedule& schedule, const Tolerances& tolerances,
-                 Violations& found, Audit& audit) {
-  const AngleFlows network(system);
+                 Violations& found, Audit& audit, int threads) {
+  const BusAngles network(system);
   audit.flows.resize(system.lines.size());
   for (std::size_t t = 0; t < system.periods(); ++t) {
-    const std::vector<double> flows =
-        network.in_period(schedule, t, tolerance_in(system, t, tolerances), found);
-    for (std::size_t k = 0; k < flows.size(); ++k) audit.flows[k].push_back(flows[k]);
+    std::vector<double> net = net_injections(system, network, schedule, t);
+    check_islands(network, net, t, tolerance_in(system, t, tolerances), found);
+    append_flows(system, network, std::move(net), audit.flows);
   }
+  Violations insecure;
+  const LineFlows beyond = check_contingencies(system, network, tolerances, threads, insecure, audit);
   std::unordered_map<std::string, const std::vector<double>*> by_name;
   for (std::size_t k = 0; k < system.lines.size(); ++k) {
     const Line& line = system.lines[k];
-    audit.overloads.push_back(
-        check_flows(system, line, {"line", describe(line)}, audit.flows[k], tolerances, found, audit));
+    audit.overloads.push_back(check_flows(system, line, {"line", describe(line)}, audit.flows[k], beyond[k],
+                                          tolerances, found, audit));
     if (!system.interfaces.empty()) by_name[describe(line)] = &audit.flows[k];
   }
   for (const Interface& interface : system.interfaces) {
@@ -172,9 +160,10 @@ void check_lines(const Case& system, const Schedule& schedule, const Tolerances&
         result.flow[t] += weight * (by_name.contains(name) ? (*by_name[name])[t]
                                                            : action_of(schedule.actions.links, name, t));
     }
-    result.overload =
-        check_flows(system, interface, {"interface", interface.name}, result.flow, tolerances, found, audit);
+    result.overload = check_flows(system, interface, {"interface", interface.name}, result.flow, {},
+                                  tolerances, found, audit);
   }
+  found.insert(found.end(), insecure.begin(), insecure.end());
 }
 
 void check_links_and_loads(const Case& system, const Schedule& schedule, double tolerance, Violations& found,

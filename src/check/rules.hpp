@@ -80,9 +80,9 @@ std::vector<double> check_caps(const Case& system, const Schedule& schedule, con
 AirQuality check_air(const Case& system, const Schedule& schedule, const PuffWeights& weights,
                      const Tolerances& tolerances, Violations& found);
 
-/// line, interface and island. Sets the flows and overloads, and adds to the cost of shortfalls.
+/// line, contingency, interface and island. Sets the flows and overloads, and adds to the cost of shortfalls.
 void check_lines(const Case& system, const Schedule& schedule, const Tolerances& tolerances,
-                 Violations& found, Audit& audit);
+                 Violations& found, Audit& audit, int threads = 1);
 
 /// link and unserved. Adds their costs.
 void check_links_and_loads(const Case& system, const Schedule& schedule, double tolerance, Violations& found,

@@ -36,7 +36,12 @@ std::string system_breach_in_words(const Violation& violation) {
 }
 
 std::string breach_in_words(const Violation& violation) {
-  const auto& [rule, subject, period, amount, limit, scenario, side, within_rounding, contingency] = violation;
+  const auto& [rule, subject, period, amount, limit, scenario, side, within_rounding, contingency] =
+      violation;
+  if (rule == "contingency")
+    return fmt::format(
+        "after contingency {}, line {} exceeds its emergency limit of {:.10g} MW in period {} by {:.6g} MW",
+        contingency, subject, limit, period, amount);
   if (rule == "air")
     return fmt::format("the intensity in {} exceeds its limit of {:.10g} in period {} by {:.6g}", subject,
                        limit, period, amount);

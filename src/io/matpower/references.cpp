@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <unordered_map>
 
 #include "ecodispatch/model/error.hpp"
+#include "model/contingencies.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -40,15 +40,6 @@ std::vector<std::optional<std::size_t>> ways_to_references(const AcNetwork& netw
     }
   }
   return ways;
-}
-
-/// An interface can only name a line that is told from those parallel to it.
-void number_parallel_lines(std::vector<Line>& lines) {
-  std::unordered_map<std::string, std::size_t> seen;
-  for (Line& line : lines) {
-    if (const std::size_t count = ++seen[describe(line)]; count > 1)
-      line.name = fmt::format("{}/{}", describe(line), count);
-  }
 }
 
 /// Along a line, the angle falls by x * (flow - offset) / base_mva.

@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "ecodispatch/model/error.hpp"
+#include "model/contingencies.hpp"
 #include "model/faults/faults.hpp"
 #include "model/islands.hpp"
 #include "model/limits.hpp"
@@ -114,6 +115,7 @@ std::optional<Fault> line_fault(const Line& line) {
   if (line.from == line.to) return Fault{"to", "the line begins and ends at the same bus"};
   if (!std::isnormal(line.x)) return Fault{"x", "the reactance must be a number other than 0"};
   if (!std::isfinite(line.offset)) return Fault{"offset", "must be a finite number"};
+  if (!(line.emergency_limit.value_or(0) >= 0)) return Fault{"emergency_limit", "must be 0 or more"};
   if (auto fault = amounts_fault({{"overload_price", line.overload_price.value_or(0)}})) return fault;
   return flows_fault(line);
 }
@@ -140,6 +142,7 @@ void validate_network(const Case& system) {
       throw Error(fmt::format("line {}: {}", describe(line), fault->cause));
     if (!line.series.empty()) validate_flow_series(line, "line " + describe(line), system.periods());
   }
+  validate_contingencies(system);
   validate_links(system);
   validate_interfaces(system);
   if (!system.has_network()) return;

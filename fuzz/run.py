@@ -34,6 +34,10 @@ def tables(suite: Path) -> Iterator[bytes]:
     for units in [*ROOT.glob("data/*/*/units.csv"), *suite.glob("*-1/units.csv")]:
         yield joined(units.parent)
         yield joined(units.parent, 3)
+    yield (
+        joined(suite / "joint_outage-1")
+        + b"\femergency_limits\nperiod,twin\n1,90\n2,\n3,1e8\n4,0\n5,9\n6,9\n"
+    )
     yield joined(SOLVED).replace(b",", b";").replace(b".", b",")
     for stamp in ("2024-03-01T05:00+01:00", "1/3/24 5:00 AM"):
         demand = f'sep=\t\nA title\nTime\tDemand [MW]\n{stamp}\t"1 234,5"\n'.encode("utf-16")
@@ -85,6 +89,7 @@ def ucjl(_: Path) -> Iterator[bytes]:
     line["Emergency flow limit (MW)"] = [900, 900, 900]
     coal["Production cost curve (MW)"][-1] = [200, 180, 0]
     coal |= {"Must run?": [True, False, False], "Commitment status": [None, True, None]}
+    case["Transmission lines"]["twin"] = dict(line)
     case["Contingencies"] = {"c1": {"Affected lines": ["tie"], "Affected generators": []}}
     case["Interfaces"] = {"east": {"Branches": {"tie": 1}, "Net flow upper limit (MW)": [90, 80, 90]}}
     yield json.dumps(case).encode()

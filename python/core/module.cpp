@@ -137,14 +137,17 @@ SharedCase run_read(const std::string& path, const py::kwargs& given) {
   std::optional<std::string> limits;
   std::optional<std::uint64_t> wind_seed;
   std::string company;
+  bool n_minus_1 = false;
   take(given, "demand", options.demand);
   take(given, "limits", limits);
   take(given, "period_minutes", options.period_minutes);
   take(given, "wind_seed", wind_seed);
   take(given, "company", company);
+  take(given, "n_1", n_minus_1);
   options.limits = limits;
   return interruptibly([=](const GoesOn&) {
     Case system = read_case(path, options);
+    if (n_minus_1) add_line_contingencies(system);
     if (wind_seed) draw_wind(system, *wind_seed);
     if (options.demand && !company.empty()) system.company_loads[company] = system.load;
     return std::make_shared<Case>(company.empty() ? std::move(system) : company_case(system, company));

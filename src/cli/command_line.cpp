@@ -25,6 +25,10 @@ void add_common(CLI::App& command, Arguments& arguments) {
   command.add_flag("--json", arguments.json, "Print JSON, not tables");
 }
 
+void add_n_minus_1(CLI::App& command, Arguments& arguments) {
+  command.add_flag("--n-1", arguments.n_minus_1, "Make the loss of each single line a contingency");
+}
+
 CLI::App& add_command(CLI::App& app, const char* name, const char* summary, const char* example,
                       Arguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, summary);
@@ -44,6 +48,7 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, cons
       ->type_name("NAME");
   command.add_option("--period-minutes", arguments.period_minutes, "The length of a period (default 60)")
       ->type_name("N");
+  add_n_minus_1(command, arguments);
   add_common(command, arguments);
   return command;
 }
@@ -279,6 +284,7 @@ CLI::App& add_convert(CLI::App& app, Arguments& arguments) {
   command.add_option("FILE", arguments.case_path, "A .m or .json file")->required()->type_name("");
   command.add_option("FOLDER", arguments.output_path, "A new or empty folder")->required()->type_name("");
   command.add_flag("--losses", arguments.with_losses, "Also write Kron's B matrix, from the AC power flow");
+  add_n_minus_1(command, arguments);
   return command;
 }
 

@@ -53,6 +53,7 @@ struct Arguments {
   std::string report_path;
   bool compare = false;
   bool with_losses = false;
+  bool n_minus_1 = false;
   ExpandOptions expand;  ///< Only its numbers.
   std::vector<std::string> reductions;
   std::string search;
@@ -98,7 +99,7 @@ void check_tables_path(const Arguments& arguments);
 void check_report_path(const Arguments& arguments);
 /// In lower case, as those of a case are read.
 [[nodiscard]] std::string pollutant_name(std::string text);
-/// The case, with --demand, --limits, --period-minutes and --company applied.
+/// The case, with --demand, --limits, --period-minutes, --line-limit, --n-1 and --company applied.
 [[nodiscard]] Case load_case(const Arguments& arguments);
 [[nodiscard]] std::map<std::string, double> prices_of(const Arguments& arguments);
 [[nodiscard]] std::vector<Cap> caps_of(const Arguments& arguments);

@@ -39,8 +39,6 @@ ExitStatus run_expand(const Arguments& arguments) {
   if (!arguments.company.empty()) throw Error("expand plans the whole system, and cannot take --company");
   Case system = load_case(arguments);
   for (Cap& cap : caps_of(arguments)) system.caps.push_back(std::move(cap));
-  if (arguments.line_limit && system.lines.empty()) throw Error("--line-limit needs lines.csv");
-  for (Line& line : system.lines) line.limit = arguments.line_limit.value_or(line.limit);
   const Expansion expansion = with_progress(options, [&] { return expand(system, options); });
   show(expansion, arguments.json, detail_of(arguments));
   save_if_asked(expansion, arguments);

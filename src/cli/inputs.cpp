@@ -78,6 +78,9 @@ void check_report_path(const Arguments& arguments) {
 Case load_case(const Arguments& arguments) {
   Case system =
       read_case(arguments.case_path, {arguments.demand, arguments.limits, arguments.period_minutes});
+  if (arguments.line_limit && system.lines.empty()) throw Error("--line-limit needs lines.csv");
+  for (Line& line : system.lines) line.limit = arguments.line_limit.value_or(line.limit);
+  if (arguments.n_minus_1) add_line_contingencies(system);
   if (arguments.company.empty()) return system;
   if (arguments.demand) system.company_loads[arguments.company] = system.load;
   return company_case(system, arguments.company);

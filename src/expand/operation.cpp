@@ -29,6 +29,7 @@ Case periods_of(const Case& system, std::size_t begin, std::size_t end) {
             .reserve_rule = system.reserve_rule,
             .period_hours = system.period_hours,
             .contingencies = system.contingencies};
+  for (Line& line : part.lines) line.emergency_limits = part_of(line.emergency_limits);
   for (Unit& unit : part.units) unit.availability = part_of(unit.availability);
   for (const auto& [bus, load] : system.bus_loads) part.bus_loads[bus] = part_of(load);
   return part;

@@ -9,6 +9,7 @@
 #include "io/json/json_case.hpp"
 #include "io/matpower/matpower_case.hpp"
 #include "io/tables/case_folder.hpp"
+#include "io/tables/contingency_tables.hpp"
 #include "io/tables/table_kinds.hpp"
 #include "io/tables/tables.hpp"
 #include "io/text/text_file.hpp"
@@ -40,6 +41,7 @@ void spread_demand(double demand, Case& system) {
 
 void read_load(CaseFolder& folder, Calendar& calendar, const ReadOptions& options, Case& system) {
   folder.read("lines.csv", [&](CsvReader& table) { read_lines(table, system); });
+  folder.read("contingencies.csv", [&](CsvReader& table) { read_contingencies(table, system); });
   folder.read("links.csv", [&](CsvReader& table) { read_links(table, system); });
   folder.read("isolated_buses.csv", [&](CsvReader& table) { read_isolated_buses(table, system); });
   folder.require_together({"interfaces.csv", "interface_lines.csv"});
@@ -87,6 +89,8 @@ void read_series(CaseFolder& folder, const Names& names, Calendar& calendar, Cas
   for (const auto& kind : flow_series_tables)
     folder.read(kind.first,
                 [&](CsvReader& table) { read_flow_series(table, kind.second, calendar, system); });
+  folder.read("emergency_limits.csv",
+              [&](CsvReader& table) { read_emergency_limits(table, calendar, system); });
   folder.read("forced_status.csv",
               [&](CsvReader& table) { read_forced_status(table, names, calendar, system); });
   folder.read("offers.csv", [&](CsvReader& table) { read_offers(table, names, calendar, system); });

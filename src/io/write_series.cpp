@@ -1,11 +1,14 @@
-// The tables of a case's series, links, interfaces, reserve products and shortfall prices.
+// The tables of a case's series, lines, links, interfaces, contingencies, reserve products and shortfall
+// prices.
 #include <algorithm>
 #include <cmath>
 
 #include "io/csv/csv_writer.hpp"
+#include "io/tables/contingency_tables.hpp"
 #include "io/tables/series_tables.hpp"
 #include "io/write_case.hpp"
 #include "model/columns.hpp"
+#include "model/contingencies.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -52,6 +55,36 @@ void write_interface_lines(const fs::path& file, const std::vector<Interface>& i
   table.save(file);
 }
 
+/// The lines, and the tables of their contingencies.
+void write_secure_lines(const fs::path& folder, const std::vector<Line>& lines,
+                        const std::vector<Contingency>& contingencies) {
+  const auto cell_of = [](double limit) { return std::min(limit, no_emergency_limit); };
+  const auto own_limits = numbers_of(lines, [&](const Line& line) {
+    return line.emergency_limit && (line.is_limited() || line.emergency_limit < unlimited)
+               ? std::optional(cell_of(*line.emergency_limit))
+               : std::nullopt;
+  });
+  CsvWriter table = paths_table(lines);
+  if (own_limits != decltype(own_limits)(lines.size())) table.add("emergency_limit", own_limits);
+  table.save(folder / "lines.csv");
+  NamedSeries limits;
+  for (const Line& line : lines) {
+    if (!line.emergency_limits.empty())
+      limits[describe(line)] = column_of<double>(line.emergency_limits, cell_of);
+  }
+  periods_table(limits).save(folder / "emergency_limits.csv");
+  std::vector<std::string> names;
+  std::vector<std::string> lost;
+  for (const Contingency& contingency : contingencies) {
+    for (const std::size_t line : contingency.lines) lost.push_back(describe(lines[line]));
+    names.resize(lost.size(), contingency.name);
+  }
+  CsvWriter list;
+  list.add("contingency", names);
+  list.add("line", lost);
+  list.save(folder / "contingencies.csv");
+}
+
 void write_shortfall_prices(const fs::path& file, const ShortfallPrices& prices) {
   std::vector<std::string> rules;
   std::vector<std::string> buses;
@@ -76,7 +109,9 @@ void write_shortfall_prices(const fs::path& file, const ShortfallPrices& prices)
 }  // namespace
 
 void write_network(const fs::path& folder, const Case& system) {
-  paths_table(system.lines).save(folder / "lines.csv");
+  std::vector<Line> lines = system.lines;
+  if (!system.contingencies.empty()) number_parallel_lines(lines);
+  write_secure_lines(folder, lines, system.contingencies);
   CsvWriter links = paths_table(system.links);
   add_if_set(links, system.links, "efficiency", &Link::efficiency);
   add_if_set(links, system.links, "cost", &Link::cost);
@@ -88,7 +123,7 @@ void write_network(const fs::path& folder, const Case& system) {
   isolated.save(folder / "isolated_buses.csv");
   for (const auto& [file, member] : flow_series_tables) {
     NamedSeries all;
-    for (const Line& line : system.lines) {
+    for (const Line& line : lines) {
       if (!(line.series.*member).empty()) all[describe(line)] = line.series.*member;
     }
     for (const Link& link : system.links) all[link.name] = link.series.*member;

@@ -25,11 +25,11 @@ void add_to(Expression& sum, const Expression& more, double factor = 1);
 struct Label {
   static constexpr std::size_t none = SIZE_MAX;
 
-  const char* kind;  ///< Letters alone.
+  const char* kind;  ///< Letters alone, or with a last # that stands for the item, counted from 1.
   std::size_t unit = none;
   std::size_t period = none;
   std::size_t scenario = none;
-  std::size_t item = none;  ///< The line, or the place among the coupling rows. It is not in the name.
+  std::size_t item = none;  ///< The line, or the place among the coupling rows.
 };
 
 /// A minimisation with some integer columns, stored by rows. Limits may be infinite.

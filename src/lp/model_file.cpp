@@ -17,8 +17,11 @@ std::vector<std::string> label_names(const std::vector<Label>& labels, const Mod
   for (const Label& label : labels) {
     std::string& name = all.emplace_back(
         label.scenario == Label::none ? label.kind : fmt::format("s{}{}", label.scenario + 1, label.kind));
-    if (const int use = ++uses[{label.unit, label.period, label.scenario, label.kind}]; use > 1)
+    if (name.ends_with('#')) {
+      name.replace(name.size() - 1, 1, std::to_string(label.item + 1));
+    } else if (const int use = ++uses[{label.unit, label.period, label.scenario, label.kind}]; use > 1) {
       name += std::to_string(use);
+    }
     if (label.unit != Label::none) name.append("_").append(names.units[label.unit]);
     if (label.period != Label::none) name.append("_").append(std::to_string(label.period + 1));
   }

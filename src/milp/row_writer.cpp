@@ -1,5 +1,7 @@
 #include "milp/row_writer.hpp"
 
+#include "milp/secure_lines.hpp"
+
 namespace ecodispatch {
 namespace {
 
@@ -78,8 +80,16 @@ void RowWriter::add_row(LinearProgram& program, const CouplingRow& row, const Am
 
 void RowWriter::add_all_lines(LinearProgram& program, std::size_t t, const Amount& amount) {
   std::size_t k = lines_.size();
-  for (lines_.add_all(*problem_, t); k < lines_.size(); ++k)
-    write(program, lines_[k], lines_[k].item, amount, 1);
+  const bool is_secure = problem_->network && problem_->network->outages;
+  if (is_secure) add_secure_lines(program, *problem_, t, scenario_, amount);
+  // With contingencies, that leaves the interfaces.
+  for (std::size_t line = is_secure ? problem_->network->circulating.size() : 0;
+       problem_->network && line < problem_->network->limits.size(); ++line) {
+    const Interval limit = problem_->network->limit(t, line);
+    if (limit.high < unlimited) lines_.add(*problem_, t, line, true);
+    if (limit.low > -unlimited) lines_.add(*problem_, t, line, false);
+  }
+  for (; k < lines_.size(); ++k) write(program, lines_[k], lines_[k].item, amount, 1);
 }
 
 bool RowWriter::add_overloaded_lines(LinearProgram& program, std::size_t t, std::span<const double> power,

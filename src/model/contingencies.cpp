@@ -38,19 +38,6 @@ class DistinctNames {
   std::unordered_map<std::string, std::size_t> counts_;
 };
 
-void validate_lost_lines(const Case& system, const Contingency& contingency, const NetworkCuts& cuts) {
-  const auto fail = [&](std::string_view cause) {
-    throw Error({"contingencies.csv"}, fmt::format("contingency {} {}", contingency.name, cause));
-  };
-  const std::vector<std::size_t>& lost = contingency.lines;
-  if (lost.empty() || lost.size() > most::lines_lost_together) fail("must have from 1 to 100 lines");
-  for (const std::size_t line : lost) {
-    if (line >= system.lines.size()) fail("has a line that the case does not have");
-    if (std::ranges::count(lost, line) > 1) fail("has line " + describe(system.lines[line]) + " twice");
-  }
-  if (cuts.is_split_by(lost)) fail("would split the network, so the outputs could not stay as they are");
-}
-
 }  // namespace
 
 NetworkCuts::NetworkCuts(const std::vector<Line>& lines) : bits_(lines.size()) {
@@ -109,6 +96,17 @@ bool NetworkCuts::is_split_by(std::span<const std::size_t> lost) const {
   for (const std::size_t line : lost) words.push_back(bits_[line]);
   return some_cancel(std::move(words)) &&
          (lost.size() <= few_lines || islands_without(lost) > islands_without({}));
+}
+
+std::optional<std::string> outage_fault(const std::vector<Line>& lines, std::span<const std::size_t> lost,
+                                        const NetworkCuts& cuts) {
+  if (lost.empty() || lost.size() > most::lines_lost_together) return "must have from 1 to 100 lines";
+  for (const std::size_t line : lost) {
+    if (line >= lines.size()) return "has a line that the case does not have";
+    if (std::ranges::count(lost, line) > 1) return "has line " + describe(lines[line]) + " twice";
+  }
+  if (cuts.is_split_by(lost)) return "would split the network, so the outputs could not stay as they are";
+  return std::nullopt;
 }
 
 void number_parallel_lines(std::vector<Line>& lines) {
@@ -180,7 +178,8 @@ void validate_contingencies(const Case& system) {
     if (contingency.name.empty()) throw Error("a contingency needs a name");
     if (!seen.insert(contingency.name).second)
       throw Error("there is a second contingency " + contingency.name);
-    validate_lost_lines(system, contingency, cuts);
+    if (const auto cause = outage_fault(system.lines, contingency.lines, cuts))
+      throw Error(fmt::format("contingency {} {}", contingency.name, *cause));
   }
 }
 

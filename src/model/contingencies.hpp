@@ -33,6 +33,11 @@ class NetworkCuts {
   std::vector<std::uint64_t> bits_;
 };
 
+/// What is wrong with the loss of these lines, in words that follow the name of a contingency.
+[[nodiscard]] std::optional<std::string> outage_fault(const std::vector<Line>& lines,
+                                                      std::span<const std::size_t> lost,
+                                                      const NetworkCuts& cuts);
+
 /// Names the lines that describe() does not tell from an earlier one: 3-4/2, 3-4/3.
 void number_parallel_lines(std::vector<Line>& lines);
 

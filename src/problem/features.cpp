@@ -67,6 +67,10 @@ Use loss_matrix(const Problem& problem) {
 
 Use lines(const Problem& problem) { return use_if(problem.has_line_limits(), "the limits of lines.csv"); }
 
+Use outages(const Problem& problem) {
+  return use_if(problem.network && problem.network->outages, "contingencies");
+}
+
 Use ramps(const Problem& problem) {
   return first_resource(problem, "the ramp_up and ramp_down of {} between periods",
                         [&](const Resource& unit) { return problem.periods() > 1 && unit.has_ramps(); });
@@ -155,6 +159,7 @@ constexpr std::array features = {
   Feature{"Limits on the air",                         air,           {yes,  no,   no,     no,    no,    no}},
   Feature{"Scenarios",                                 scenarios,     {no,   no,   no,     no,    no,    no}},
   Feature{"A B matrix",                                loss_matrix,   {no,   yes,  yes,    yes,   yes,   yes}},
+  Feature{"Contingencies",                             outages,       {yes,  yes,  yes,    yes,   no,    no}},
   Feature{"Line limits",                               lines,         {yes,  yes,  yes,    yes,   no,    no}},
   Feature{"Ramps between periods",                     ramps,         {yes,  no,   yes,    yes,   no,    no}},
   Feature{"Limits on the first and last output",       switch_limits, {yes,  no,   yes,    yes,   yes,   yes}},

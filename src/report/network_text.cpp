@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ostream>
 
+#include "model/bus_prices.hpp"
 #include "report/series.hpp"
 #include "report/table.hpp"
 
@@ -54,6 +55,35 @@ void write_line_table(std::ostream& out, const std::vector<LineResult>& lines) {
   table.write(out);
 }
 
+void write_contingency_table(std::ostream& out, const Result& result) {
+  constexpr double margin = 1e-4;  // MW
+  const std::vector<ContingencyResult>& all = result.contingencies;
+  if (all.empty()) return;
+  std::vector<std::string> lines;
+  std::vector<std::string> counts;
+  std::vector<std::optional<double>> limits;
+  std::vector<std::optional<double>> flows;
+  for (const ContingencyResult& entry : all) {
+    const Line& line = result.lines[entry.line].line;
+    std::vector<double> excess(entry.flow.size());
+    for (std::size_t t = 0; t < excess.size(); ++t)
+      excess[t] = std::abs(entry.flow[t]) - line.emergency_limit_in(t);
+    const auto worst = static_cast<std::size_t>(std::ranges::max_element(excess) - excess.begin());
+    lines.push_back(describe(line));
+    limits.emplace_back(line.emergency_limit_in(worst));
+    flows.emplace_back(entry.flow[worst]);
+    counts.push_back(std::to_string(std::ranges::count_if(excess, [](double own) { return own > -margin; })));
+  }
+  Table table;
+  table.add_text("Contingency", column_of<std::string>(all, &ContingencyResult::contingency));
+  table.add_text("Line", lines);
+  table.add_numbers("Emergency limit", limits, 1);
+  table.add_numbers("Worst flow", flows, 1);
+  table.add_formatted("Periods at limit", counts);
+  add_highest_price(table, all);
+  table.write(out);
+}
+
 void write_flow_table(std::ostream& out, const char* heading, const std::vector<FlowResult>& paths) {
   if (paths.empty()) return;
   Table table;
@@ -82,20 +112,25 @@ bool bus_prices_differ(const Result& result) {
 }
 
 void write_bus_price_table(std::ostream& out, const Result& result) {
-  std::vector<std::pair<std::string, std::vector<std::optional<double>>>> buses(result.bus_prices.begin(),
-                                                                                result.bus_prices.end());
-  std::ranges::stable_sort(buses, {}, [](const auto& bus) { return bus.first.size(); });  // 9 before 10.
-  const auto lowest = [](const auto& bus) {
-    return without_rounding(
-        std::ranges::min(bus.second, {}, [](auto price) { return price.value_or(unlimited); }));
-  };
+  auto buses = column_of<std::string>(result.bus_prices, [](const auto& bus) { return bus.first; });
+  std::ranges::stable_sort(buses, {}, &std::string::size);  // 9 before 10.
   Table table;
-  table.add_text("Bus", column_of<std::string>(buses, [](const auto& bus) { return bus.first; }));
-  table.add_numbers("Lowest price", numbers_of(buses, lowest), 3);
-  table.add_numbers(
-      "Highest price",
-      numbers_of(buses, [](const auto& bus) { return without_rounding(std::ranges::max(bus.second)); }), 3);
+  table.add_text("Bus", buses);
+  const auto add_range = [&](const std::string& what, const auto& by_bus) {
+    const auto lowest = [&](const std::string& bus) {
+      return without_rounding(
+          std::ranges::min(by_bus.at(bus), {}, [](auto price) { return price.value_or(unlimited); }));
+    };
+    const auto highest = [&](const std::string& bus) {
+      return without_rounding(std::ranges::max(by_bus.at(bus)));
+    };
+    table.add_numbers("Lowest " + what, numbers_of(buses, lowest), 3);
+    table.add_numbers("Highest " + what, numbers_of(buses, highest), 3);
+  };
+  add_range("price", result.bus_prices);
+  add_range("congestion", congestion_prices(result));
   table.write(out);
+  out << "\n  A bus's price is lambda, for energy, plus its congestion.\n";
 }
 
 }  // namespace
@@ -106,9 +141,10 @@ void write_network(std::ostream& out, const Result& result, Detail detail) {
     return detail == Detail::full || periods_full(entry) > 0;
   });
   write_line_table(out, lines);
+  write_contingency_table(out, result);
   write_flow_table(out, "Link", result.links);
   write_flow_table(out, "Interface", result.interfaces);
-  if (!lines.empty() || bus_prices_differ(result)) {
+  if (!lines.empty() || !result.contingencies.empty() || bus_prices_differ(result)) {
     write_bus_price_table(out, result);
   } else if (!result.lines.empty()) {
     out << "\n  No line is at its limit, so every bus's price is lambda.\n";

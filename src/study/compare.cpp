@@ -30,8 +30,8 @@ Comparison compare_with_economic(const Case& system, const CommitOptions& option
                                std::ranges::count(audit.violations, "air", &Violation::rule));
   const Result priced = economic;
   adopt_totals(whole, std::move(audit), economic);
-  std::tie(economic.lines, economic.links, economic.interfaces, economic.reserves) =
-      std::tie(priced.lines, priced.links, priced.interfaces, priced.reserves);
+  std::tie(economic.lines, economic.links, economic.interfaces, economic.reserves, economic.contingencies) =
+      std::tie(priced.lines, priced.links, priced.interfaces, priced.reserves, priced.contingencies);
   return comparison;
 }
 

@@ -103,6 +103,7 @@ void adopt_totals(const Case& system, Audit audit, Result& result) {
   result.links = column_of<FlowResult>(system.links, [&](const Link& link) {
     return FlowResult{link.name, result.schedule.actions.links.at(link.name)};
   });
+  result.contingencies = std::move(audit.contingencies);
   result.interfaces = std::move(audit.interfaces);
   result.reserves = std::move(audit.reserves);
   result.shortfall_cost = audit.shortfall_cost;

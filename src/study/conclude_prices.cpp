@@ -1,7 +1,9 @@
 // A solver's multipliers as the prices of a Result.
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "check/contingency_flows.hpp"
 #include "model/columns.hpp"
 #include "model/islands.hpp"
 #include "problem/network.hpp"
@@ -71,6 +73,32 @@ std::vector<double> link_prices(const Case& system, const Goal& goal, const Link
   return prices;
 }
 
+/// The checker names one contingency for each line and period. Others that tie with it may have the price.
+void adopt_contingency_prices(const Case& system, const Solution& solution, Result& result) {
+  constexpr double least_price = 1e-6;
+  if (system.contingencies.empty()) return;
+  const Topology numbering{.limits = std::vector<Interval>(system.lines.size() + system.interfaces.size())};
+  std::map<std::string_view, std::size_t> numbers;
+  for (const Contingency& contingency : system.contingencies)
+    numbers.emplace(contingency.name, numbers.size());
+  std::set<checker::ContingencyAndLine> pairs;
+  for (const ContingencyResult& entry : result.contingencies)
+    pairs.emplace(numbers.at(entry.contingency), entry.line);
+  for (const auto& [row, prices] : solution.row_prices) {
+    const auto contingency = row.first == RowKind::line ? numbering.contingency_of(row.second) : std::nullopt;
+    if (contingency &&
+        std::ranges::any_of(prices, [](double price) { return std::abs(price) > least_price; }))
+      pairs.emplace(*contingency, numbering.line_of(row.second));
+  }
+  if (pairs.size() > result.contingencies.size())
+    result.contingencies = checker::flows_after(
+        system, checker::BusAngles(system), column_of<std::vector<double>>(result.lines, &LineResult::flow),
+        std::vector(pairs.begin(), pairs.end()));
+  for (ContingencyResult& entry : result.contingencies)
+    entry.price = prices_of(system, solution, RowKind::line,
+                            numbering.flowgate_of(entry.line, numbers.at(entry.contingency)));
+}
+
 void adopt_cap_prices(const Solution& solution, Result& result) {
   for (std::size_t k = 0, limit = 0; k < result.caps.size(); ++k) {
     CapResult& cap = result.caps[k];
@@ -98,6 +126,7 @@ std::pair<RowKind, std::size_t> row_of_reserve(const Case& system, const std::st
 void adopt_prices(const Case& system, const Goal& goal, const Solution& solution, Result& result) {
   adopt_energy_prices(system, solution, result);
   adopt_cap_prices(solution, result);
+  adopt_contingency_prices(system, solution, result);
   for (std::size_t k = 0; k < result.lines.size(); ++k)
     result.lines[k].price = prices_of(system, solution, RowKind::line, k);
   for (std::size_t k = 0; k < result.interfaces.size(); ++k)

@@ -9,6 +9,7 @@
 #include "dispatch/live/live_ranges.hpp"
 #include "dispatch/live/live_solver.hpp"
 #include "ecodispatch/model/error.hpp"
+#include "model/contingencies.hpp"
 #include "model/faults/faults.hpp"
 #include "problem/formulate.hpp"
 #include "study/prepare.hpp"
@@ -26,7 +27,7 @@ Case one_period(const Case& system) {
         "give its shadow price from dispatch as an emission price, or set a cap per period",
         describe(system.caps.front()), system.periods()));
   }
-  if (std::ranges::any_of(system.lines, &Line::is_limited)) {
+  if (std::ranges::any_of(system.lines, &Line::is_limited) || has_emergency_limits(system)) {
     throw Error("real-time dispatch cannot model the limits of lines.csv; dispatch can");
   }
   Case single{.units = system.units,

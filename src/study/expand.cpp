@@ -8,6 +8,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "expand/trials.hpp"
 #include "model/columns.hpp"
+#include "model/contingencies.hpp"
 #include "model/faults/faults.hpp"
 #include "problem/formulate.hpp"
 #include "study/conclude.hpp"
@@ -135,8 +136,9 @@ Expansion expand(const Case& system, const ExpandOptions& options) {
                           system.candidates, [](const Technology& each) { return each.unit.name; }),
                       .note = system.note,
                       .warnings = warnings_for(system, {.expansion = true})};
-  if (std::ranges::none_of(base.lines, &Line::is_limited)) {
+  if (std::ranges::none_of(base.lines, &Line::is_limited) && !has_emergency_limits(base)) {
     base.lines.clear();  // They bind nothing, and their flows would take most of the time.
+    base.contingencies.clear();
     base.bus_loads.clear();
     if (options.lines == LineRule::check)
       expansion.warnings.emplace_back("no line has a limit, so there is nothing to check");

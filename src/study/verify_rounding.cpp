@@ -52,7 +52,7 @@ std::optional<double> PrintedSchedule::reach(const Violation& miss) const {
   };
   const std::size_t t = miss.period - 1;
   double sum = 0;
-  if (is_among(" balance island line interface ")) {
+  if (is_among(" balance island line contingency interface ")) {
     for (std::size_t i = 0; i < system_.units.size(); ++i) sum += room(t, i, -miss.side);
     return sum;
   }

@@ -20,7 +20,16 @@ def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
         *("pmin", "min_up", "min_down", "ramp_up", "ramp_down", "start_limit", "stop_limit"),
         *("must_run", "reserve", "line", "cap"),
         *("outage", "forced_status", "least_fuel", "storage", "min_energy", "final_energy"),
-        *("reserve_product", "award", "award_energy", "link", "island", "interface", "unserved"),
+        *(
+            "reserve_product",
+            "award",
+            "award_energy",
+            "link",
+            "island",
+            "interface",
+            "unserved",
+            "contingency",
+        ),
     }
 
 

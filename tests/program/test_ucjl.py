@@ -213,13 +213,20 @@ def outage_of(line, emergency_limit):
     return instance(limited, {"Contingencies": {"storm": {"Affected lines": [line]}}})
 
 
-def test_a_contingency_is_refused_only_where_it_may_matter(write):
+def test_a_contingency_holds_the_other_lines_to_their_emergency_limits(write):
     for harmless in (outage_of("l1", None), outage_of("l1", 150), outage_of("l2", 10)):
         assert commit(write("case.json", harmless))["cost"] == approx(2500)
-    for limit in (149, [100, 149]):
-        message = refusal("commit", write("case.json", outage_of("l1", limit)))
-        assert "/Contingencies/storm: contingencies cannot be modelled" in message
-        assert "l2" in message
+    for limit, moved in ((140, 10), ([90, 145], 15)):
+        assert commit(write("case.json", outage_of("l1", limit)))["objective"] == approx(2500 + 40 * moved)
+    cheap = merged(outage_of("l1", 140), lines(l2={"Flow limit penalty ($/MW)": 7}))
+    assert commit(write("case.json", cheap))["objective"] == approx(2500 + 7 * 10)
+
+
+def test_a_contingency_that_splits_the_network_is_named_and_left_out(write):
+    outages = {"storm": {"Affected lines": ["l1", "l1"]}, "tower": {"Affected lines": ["l1", "l2"]}}
+    result = commit(write("case.json", merged(outage_of("l1", 140), {"Contingencies": outages})))
+    assert result["objective"] == approx(2500 + 40 * 10)
+    assert result["warnings"] == ["left out of the contingencies, since the network would split: tower"]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ Findings line_findings(const Problem& problem, std::size_t t, std::span<const do
     const std::size_t line = network.line_of(flowgate);
     if (network.overload_prices[line] < unlimited) continue;
     const char* rule = line < network.circulating.size() ? "line" : "interface";
+    const std::optional<std::size_t> contingency = network.contingency_of(flowgate);
+    const char* too_much = contingency ? "more than its emergency limit" : "more than its limit";
     const double overload = std::abs(excess);
     const bool is_above = excess > 0;
     const double limit = is_above ? network.limit(t, flowgate).high : network.limit(t, flowgate).low;
@@ -23,12 +25,17 @@ Findings line_findings(const Problem& problem, std::size_t t, std::span<const do
     const bool is_least = is_above ? limit < 0 : limit > 0;
     const double nearest =
         round_toward(std::abs(limit) + (is_least ? -overload : overload), is_least ? -1 : 1);
-    findings.push_back({{rule, network.line_names[line], t + problem.first_period, overload, nearest},
-                        fmt::format("{} {} must carry {:.7g} MW {} of {:.10g} MW in period {}; the nearest "
-                                    "limit that works is {} MW",
-                                    rule, network.line_names[line], overload,
-                                    is_least ? "less than its least flow" : "more than its limit",
-                                    std::abs(limit), t + problem.first_period, nearest)});
+    Finding& found = findings.emplace_back(
+        Finding{{rule, network.line_names[line], t + problem.first_period, overload, nearest},
+                fmt::format("{} {} must carry {:.7g} MW {} of {:.10g} MW in period {}; the nearest "
+                            "limit that works is {} MW",
+                            rule, network.line_names[line], overload,
+                            is_least ? "less than its least flow" : too_much, std::abs(limit),
+                            t + problem.first_period, nearest)});
+    if (!contingency) continue;
+    found.shortfall.rule = "contingency";
+    found.shortfall.contingency = (*network.contingency_names)[*contingency];
+    found.text = fmt::format("after contingency {}, {}", found.shortfall.contingency, found.text);
   }
   return findings;
 }

@@ -223,6 +223,8 @@ Line MatpowerFile::line_of(std::size_t branch) const {
   const double rating = data.limit(6, "RATE_A");
   Line line{network_.buses[source.from].name, network_.buses[source.to].name, source.x * source.tap,
             rating == 0 ? unlimited : rating};
+  if (data.matrix.columns >= 8 && data.matrix.at(data.index, 7) > 0)
+    line.emergency_limit = data.limit(8, "RATE_C");
   const auto flow_at = [&](double degrees) {
     return network_.base_mva * (degrees - source.shift) * std::numbers::pi / 180 / line.x;
   };

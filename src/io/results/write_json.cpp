@@ -4,6 +4,7 @@
 
 #include "io/results/json_parts.hpp"
 #include "io/text/text_file.hpp"
+#include "model/bus_prices.hpp"
 #include "model/columns.hpp"
 
 namespace ecodispatch {
@@ -56,6 +57,20 @@ void write_flows(JsonWriter& json, std::string_view key, const std::vector<FlowR
   if (all.empty()) return;
   json.key(key).object([&] {
     for (const FlowResult& carried : all) json.key(carried.name).object([&] { write_flow(json, carried); });
+  });
+}
+
+void write_contingencies(JsonWriter& json, const Result& result) {
+  json.objects("contingencies", result.contingencies, [&](const ContingencyResult& entry) {
+    const Line& line = result.lines[entry.line].line;
+    std::vector<double> limits(entry.flow.size());
+    for (std::size_t t = 0; t < limits.size(); ++t) limits[t] = line.emergency_limit_in(t);
+    json.key("contingency").value(entry.contingency);
+    json.key("line").value(describe(line));
+    json.key("line_index").value(entry.line);
+    json.key("limit").value(limits);
+    json.key("flow").value(entry.flow);
+    if (!entry.price.empty()) json.key("price").value(entry.price);
   });
 }
 
@@ -123,7 +138,11 @@ void write_schedule(JsonWriter& json, const Result& result) {
       write_flow(json, entry);
     });
   }
-  if (!result.bus_prices.empty()) json.key("bus_prices").value(result.bus_prices);
+  if (!result.contingencies.empty()) write_contingencies(json, result);
+  if (!result.bus_prices.empty()) {
+    json.key("bus_prices").value(result.bus_prices);
+    json.key("congestion_prices").value(congestion_prices(result));
+  }
   write_flows(json, "links", result.links);
   write_flows(json, "interfaces", result.interfaces);
   if (!result.reserves.empty()) write_reserves(json, result.reserves);
@@ -151,11 +170,13 @@ template <typename Breach>
 void write_breach(JsonWriter& json, const Breach& breach) {
   json.key("rule").value(breach.rule);
   static const std::map<std::string, const char*> subjects = {
-      {"air", "region"}, {"cap", "cap"},      {"least_fuel", "cap"},
-      {"line", "line"},  {"link", "link"},    {"interface", "interface"},
-      {"island", "bus"}, {"unserved", "bus"}, {"reserve_product", "product"}};
+      {"air", "region"},      {"cap", "cap"},      {"least_fuel", "cap"},
+      {"line", "line"},       {"link", "link"},    {"interface", "interface"},
+      {"island", "bus"},      {"unserved", "bus"}, {"reserve_product", "product"},
+      {"contingency", "line"}};
   if (!breach.subject.empty())
     json.key(subjects.contains(breach.rule) ? subjects.at(breach.rule) : "unit").value(breach.subject);
+  if (!breach.contingency.empty()) json.key("contingency").value(breach.contingency);
   if (!breach.scenario.empty()) json.key("scenario").value(breach.scenario);
   if (breach.period > 0) json.key("period").value(breach.period);
   json.key("amount").value(breach.amount);

@@ -9,6 +9,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "io/csv/csv_writer.hpp"
 #include "io/text/text_file.hpp"
+#include "model/bus_prices.hpp"
 #include "model/columns.hpp"
 
 namespace ecodispatch {
@@ -20,7 +21,7 @@ bool holds_only_results(const std::filesystem::path& folder) {
   constexpr std::string_view names =
       " summary.csv power.csv on.csv periods.csv unit_totals.csv caps.csv flows.csv bus_prices.csv "
       "stored.csv concentrations.csv flow_prices.csv overloads.csv unserved.csv charging.csv spilled.csv "
-      "awards.csv reserve_prices.csv missing_reserves.csv "
+      "awards.csv reserve_prices.csv missing_reserves.csv congestion_prices.csv contingency_flows.csv "
       "scenario_power.csv frontier.csv violations.csv mixes.csv ";
   std::error_code failure;
   for (const auto& entry : std::filesystem::directory_iterator(folder, failure)) {
@@ -109,6 +110,35 @@ CsvWriter awards_table(const Actions& actions) {
   return table;
 }
 
+/// A row for each contingency, line and period. It is not named as the table of a case is.
+CsvWriter contingency_flows_table(const Result& result) {
+  std::vector<std::string> contingencies;
+  std::vector<std::string> lines;
+  std::vector<double> periods;
+  std::vector<double> flows;
+  std::vector<double> limits;
+  std::vector<double> prices;
+  for (const ContingencyResult& entry : result.contingencies) {
+    const Line& line = result.lines[entry.line].line;
+    for (std::size_t t = 0; t < entry.flow.size(); ++t) {
+      contingencies.push_back(entry.contingency);
+      lines.push_back(describe(line));
+      periods.push_back(static_cast<double>(t + 1));
+      flows.push_back(entry.flow[t]);
+      limits.push_back(line.emergency_limit_in(t));
+      prices.push_back(in_period(entry.price, t, NAN));
+    }
+  }
+  CsvWriter table;
+  table.add("contingency", std::move(contingencies));
+  table.add("line", std::move(lines));
+  table.add("period", periods);
+  table.add("flow", flows);
+  table.add("limit", limits);
+  table.add("price", prices);
+  return table;
+}
+
 void add_schedule(const Result& result, Tables& tables) {
   const std::size_t periods = result.demand.size();
   const auto by_period = [&](const char* name) -> CsvWriter& {
@@ -142,6 +172,8 @@ void add_schedule(const Result& result, Tables& tables) {
   }
   tables["awards"] = awards_table(result.schedule.actions);
   for (const auto& [bus, prices] : result.bus_prices) by_period("bus_prices").add(bus, prices);
+  for (const auto& [bus, prices] : congestion_prices(result)) by_period("congestion_prices").add(bus, prices);
+  tables["contingency_flows"] = contingency_flows_table(result);
   for (const auto& [store, energy] : result.stored) by_period("stored").add(store, energy);
   for (std::size_t k = 0; result.air && k < result.air->regions.size(); ++k)
     by_period("concentrations").add(result.air->regions[k].name, result.air->regions[k].concentration);
@@ -210,6 +242,8 @@ void save_tables(const std::filesystem::path& folder, const Verdict& verdict) {
                  }));
   violations.add("amount", numbers_of(all, &Violation::amount));
   violations.add("limit", numbers_of(all, &Violation::limit));
+  if (std::ranges::count(all, "contingency", &Violation::rule) > 0)
+    violations.add("contingency", column_of<std::string>(all, &Violation::contingency));
   const CsvWriter summary = summary_of({{"feasible", verdict.feasible() ? "yes" : "no"},
                                         {"optimality", std::string(to_string(verdict.optimality))},
                                         {"note", verdict.note}},

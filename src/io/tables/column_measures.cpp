@@ -61,6 +61,8 @@ constexpr auto all_table_kinds = std::to_array<TableKind>({
     {"line_limits", "period", true},
     {"min_flows", "period", true},
     {"max_flows", "period", true},
+    {"contingencies", "line", true},
+    {"emergency_limits", "period", true},
 });
 
 constexpr std::string_view unit_tables = "units candidates";
@@ -97,7 +99,7 @@ constexpr auto all_column_measures = std::to_array<ColumnMeasure>({
     {unit_tables, "self_discharge", "share/h"},
 
     {"demand loads renewables renewable_minimums availability minimums inflows reserve_requirements "
-     "scenario_series line_limits min_flows max_flows",
+     "scenario_series line_limits min_flows max_flows emergency_limits",
      "", "MW", Also::energy},
     {"min_energy max_energy", "", "MWh"},
     {"fuel_prices", "", "money/fuel"},
@@ -127,6 +129,7 @@ constexpr auto all_column_measures = std::to_array<ColumnMeasure>({
     {path_tables, "limit min_flow max_flow offset", "MW"},
     {path_tables, "overload_price cost", "money/MWh"},
     {"lines", "x", "any"},
+    {"lines", "emergency_limit", "MW"},
     {"interface_lines", "weight", "share"},
     {"reserve_products", "requirement", "MW"},
     {"reserve_products", "shortfall_price", "money/MWh"},
@@ -189,6 +192,9 @@ constexpr auto all_synonyms = std::to_array<ColumnSynonyms>({
     {path_tables, "to", "tobus tbus tonode"},
     {path_tables, "x", "reactance"},
     {path_tables, "limit", "rating capacity"},
+    {"lines", "emergency_limit", "emergencyrating"},
+    {"contingencies", "contingency", "name outage"},
+    {"contingencies", "line", "branch"},
 });
 
 }  // namespace

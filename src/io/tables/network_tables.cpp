@@ -1,9 +1,12 @@
-// lines.csv, links.csv, interfaces.csv, interface_lines.csv and isolated_buses.csv.
+// lines.csv, links.csv, interfaces.csv, interface_lines.csv, contingencies.csv and isolated_buses.csv.
 #include <algorithm>
 #include <set>
 
+#include "io/tables/contingency_tables.hpp"
 #include "io/tables/tables.hpp"
 #include "io/text/words.hpp"
+#include "model/columns.hpp"
+#include "model/contingencies.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -24,22 +27,35 @@ void require_new_name(const CsvReader& table, const std::string& name, std::set<
     throw Error(table.where("name"), fmt::format("an earlier row is named '{}' too", name));
 }
 
+std::size_t line_named_in(const CsvReader& table, const std::multimap<std::string, std::size_t>& lines) {
+  const std::string name = table.word("line");
+  if (lines.count(name) == 1) return lines.find(name)->second;
+  if (lines.contains(name))
+    throw Error(table.where("line"),
+                "more than one line has this name; give each its own in the column name");
+  const auto names = column_of<std::string>(lines, [](const auto& entry) { return entry.first; });
+  throw Error(table.where("line"), fmt::format("there is no line '{}'{}", name, suggestion(name, names)));
+}
+
 }  // namespace
 
 void read_lines(CsvReader& table, Case& system) {
-  table.allow_only({"name", "from", "to", "x", "limit", "offset", "min_flow", "max_flow", "overload_price"});
+  table.allow_only({"name", "from", "to", "x", "limit", "offset", "min_flow", "max_flow", "overload_price",
+                    "emergency_limit"});
   const std::size_t from = table.require("from");
   const std::size_t to = table.require("to");
   const std::size_t reactance = table.require("x");
   std::set<std::string> seen;
   table.for_each_row([&] {
-    const Line& line = add_path(table, system.lines,
-                                {.from = std::string(table.text(from)),
-                                 .to = std::string(table.text(to)),
-                                 .x = table.number(reactance),
-                                 .offset = table.number_or("offset", 0),
-                                 .name = optional_text(table, "name"),
-                                 .overload_price = table.optional_number(table.find("overload_price"))});
+    Line& line = add_path(table, system.lines,
+                          {.from = std::string(table.text(from)),
+                           .to = std::string(table.text(to)),
+                           .x = table.number(reactance),
+                           .offset = table.number_or("offset", 0),
+                           .name = optional_text(table, "name"),
+                           .overload_price = table.optional_number(table.find("overload_price"))});
+    if (const auto limit = table.optional_number(table.find("emergency_limit")))
+      line.emergency_limit = emergency_limit_from(*limit);
     require_sound(table, line_fault(line));
     require_new_name(table, line.name, seen);
   });
@@ -100,6 +116,28 @@ void read_interface_lines(CsvReader& table, Case& system) {
                   fmt::format("there is no line or link '{}'{}", line,
                               suggestion(line, std::vector(paths.begin(), paths.end()))));
     interface->second->members.push_back({line, table.number_or("weight", 1)});
+  });
+}
+
+void read_contingencies(CsvReader& table, Case& system) {
+  table.allow_only({"contingency", "line"});
+  std::multimap<std::string, std::size_t> lines;
+  for (const Line& line : system.lines) lines.emplace(describe(line), lines.size());
+  const NetworkCuts cuts(system.lines);
+  std::map<std::string, std::size_t> numbers;
+  table.for_each_row([&] {
+    const std::size_t line = line_named_in(table, lines);
+    std::string name = optional_text(table, "contingency");
+    if (name.empty()) name = describe(system.lines[line]);
+    const auto [number, is_new] = numbers.try_emplace(name, numbers.size());
+    if (numbers.size() > most::contingencies)
+      throw Error({table.where().file}, "the table has more than 500,000 contingencies, which is the limit");
+    if (is_new) system.contingencies.push_back({name});
+    std::vector<std::size_t> lost = system.contingencies[number->second].lines;
+    lost.push_back(line);
+    if (const auto cause = outage_fault(system.lines, lost, cuts))
+      throw Error(table.where("line"), fmt::format("contingency {} {}", name, *cause));
+    system.contingencies[number->second].lines = std::move(lost);
   });
 }
 

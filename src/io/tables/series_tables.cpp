@@ -1,8 +1,11 @@
 #include "io/tables/series_tables.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <utility>
 
+#include "io/tables/contingency_tables.hpp"
 #include "io/tables/tables.hpp"
 #include "model/columns.hpp"
 
@@ -92,6 +95,24 @@ void read_flow_series(CsvReader& table, std::vector<double> FlowSeries::*series,
   for (Link& link : system.links) add_flow_target(targets, link.name, link, series);
   for (Interface& interface : system.interfaces) add_flow_target(targets, interface.name, interface, series);
   read_columns(table, targets, "line, link or interface", calendar, system);
+}
+
+void read_emergency_limits(CsvReader& table, Calendar& calendar, Case& system) {
+  Targets targets;
+  for (Line& line : system.lines) {
+    targets.emplace(describe(line), Target{&line.emergency_limits, NAN, [&line](std::size_t t) {
+                                             return line.emergency_limits[t] < 0
+                                                        ? std::optional(Fault{"", "must be 0 or more"})
+                                                        : std::nullopt;
+                                           }});
+  }
+  read_columns(table, targets, "line", calendar, system);
+  for (Line& line : system.lines) {
+    std::vector<double> limits = std::exchange(line.emergency_limits, {});
+    for (std::size_t t = 0; t < limits.size(); ++t)
+      limits[t] = std::isnan(limits[t]) ? line.emergency_limit_in(t) : emergency_limit_from(limits[t]);
+    line.emergency_limits = std::move(limits);
+  }
 }
 
 void read_reserve_requirements(CsvReader& table, Calendar& calendar, Case& system) {

@@ -112,7 +112,7 @@ Case read_instance(const JsonPlace& top, std::size_t bytes, const ReadOptions& o
   read_buses(top["Buses"], reading);
   read_units(top, reading);
   if (!options.demand) read_reserves(top, reading);
-  read_network(top, reading, options.demand);
+  read_network(top, reading);
   return std::move(reading.system());
 }
 

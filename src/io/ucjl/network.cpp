@@ -7,6 +7,7 @@
 
 #include "io/ucjl/reading.hpp"
 #include "io/unreached_buses.hpp"
+#include "model/contingencies.hpp"
 #include "model/faults/faults.hpp"
 #include "model/limits.hpp"
 
@@ -97,14 +98,31 @@ Contingency contingency_of(const JsonPlace& record, const LineNumbers& lines) {
   const JsonPlace affected = record[key];
   for (const JsonPlace& line : affected.elements()) {
     if (!lines.contains(line.text())) line.fail(fmt::format("there is no line '{}'", line.text()));
-    contingency.lines.push_back(lines.at(line.text()));
+    if (std::ranges::count(contingency.lines, lines.at(line.text())) == 0)
+      contingency.lines.push_back(lines.at(line.text()));
+    if (contingency.lines.size() > most::lines_lost_together) affected.fail("the limit is 100 lines");
   }
   return contingency;
 }
 
+/// The format allows those that split the network, which no outputs could survive unchanged.
+void read_outages(const JsonPlace& top, const LineNumbers& lines, Case& system) {
+  const NetworkCuts cuts(system.lines);
+  std::vector<std::string> splitting;
+  for_each_in(top, "Contingencies", [&](const JsonPlace& record) {
+    Contingency contingency = contingency_of(record, lines);
+    if (cuts.is_split_by(contingency.lines)) {
+      splitting.push_back(contingency.name);
+    } else if (!contingency.lines.empty()) {
+      system.contingencies.push_back(std::move(contingency));
+    }
+  });
+  warn_of_splits(splitting, system);
+}
+
 }  // namespace
 
-void read_network(const JsonPlace& top, Reading& reading, std::optional<double> /*other_demand*/) {
+void read_network(const JsonPlace& top, Reading& reading) {
   Case& system = reading.system();
   if (top.has("Transmission lines") && top.has("Branches"))
     top["Branches"].fail("the file also has Transmission lines; keep one");
@@ -118,10 +136,7 @@ void read_network(const JsonPlace& top, Reading& reading, std::optional<double> 
   for_each_in(top, "Interfaces", [&](const JsonPlace& record) {
     system.interfaces.push_back(interface_of(record, lines, reading));
   });
-  for_each_in(top, "Contingencies", [&](const JsonPlace& record) {
-    Contingency contingency = contingency_of(record, lines);
-    if (!contingency.lines.empty()) system.contingencies.push_back(std::move(contingency));
-  });
+  read_outages(top, lines, system);
 }
 
 }  // namespace ecodispatch::ucjl

@@ -88,6 +88,6 @@ void for_each_in(const JsonPlace& parent, std::string_view key, Visit visit) {
 [[nodiscard]] Unit storage_unit(const JsonPlace& record, Reading& reading);
 /// These two need the loads and the units.
 void read_reserves(const JsonPlace& top, Reading& reading);
-void read_network(const JsonPlace& top, Reading& reading, std::optional<double> other_demand);
+void read_network(const JsonPlace& top, Reading& reading);
 
 }  // namespace ecodispatch::ucjl

@@ -42,6 +42,7 @@ const char* detailed_network_of(const Case& system) {
   if (!system.interfaces.empty()) return "interfaces.csv";
   for (const Line& line : system.lines) {
     if (!line.series.empty()) return "limits of lines by period";
+    if (!line.emergency_limits.empty() && !system.contingencies.empty()) return "emergency_limits.csv";
     if (line.overload_price) return "overload_price";
   }
   return system.has_network() && std::ranges::max(islands_of(system)) > 0 ? "islands" : nullptr;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/bus_prices.hpp"
 #include "report/html/pages.hpp"
 #include "report/html/timeline.hpp"
 #include "report/series.hpp"
@@ -78,10 +79,24 @@ void add_congestion_chart(Page& page, const Result& result) {
     if (periods_above_zero(price) > 0 && highest_of(price) > highest_of(prices[name])) prices[name] = price;
   };
   for (const LineResult& entry : result.lines) add("line " + describe(entry.line), entry.price);
+  for (const ContingencyResult& entry : result.contingencies)
+    add(fmt::format("line {} after {}", describe(result.lines[entry.line].line), entry.contingency),
+        entry.price);
   for (const FlowResult& entry : result.links) add("link " + entry.name, entry.price);
   for (const FlowResult& entry : result.interfaces) add("interface " + entry.name, entry.price);
   add_series_chart(page, "Congestion", "What one more MW of each limit that binds would save.", "Per MWh",
                    prices);
+}
+
+void add_bus_congestion_chart(Page& page, const Result& result) {
+  NamedSeries parts;
+  for (const auto& [bus, prices] : congestion_prices(result)) {
+    auto part = column_of<double>(prices, [](std::optional<double> price) { return price.value_or(0); });
+    if (std::ranges::any_of(part, [](double price) { return std::abs(price) > least_reported; }))
+      parts["bus " + bus] = std::move(part);
+  }
+  add_series_chart(page, "Bus prices less energy",
+                   "A bus's price is lambda, for energy, plus this part for congestion.", "Per MWh", parts);
 }
 
 void add_transfer_chart(Page& page, const Result& result) {
@@ -142,6 +157,7 @@ void add_shortfall_charts(Page& page, const std::vector<PricedShortfall>& shortf
 
 void add_system_charts(Page& page, const Result& result, const Case& system) {
   add_congestion_chart(page, result);
+  add_bus_congestion_chart(page, result);
   add_transfer_chart(page, result);
   add_reserve_sections(page, result);
   add_reservoir_charts(page, result, system);

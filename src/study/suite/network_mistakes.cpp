@@ -38,6 +38,14 @@ void add_import_limit(D d) {
   d.system.interfaces = {{"import", {{"2-3", 1}, {"3-1", -1}}, d.random.whole(90, 140)}};
 }
 
+/// Without the two circuits from 2 to 3, all that the load's bus imports takes the last line of the ring.
+void add_tower_outage(D d) {
+  add_loop(d);
+  d.system.lines.back().emergency_limit = d.system.lines.back().limit + d.random.whole(10, 40);
+  d.system.lines.push_back({.from = "2", .to = "3", .x = 0.1, .name = "twin"});
+  d.system.contingencies = {{"tower", {1, 3}}};
+}
+
 }  // namespace
 
 std::vector<Mistake> mistakes_of_networks() {
@@ -83,6 +91,14 @@ std::vector<Mistake> mistakes_of_networks() {
          d.system.shortfall_prices.unserved_at["west"] = d.random.whole(22, 28);
        },
        [](D d) { d.system.shortfall_prices.unserved = d.system.shortfall_prices.unserved_at.at("west"); }},
+      {"contingency", "contingency", "keeps the lines' limits only while all are in service",
+       add_tower_outage, [](D d) { d.system.contingencies.clear(); }},
+      {"joint_outage", "contingency", "takes the lines of a contingency out one at a time", add_tower_outage,
+       [](D d) {
+         d.system.contingencies = {{"first", {1}}, {"second", {3}}};
+       }},
+      {"emergency_limit", "optimality", "holds a line to its normal limit after a contingency",
+       add_tower_outage, [](D d) { d.system.lines[2].emergency_limit.reset(); }},
   };
 }
 

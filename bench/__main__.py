@@ -6,6 +6,7 @@ import sys
 
 SUITES = (
     "scaling",
+    "many_caps",
     "real_time",
     "nonlinear",
     "commitment",

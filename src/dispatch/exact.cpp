@@ -2,28 +2,13 @@
 
 #include "dispatch/coupling.hpp"
 #include "dispatch/methods.hpp"
-#include "dispatch/prices/price_search.hpp"
+#include "dispatch/prices/by_prices.hpp"
 #include "dispatch/program/interior.hpp"
 #include "dispatch/program/simplex.hpp"
 #include "dispatch/program/transcription.hpp"
 
 namespace ecodispatch {
 namespace {
-
-Solution solve_periods_apart(const Problem& problem, const Settings& settings) {
-  PriceSearch search(problem, settings);
-  if (search.limits.empty()) {
-    const DualPoint point = search.dispatch.at({}, settings.trace);
-    return point.solved ? search.finish(point) : Solution{};
-  }
-  Solution solution = newton_on_prices(search);
-  if (solution.outcome == Outcome::failed && !problem.losses &&
-      search.limits.size() <= most_limits_for_cuts) {
-    solution = cuts_on_prices(search);
-  }
-  if (search.trace) settings.trace->push_back(std::move(*search.trace));
-  return solution;
-}
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {

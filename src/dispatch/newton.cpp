@@ -159,7 +159,9 @@ TraceTable NewtonRaphson::trace_table() const {
 std::vector<double> NewtonRaphson::trace_row(int iteration, const ProgramPoint& point, double error) const {
   std::vector<double> row = {static_cast<double>(iteration), at_.objective, std::sqrt(error),
                              point.y[transcription_.balance_row(0)]};
-  for (const CouplingRow& cap : problem_.limits()) row.push_back(0 - point.y[transcription_.row_of(cap)]);
+  const std::vector<double> duals = transcription_.duals(point);
+  for (const CouplingRow& cap : problem_.limits())
+    row.push_back(0 - duals[problem_.periods() + (&cap - problem_.rows.data())]);
   for (std::size_t i = 0; traces_outputs() && i < problem_.units(); ++i) {
     if (problem_.on(0, i) != 0) row.push_back(point.x[transcription_.output(0, i)]);
   }

@@ -12,7 +12,10 @@ struct Entry {
   double value;
 };
 
-/// Solves symmetric positive definite systems that share one pattern. Keeps Eigen out of other files.
+class SupernodalCholesky;
+
+/// Solves symmetric positive definite systems that share one pattern: column by column, or in dense panels
+/// where the factor fills in. Keeps Eigen out of other files.
 class SparseCholesky {
  public:
   /// `entries` is the lower triangle, with every diagonal entry; repeated entries add up.
@@ -29,6 +32,7 @@ class SparseCholesky {
  private:
   struct State;
   std::unique_ptr<State> state_;
+  std::unique_ptr<SupernodalCholesky> panels_;  ///< Takes the place of `state_`.
 };
 
 }  // namespace ecodispatch

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dispatch/infeasible/explain.hpp"
+#include "problem/cap_groups.hpp"
 #include "problem/derive.hpp"
 
 namespace ecodispatch {
@@ -80,8 +81,10 @@ void add_elastic_limits(const Problem& from, Problem& to) {
 Findings exceeded_limits(Problem& elastic, const Commitment& on, const Grid<double>& power) {
   elastic = under(std::move(elastic), on);
   Findings findings;
-  for (const CouplingRow& limit : elastic.limits()) {
-    const double emitted = elastic.activity(limit, power);
+  const std::vector<double> capped = capped_amounts(elastic, power);  // The caps are the first limits.
+  for (std::size_t k = 0; k < elastic.limits().size(); ++k) {
+    const CouplingRow& limit = elastic.limits()[k];
+    const double emitted = k < capped.size() ? capped[k] : elastic.activity(limit, power);
     if (emitted > limit.bounds.high + 1e-8 * elastic.scale_of(limit))
       findings.push_back(limit_finding(elastic, limit, emitted, " with the other caps held"));
   }

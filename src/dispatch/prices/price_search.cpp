@@ -5,8 +5,10 @@
 
 namespace ecodispatch {
 
-PriceSearch::PriceSearch(const Problem& to_solve, const Settings& settings)
-    : problem(to_solve), dispatch(to_solve, settings.threads), ceiling(to_solve.switching_cost) {
+PriceSearch::PriceSearch(const Problem& to_solve, std::vector<Limit> stated, const Settings& settings)
+    : problem(to_solve),
+      dispatch(to_solve, std::move(stated), settings.threads),
+      ceiling(to_solve.switching_cost) {
   if (limits.empty()) return;
   const auto periods = static_cast<double>(problem.periods());
   std::vector<double> most_emitted(problem.pollutants.size());

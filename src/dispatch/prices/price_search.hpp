@@ -8,7 +8,7 @@ namespace ecodispatch {
 
 /// What the two searches for the limits' prices share.
 struct PriceSearch {
-  PriceSearch(const Problem& to_solve, const Settings& settings);
+  PriceSearch(const Problem& to_solve, std::vector<Limit> stated, const Settings& settings);
 
   /// Dispatches at these prices, and keeps the point in the trace and, unless it is rough, in `history`.
   DualPoint evaluate(std::span<const double> prices, Accuracy accuracy = Accuracy::full);

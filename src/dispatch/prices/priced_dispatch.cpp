@@ -7,11 +7,6 @@
 #include <utility>
 
 namespace ecodispatch {
-namespace {
-
-constexpr std::size_t block_periods = 56;
-
-}  // namespace
 
 /// Aligned so that two threads never write to one cache line.
 struct alignas(64) PricedDispatch::Block {
@@ -26,9 +21,8 @@ struct alignas(64) PricedDispatch::Block {
 };
 
 struct PricedDispatch::Worker {
-  Worker(const Pieces& pieces, const Problem& problem)
-      : solver(pieces, problem.losses,
-               problem.rows_of(RowKind::cap).empty() ? Responses::none : Responses::wanted) {}
+  Worker(const Pieces& pieces, const Problem& problem, bool has_limits)
+      : solver(pieces, problem.losses, has_limits ? Responses::wanted : Responses::none) {}
 
   PeriodSolver solver;
   CurveTable priced;
@@ -40,9 +34,9 @@ struct PricedDispatch::Worker {
   std::size_t period = 0;                                           ///< Whose objective it has.
 };
 
-PricedDispatch::PricedDispatch(const Problem& problem, int threads)
+PricedDispatch::PricedDispatch(const Problem& problem, std::vector<Limit> limits, int threads)
     : problem_(problem),
-      limits_(caps_of(problem)),
+      limits_(std::move(limits)),
       pieces_(problem),
       objective_(pieces_.objective()),
       stretches_(stretches(limits_, problem.periods())),
@@ -50,14 +44,14 @@ PricedDispatch::PricedDispatch(const Problem& problem, int threads)
           problem.periods() * problem.units() * (problem.losses ? problem.units() : 1), threads))),
       multipliers_(problem.periods()) {
   for (std::size_t s = 0; s < stretches_.size(); ++s) {
-    const std::size_t limits = stretches_[s].limits.size();
+    const std::size_t depth = stretches_[s].limits.size();
     for (std::size_t begin = stretches_[s].begin; begin < stretches_[s].end; begin += block_periods) {
       const std::size_t end = std::min(begin + block_periods, stretches_[s].end);
       blocks_.push_back({.stretch = s,
                          .begin = begin,
                          .end = end,
-                         .sums = Vector(limits * (limits + 3) / 2),
-                         .drift = Vector(limits * (end - begin))});
+                         .sums = Vector(depth * (depth + 3) / 2),
+                         .drift = Vector(depth * (end - begin))});
     }
   }
   workers_.resize(std::min(workers_.size(), blocks_.size()));
@@ -138,7 +132,7 @@ DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTa
                              Accuracy accuracy) {
   accuracy_ = accuracy;
   const auto work = [&](std::size_t thread, Block& block) {
-    if (!workers_[thread]) workers_[thread] = std::make_unique<Worker>(pieces_, problem_);
+    if (!workers_[thread]) workers_[thread] = std::make_unique<Worker>(pieces_, problem_, !limits_.empty());
     run(*workers_[thread], block, prices, trace);
   };
   if (workers_.size() == 1 || trace != nullptr) {

@@ -25,7 +25,9 @@ struct DualPoint {
 /// threads, in blocks that do not depend on the number of threads, so neither does the answer.
 class PricedDispatch {
  public:
-  PricedDispatch(const Problem& problem, int threads);
+  static constexpr std::size_t block_periods = 56;
+
+  PricedDispatch(const Problem& problem, std::vector<Limit> limits, int threads);
   PricedDispatch(const PricedDispatch&) = delete;
   PricedDispatch& operator=(const PricedDispatch&) = delete;
   ~PricedDispatch();

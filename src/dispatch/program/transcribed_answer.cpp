@@ -4,6 +4,7 @@
 
 #include "dispatch/program/transcription.hpp"
 #include "model/columns.hpp"
+#include "problem/cap_groups.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -58,10 +59,17 @@ std::optional<double> Transcription::marginal_price(const ProgramPoint& point, c
   return cheapest < unlimited ? std::optional(multiplier + std::max(cheapest, 0.0)) : std::nullopt;
 }
 
+std::vector<double> Transcription::duals(const ProgramPoint& point) const {
+  auto all = column_of<double>(rows_, [&](std::size_t row) { return row != none ? point.y[row] : 0; });
+  for (std::size_t k = 0; k < windows_.size(); ++k) {
+    const double next = k + 1 < windows_.size() && windows_[k + 1].follows ? point.y[windows_[k + 1].row] : 0;
+    all[problem_.periods() + windows_[k].cap] = point.y[windows_[k].row] - next;
+  }
+  return all;
+}
+
 Multipliers Transcription::multipliers(const ProgramPoint& point) const {
-  return multipliers_of(problem_, scope_.lines, column_of<double>(rows_, [&](std::size_t row) {
-                          return row != none ? point.y[row] : 0;
-                        }));
+  return multipliers_of(problem_, scope_.lines, duals(point));
 }
 
 // An interior point leaves a trace of a price on rows that are slack.
@@ -100,9 +108,10 @@ Solution Transcription::solution(const ProgramPoint& point) const {
   if (scope_.ranges != nullptr) prices.emplace(problem_).set(all);
   for (std::size_t t = 0; t < problem_.periods(); ++t)
     solution.lambda.push_back(marginal_price(point, solution.power, prices ? &*prices : nullptr, t));
+  const std::vector<double> emitted = capped_amounts(problem_, solution.power);
   for (const CouplingRow& cap : problem_.rows_of(RowKind::cap)) {
     const bool is_slack =
-        problem_.activity(cap, solution.power) < cap.bounds.high - 1e-6 * problem_.scale_of(cap);
+        emitted[solution.limit_prices.size()] < cap.bounds.high - 1e-6 * problem_.scale_of(cap);
     solution.limit_prices.push_back(is_slack ? 0 : 0 - all.rows[&cap - problem_.rows.data()]);
   }
   return solution;

@@ -28,7 +28,9 @@ Transcription::Transcription(const Problem& problem, const Scope& scope)
       for (const bool is_up : {true, false}) add_awards(t, i, is_up);
     }
   }
-  for (const CouplingRow& row : problem.rows) rows_.push_back(add_coupling_row(row));
+  const std::vector<bool> is_window = add_windows();
+  for (std::size_t k = 0; k < problem.rows.size(); ++k)
+    rows_.push_back(is_window[k] ? none : add_coupling_row(problem.rows[k]));
   const std::size_t first_line = program_.rows();
   add_lines();
   if (problem.periods() == 1 && !problem.losses) program_.dense_rows = program_.rows() - first_line;

@@ -33,14 +33,12 @@ class Transcription {
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] Solution solution(const ProgramPoint& point) const;
   [[nodiscard]] Multipliers multipliers(const ProgramPoint& point) const;
+  /// Of the balances, of Problem::rows and of the lines, with whatever sign the point gives them.
+  [[nodiscard]] std::vector<double> duals(const ProgramPoint& point) const;
 
   /// The variable of a unit that is on.
   [[nodiscard]] std::size_t output(std::size_t t, std::size_t i) const { return output_(t, i); }
   [[nodiscard]] std::size_t balance_row(std::size_t t) const { return rows_[t]; }
-  /// For one of Problem::rows.
-  [[nodiscard]] std::size_t row_of(const CouplingRow& row) const {
-    return rows_[problem_.periods() + (&row - problem_.rows.data())];
-  }
 
  private:
   static constexpr std::size_t none = SIZE_MAX;
@@ -49,6 +47,13 @@ class Transcription {
   struct Sum {
     std::vector<Program::Term> terms{};
     double constant = 0;
+  };
+
+  /// A cap among many that overlap: see transcribed_windows.cpp.
+  struct Window {
+    std::size_t cap;  ///< In Problem::rows.
+    std::size_t row;
+    bool follows;  ///< Whether the row is the difference from the window before.
   };
 
   [[nodiscard]] bool is_ramped(std::size_t t, std::size_t i) const;
@@ -76,6 +81,12 @@ class Transcription {
   std::size_t add_coupling_row(const CouplingRow& row);
   void add_lines();
 
+  /// Returns which of Problem::rows it has dealt with.
+  std::vector<bool> add_windows();
+  void add_window_group(std::span<const std::size_t> group);
+  /// Returns a variable that equals the term over the periods [begin, end).
+  std::size_t add_stretch(Term term, std::size_t begin, std::size_t end);
+
   /// How far above the price one more MW of this output would cost; infinite if the program lets it go no
   /// higher.
   [[nodiscard]] double premium(const ProgramPoint& point, std::size_t t, std::size_t i) const;
@@ -93,6 +104,7 @@ class Transcription {
   Grid<std::size_t> output_;  ///< With all of Problem::columns().
   Grid<std::size_t> first_piece_;
   std::vector<std::size_t> rows_;  ///< Of the balances, of Problem::rows and of the lines; or `none`.
+  std::vector<Window> windows_;
   double capacity_ = 0;
 };
 

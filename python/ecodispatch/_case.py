@@ -14,7 +14,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 WHOLE_FILES = ("case.m", "case.json")
-PLAIN = {"demand": None, "period_minutes": 60, "company": None, "wind_seed": None, "limits": None}
+PLAIN = {
+    "demand": None,
+    "period_minutes": 60,
+    "company": None,
+    "wind_seed": None,
+    "limits": None,
+    "n_1": False,
+}
 
 
 def files_in(path: Path) -> dict[str, bytes]:
@@ -38,7 +45,8 @@ def load(files: dict[str, bytes], options: dict[str, Any]) -> _core.Case:
 class Case:
     """What is to be scheduled. It cannot change, and does not depend on the files that it came from.
 
-    Each keyword is a table of the case format, such as `units=frame` for units.csv.
+    Each keyword is a table of the case format, such as `units=frame` for units.csv. `n_1` makes the
+    loss of each single line a contingency.
     """
 
     # The text of the tables is what is pickled, since every later release reads it.
@@ -46,13 +54,20 @@ class Case:
     _options: dict[str, Any]
     _native: _core.Case
 
-    def __init__(self, *, period_minutes: float = 60, note: str = "", **tables: Table) -> None:
+    def __init__(
+        self, *, period_minutes: float = 60, note: str = "", n_1: bool = False, **tables: Table
+    ) -> None:
         files = {f"{name.lower()}.csv": csv_of(name, table) for name, table in tables.items()}
         notes = {"note.txt": note.encode()} if note else {}
-        self.__setstate__({"files": files | notes, "options": {"period_minutes": period_minutes}})
+        self.__setstate__({"files": files | notes, "options": {"period_minutes": period_minutes, "n_1": n_1}})
 
     def replace(
-        self, *, wind_seed: int | None = None, period_minutes: float | None = None, **tables: Table | None
+        self,
+        *,
+        wind_seed: int | None = None,
+        period_minutes: float | None = None,
+        n_1: bool | None = None,
+        **tables: Table | None,
     ) -> Case:
         """A copy with other tables, without those given as None, or with its wind drawn from another seed.
 
@@ -80,6 +95,8 @@ class Case:
             options["wind_seed"] = wind_seed
         if period_minutes is not None:
             options["period_minutes"] = period_minutes
+        if n_1 is not None:
+            options["n_1"] = n_1
         copy = Case.__new__(Case)
         copy.__setstate__({"files": files, "options": options})
         return copy
@@ -133,16 +150,17 @@ def read_case(
     limits: str | os.PathLike[str] | None = None,
     period_minutes: float = 60,
     company: str | None = None,
+    n_1: bool = False,
 ) -> Case:
     """Reads a folder of CSV tables, a workbook, a table of units, or a file of another tool.
 
     Those are MATPOWER, pglib-uc and UnitCommitment.jl.
     `demand` makes it one period of so many MW, `limits` is a file in place of limits.csv, and `company`
-    keeps only that company's units and shares.
+    keeps only that company's units and shares. `n_1` makes the loss of each single line a contingency.
     """
     source = Path(path)
     case = Case.__new__(Case)
-    case._options = {"demand": demand, "period_minutes": period_minutes, "company": company}
+    case._options = {"demand": demand, "period_minutes": period_minutes, "company": company, "n_1": n_1}
     given = {"limits": None if limits is None else os.fspath(limits)}
     case._native = _core.read_case(str(source), **PLAIN | case._options | given)
     if tables := files_in(source):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ecodispatch._case import Case
@@ -70,15 +71,22 @@ def case_of(draft: Draft, note: str) -> Case:
         raise Error(f"{owners[error.file][error.row - 2]}: {error.cause}", SOURCE, 0, error.column) from None
 
 
-def from_pypsa(network: Any) -> tuple[Case, Solution | None]:
+def from_pypsa(
+    network: Any, branch_outages: Iterable[str | tuple[str, str]] = ()
+) -> tuple[Case, Solution | None]:
     """The case of a `pypsa.Network`, and any solution. Raises Error for what has no counterpart here.
 
     Where the case differs from the problem that PyPSA solves, a warning says how, and so does its note.
+    `branch_outages` are as those of `optimize_security_constrained`: names of lines, or pairs of a component
+    and a name, such as `network.passive_branches().index`.
     """
+    from ecodispatch._pypsa_network import add_outages
     from ecodispatch._pypsa_solution import solution_of, solve_remarks
 
     draft = draft_of(network)
-    remarks = draft.remarks + solve_remarks(network)
+    outages = [("Line", outage) if isinstance(outage, str) else outage for outage in branch_outages]
+    add_outages(draft, outages)
+    remarks = draft.remarks + solve_remarks(network, has_outages=bool(outages))
     case = case_of(draft, "\n".join([f"Converted from PyPSA: {network.name}", *remarks]))
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)

@@ -10,7 +10,9 @@ from typing import Any
 import networkx  # type: ignore[import-untyped]
 import numpy as np
 
+from ecodispatch._error import Error
 from ecodispatch._pypsa_draft import Asset, Draft, Path, Row, Series, bus_label
+from ecodispatch._pypsa_support import SOURCE
 
 
 def ends_of(branch: Asset) -> Row:
@@ -70,6 +72,32 @@ def add_branches(draft: Draft, carriers: Any) -> None:
         else:
             row = ends_of(branch) | {"x": impedance, "offset": -shift_of(branch) / impedance}
             draft.add_path(Path(branch, "lines", row, low, high))
+
+
+def add_outages(draft: Draft, outages: list[tuple[str, str]]) -> None:
+    """After an outage PyPSA holds each branch to its rating, and not to its limit on the angle."""
+    if not outages:
+        return
+    lines = {(path.asset.kind, path.asset.name): path for path in draft.paths if path.table == "lines"}
+    for path in lines.values():
+        label, rating = path.asset.label, path.asset.scaled("s_max_pu")
+        path.row["name"] = label
+        if "limit" not in path.row or (path.high != rating).any():
+            rating = draft.bounded(rating)
+            path.row["emergency_limit"] = draft.by_period("emergency_limits", label, rating, rating.max())
+    graph = networkx.MultiGraph((path.row["from"], path.row["to"]) for path in lines.values())
+    bridges = set(map(frozenset, networkx.bridges(graph)))
+    splitting = []
+    for kind, name in dict.fromkeys(outages):
+        if (line := lines.get((kind, name))) is None:
+            raise Error(
+                f"branch_outages has {kind} '{name}', which is no active branch with an impedance", SOURCE
+            )
+        if frozenset((line.row["from"], line.row["to"])) in bridges:
+            splitting.append(line.asset)
+        else:
+            draft.rows["contingencies"].append({"line": line.asset.label})
+    draft.remark(splitting, "The outages of {} are left out, since the network would split.")
 
 
 def ports_of(link: Asset) -> dict[int, float]:

@@ -23,7 +23,7 @@ OWN_COLUMN = re.compile(
 )
 
 
-def solve_remarks(network: Any) -> list[str]:
+def solve_remarks(network: Any, has_outages: bool) -> list[str]:
     """What the last solve had that is in no attribute. A network from a file has no record of that."""
     remarks = []
     if getattr(network, "_linearized_uc", 0) and any(network.generators.committable):
@@ -38,6 +38,7 @@ def solve_remarks(network: Any) -> list[str]:
         )
     stated = {f"GlobalConstraint-{name}" for name in network.global_constraints.index}
     rows = [name for name in model.constraints if name not in stated and not OWN_ROW.fullmatch(name)]
+    rows = [name for name in rows if not (has_outages and "-security-" in name)]
     for mark, option in (("-loss_", "transmission_losses"), ("-security-", "security constraints")):
         if any(mark in name for name in rows):
             remarks.append(f"PyPSA solved with {option}, which this case does not have.")

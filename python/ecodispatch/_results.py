@@ -138,6 +138,36 @@ class Result(Answer):
     def bus_prices(self) -> pd.DataFrame:
         return self._by_period(self._data.get("bus_prices", {}))
 
+    @property
+    def congestion_prices(self) -> pd.DataFrame:
+        """Each bus's price less lambda, which is the price of energy alone."""
+        return self._by_period(self._data.get("congestion_prices", {}))
+
+    def _by_pair(self, found: list[tuple[str, str, Any]], *levels: str) -> pd.DataFrame:
+        """A column for each series, under its two names."""
+        import pandas as pd
+
+        frame = self._by_period({str(k): series for k, (_, _, series) in enumerate(found)})
+        return frame.set_axis(pd.MultiIndex.from_tuples([entry[:2] for entry in found], names=levels), axis=1)
+
+    def _after_contingencies(self, key: str) -> pd.DataFrame:
+        found = [
+            (own["contingency"], own["line"], own[key])
+            for own in self._data.get("contingencies", [])
+            if key in own
+        ]
+        return self._by_pair(found, "contingency", "line")
+
+    @property
+    def contingency_flows(self) -> pd.DataFrame:
+        """MW, a column per contingency and line that it takes to its emergency limit in some period."""
+        return self._after_contingencies("flow")
+
+    @property
+    def contingency_prices(self) -> pd.DataFrame:
+        """What one more MW of that emergency limit would save per hour."""
+        return self._after_contingencies("price")
+
     def _members(self, group: str) -> list[tuple[str, dict[str, Any]]]:
         """By name. Parallel lines may share theirs."""
         if group != "lines":
@@ -193,12 +223,8 @@ class Result(Answer):
     @property
     def awards(self) -> pd.DataFrame:
         """MW, a column per reserve product and unit, so that `awards["spin"]` has a column per unit."""
-        import pandas as pd
-
         found = [(name, *award) for name, by_unit in self._members("awards") for award in by_unit.items()]
-        frame = self._by_period({str(k): series for k, (_, _, series) in enumerate(found)})
-        pairs = [(product, unit) for product, unit, _ in found]
-        return frame.set_axis(pd.MultiIndex.from_tuples(pairs, names=["product", "unit"]), axis=1)
+        return self._by_pair(found, "product", "unit")
 
     @property
     def unserved(self) -> pd.DataFrame:

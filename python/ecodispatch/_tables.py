@@ -17,10 +17,10 @@ Table: TypeAlias = "pd.DataFrame | pd.Series[Any] | Mapping[str, Any] | Sequence
 BY_PERIOD = {
     *("demand", "status", "loads", "renewables", "renewable_minimums", "wind", "aqi", "background"),
     *("availability", "minimums", "forced_status", "fuel_prices", "marginal_costs", "reserve_requirements"),
-    *("inflows", "min_energy", "max_energy", "line_limits", "min_flows", "max_flows"),
+    *("inflows", "min_energy", "max_energy", "line_limits", "min_flows", "max_flows", "emergency_limits"),
 }
 BY_NAME = {"units", "candidates", "losses", "interfaces", "reserve_products"}
-ONLY_COLUMN = {"demand": "demand", "isolated_buses": "bus"}
+ONLY_COLUMN = {"demand": "demand", "isolated_buses": "bus", "contingencies": "line"}
 PERIOD_HEADINGS = {"period", "hour", "time", "timestamp", "datetime"}
 NAME_HEADINGS = {
     "name",
@@ -34,6 +34,7 @@ NAME_HEADINGS = {
     "area",
     "areas",
     "interface",
+    "contingency",
     "line",
     "region",
     "scenario",

@@ -224,6 +224,59 @@ def test_what_only_the_solve_had_gets_a_warning(solve, remark, claims):
     assert (solution.objective is not None) == claims
 
 
+def meshed(seed):
+    """A ring of five buses with a chord, a twin, a phase shifter and a spur, and ratings that vary."""
+    random = np.random.default_rng(seed)
+    network = pypsa.Network(snapshots=range(3))
+    network.snapshot_weightings *= 0.75
+    buses = list("abcdef")
+    network.add("Bus", buses, v_nom=380)
+    network.add("Load", buses, bus=buses, p_set=pd.DataFrame(random.uniform(10, 60, (3, 6)), columns=buses))
+    network.add(
+        "Generator", buses, suffix=" plant", bus=buses, p_nom=200, marginal_cost=random.uniform(10, 60, 6)
+    )
+    names = ["ab", "bc", "cd", "de", "ea", "ab2", "ef"]
+    ends = {"bus0": [name[0] for name in names], "bus1": [name[1] for name in names]}
+    network.add("Line", names, **ends, x=random.uniform(10, 40, 7), s_nom=random.uniform(50, 90, 7))
+    network.lines_t.s_max_pu["bc"] = [1, 0.7, 0.9]
+    network.add("Transformer", "bd", bus0="b", bus1="d", x=0.02, s_nom=80, phase_shift=0.2)
+    return network
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_outages_give_the_security_constrained_optimum_of_pypsa(seed):
+    network = meshed(seed)
+    outages = network.passive_branches().index.drop(("Line", "ef")) if seed == 1 else ["ab", "cd", "ea"]
+    assert network.optimize.optimize_security_constrained(branch_outages=outages, **QUIET)[1] == "optimal"
+    case, solution = ed.from_pypsa(network, outages)
+    result = ed.dispatch(case)
+    assert result.cost == approx(network.objective, rel=1e-7)
+    assert result.bus_prices.to_numpy() == approx(network.buses_t.marginal_price.to_numpy(), abs=1e-4)
+    assert result.congestion_prices.add(result.periods["lambda"], axis=0).to_numpy() == approx(
+        result.bus_prices
+    )
+    priced = result.contingency_prices > 1e-3
+    assert priced.any(axis=None)
+    for outage, line in priced.columns:
+        rating = network.passive_branches().s_nom.droplevel(0)[line] * network.lines_t.s_max_pu.get(
+            line, np.ones(3)
+        )
+        binds = priced[outage, line].to_numpy()
+        assert abs(result.contingency_flows[outage, line][binds]).tolist() == approx(list(rating[binds]))
+    assert ed.verify(case, solution).optimality == "optimal"
+    insecure = ed.dispatch(case.replace(contingencies=None))
+    assert set(ed.verify(case, insecure, time_limit=0).violations["rule"]) == {"contingency"}
+
+
+def test_an_outage_must_be_of_a_branch_in_a_loop():
+    network = meshed(1)
+    with pytest.warns(UserWarning, match="The outages of Line 'ef' are left out"):
+        listed, _ = ed.from_pypsa(network, network.passive_branches().index)
+    assert ed.dispatch(ed.from_pypsa(network)[0].replace(n_1=True)).cost == approx(ed.dispatch(listed).cost)
+    with pytest.raises(ed.Error, match="Line 'bd', which is no active branch"):
+        ed.from_pypsa(network, ["bd"])
+
+
 LINK = {"bus0": "town", "bus1": "town", "p_nom": 5}
 
 

@@ -340,3 +340,15 @@ case = ecodispatch.read_case({str(DATA / "classic" / "wood-uc-4")!r})
 print(peer.getObjectiveValue(), ecodispatch.commit(case, method="milp").status)
 """)
     assert child.communicate()[0] == "2.0 optimal\n"
+
+
+def test_n_1_and_the_tables_of_contingencies_outlive_a_pickle():
+    units = pd.DataFrame({"bus": ["w", "e"], "pmin": 0, "pmax": 200, "cost_1": [10, 50]}, ["coal", "gas"])
+    lines = {"name": [1, 2], "from": "w", "to": "e", "x": 0.1, "limit": [70, 90]}
+    case = ed.Case(units=units, lines=lines, loads={"e": [60, 110]})
+    assert ed.dispatch(case).contingency_prices.shape == (2, 0)
+    result = ed.dispatch(pickle.loads(pickle.dumps(case.replace(n_1=True))))
+    assert result.contingency_flows["2", "1"].tolist() == approx([60, 70])
+    assert result.contingency_prices["2", "1"].tolist() == approx([0, 40], abs=1e-5)
+    listed = case.replace(contingencies=[1], emergency_limits={"2": [50, None]})
+    assert ed.dispatch(listed).power["coal"].tolist() == approx([50, 90])

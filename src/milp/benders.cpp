@@ -7,6 +7,18 @@
 #include "model/columns.hpp"
 
 namespace ecodispatch {
+namespace {
+
+/// Whether planned outputs may be paying for a miss, which no security scenario can.
+bool may_pay_for_miss(const Problem& problem, std::size_t t, std::span<const double> outputs) {
+  for (auto kind = RowKind::reserve; kind <= RowKind::operating_reserve; kind = next(kind)) {
+    if (const CouplingRow* row = problem.row_in(kind, t); row != nullptr && !row->is_hard()) return true;
+  }
+  return problem.network && problem.network->has_overload_prices() &&
+         problem.network->is_overloaded(t, outputs);
+}
+
+}  // namespace
 
 SecurityCheck::SecurityCheck(const Problem& problem, const PlannedColumns& planned, std::size_t t,
                              std::span<const double> x)
@@ -28,7 +40,7 @@ bool SecurityCheck::serves(const Known& known, const ScenarioProblem& scenario) 
         known.outputs[i] > on * range.high + power_slack(0))
       return false;
   }
-  return true;
+  return known.problem != &problem_ || !may_pay_for_miss(problem_, period_, known.outputs);
 }
 
 // The master's columns are copied as fixed ones. The least miss is convex in them, and their reduced costs

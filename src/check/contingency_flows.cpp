@@ -16,7 +16,7 @@ struct WatchedLine {
   double room;  ///< The angle across it may change so much in any period, and leave it far from its limit.
 };
 
-void add_multiple(std::vector<double>& sum, double factor, const std::vector<double>& more) {
+void add_scaled_series(std::vector<double>& sum, double factor, const std::vector<double>& more) {
 #pragma omp simd
   for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += factor * more[k];
 }
@@ -50,7 +50,7 @@ class Compensation {
   /// By period, for a line that stays.
   void flow_after(std::size_t line, std::vector<double>& flow) const {
     flow = flows_[line];
-    for (const Transfer& own : transfers_) add_multiple(flow, share_of(own, line), own.amounts);
+    for (const Transfer& own : transfers_) add_scaled_series(flow, share_of(own, line), own.amounts);
   }
 
  private:
@@ -83,8 +83,8 @@ class Compensation {
       for (std::size_t j = 0; j < size; ++j) {
         if (j == k) continue;
         const double factor = -rows[j][k] / rows[k][k];
-        add_multiple(rows[j], factor, rows[k]);
-        add_multiple(transfers_[j].amounts, factor, transfers_[k].amounts);
+        add_scaled_series(rows[j], factor, rows[k]);
+        add_scaled_series(transfers_[j].amounts, factor, transfers_[k].amounts);
       }
     }
     for (std::size_t k = 0; k < size; ++k) {

@@ -1,5 +1,7 @@
 // The tables of a case's series, lines, links, interfaces, contingencies, reserve products and shortfall
 // prices.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 

@@ -67,7 +67,7 @@ Use loss_matrix(const Problem& problem) {
 
 Use lines(const Problem& problem) { return use_if(problem.has_line_limits(), "the limits of lines.csv"); }
 
-Use outages(const Problem& problem) {
+Use line_outages(const Problem& problem) {
   return use_if(problem.network && problem.network->outages, "contingencies");
 }
 
@@ -159,7 +159,7 @@ constexpr std::array features = {
   Feature{"Limits on the air",                         air,           {yes,  no,   no,     no,    no,    no}},
   Feature{"Scenarios",                                 scenarios,     {no,   no,   no,     no,    no,    no}},
   Feature{"A B matrix",                                loss_matrix,   {no,   yes,  yes,    yes,   yes,   yes}},
-  Feature{"Contingencies",                             outages,       {yes,  yes,  yes,    yes,   no,    no}},
+  Feature{"Contingencies",                             line_outages,  {yes,  yes,  yes,    yes,   no,    no}},
   Feature{"Line limits",                               lines,         {yes,  yes,  yes,    yes,   no,    no}},
   Feature{"Ramps between periods",                     ramps,         {yes,  no,   yes,    yes,   no,    no}},
   Feature{"Limits on the first and last output",       switch_limits, {yes,  no,   yes,    yes,   yes,   yes}},

@@ -114,7 +114,8 @@ def test_shortfalls_flows_reserves_and_spill(look, report, strained):
     seen = look(report("commit", strained))
     assert seen["headings"][1:] == [
         *("Output", "Commitment", "Unserved load", "Overload", "Missing reserve", "Prices", "Congestion"),
-        *("Links and interfaces", "Reserve prices", "Reserve awards", "Reservoirs", "Spill"),
+        *("Bus prices less energy", "Links and interfaces", "Reserve prices", "Reserve awards"),
+        *("Reservoirs", "Spill"),
     ]
     text = " ".join(seen["text"].split())
     assert "Cost 7,570.00 Cost of shortfalls 36,500.00 Unserved load, at most 11.0 MW" in text

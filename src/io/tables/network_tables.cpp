@@ -1,4 +1,6 @@
 // lines.csv, links.csv, interfaces.csv, interface_lines.csv, contingencies.csv and isolated_buses.csv.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 

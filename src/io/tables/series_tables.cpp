@@ -1,5 +1,7 @@
 #include "io/tables/series_tables.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>

@@ -39,6 +39,7 @@ def mixed(units: int, periods: int) -> Caps:
 KINDS: dict[str, tuple[Callable[[int, int], Caps], bool, tuple[int, int], tuple[int, int]]] = {
     "a cap on each unit": (per_unit, False, (1000, 24), (10_000, 24)),
     "a cap on each unit, linear": (per_unit, True, (1000, 24), (10_000, 24)),
+    "a cap on each unit for a year": (per_unit, False, (100, 8760), (1000, 8760)),
     "rolling 24 hours": (partial(rolling, 24), False, (20, 876), (20, 8760)),
     "rolling week, linear": (partial(rolling, 168), True, (20, 876), (20, 8760)),
     "each area in each hour": (hourly_by_area, False, (50, 876), (50, 8760)),

@@ -32,9 +32,9 @@ class Fleet:
     def __init__(self, units, periods, curves, ramps=False):
         self.random = random = np.random.default_rng([units, periods])
         self.linear = random.uniform(15, 40, units)
-        self.quadratic = random.uniform(0.02, 0.1, units) * (curves == "quadratic")
+        self.quadratic = random.uniform(0.02, 0.1, units) * ("quadratic" in curves)
         self.rates = {x: 1.6 - self.linear / 30 + random.uniform(-0.2, 0.2, units) for x in ("nox", "so2")}
-        self.is_piecewise, self.has_ramps = curves == "piecewise", ramps
+        self.is_piecewise, self.has_ramps = "piecewise" in curves, ramps
         self.demand = units * (55 + 12 * np.sin(np.arange(periods) / 3) + random.uniform(-1, 1, periods))
         self.units, self.periods = range(units), range(periods)
 
@@ -174,7 +174,19 @@ def solve_and_prove(fleet, caps, write, so2_price=0):
 def test_many_binding_caps_have_the_optimum_and_its_prices(shape, curves, ramps, so2_price, write):
     units, periods, caps_of = SHAPES[shape]
     fleet = Fleet(units, periods, curves, ramps)
-    assert solve_and_prove(fleet, fleet.tighten(caps_of(fleet)), write, so2_price)[-1] == BY_PROGRAM
+    titles = solve_and_prove(fleet, fleet.tighten(caps_of(fleet)), write, so2_price)
+    # The ramps bind in all but the few periods of the first shape.
+    by_prices = curves == "quadratic" and (shape == "per unit" or (shape == "mixed" and not ramps))
+    assert titles[-1] == (BY_PRICES if by_prices else BY_PROGRAM)
+
+
+@pytest.mark.parametrize("curves", ["quadratic", "quadratic and piecewise"])
+def test_caps_on_many_units_and_plants_are_priced_without_their_matrix(curves, write):
+    fleet = Fleet(120, 12, curves)
+    caps = [Cap("nox", unit, fleet.periods) for unit in plants(fleet, 1)]
+    caps += [cap for plant in plants(fleet, 4) for cap in windows(fleet, 6, "so2", plant, 3)]
+    titles = solve_and_prove(fleet, fleet.tighten(caps, 1.1, 1.4), write)
+    assert set(titles) == {BY_PRICES}
 
 
 @pytest.mark.parametrize("shape", ["per unit", "rolling"])

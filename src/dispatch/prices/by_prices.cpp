@@ -35,8 +35,19 @@ bool suits_price_search(const Problem& problem, std::span<const Limit> limits) {
   return work <= negligible_pair_work + static_cast<double>(problem.periods() * problem.units());
 }
 
-Solution search_prices(const Problem& problem, std::vector<Limit> limits, const Settings& settings) {
-  PriceSearch search(problem, std::move(limits), settings);
+/// Conjugate gradients need few steps where the caps differ in their units, and many for windows alone. A
+/// dual with corners is worth trying only if there is no other way.
+bool suits_products(const Problem& problem) {
+  if (problem.losses || cap_groups(problem.rows_of(RowKind::cap)).size() <= most_limits_for_cuts)
+    return false;
+  const auto is_curved = [](const Resource& unit) { return unit.objective.curvature(unit.pmax) > 0; };
+  return 2 * std::ranges::count_if(problem.resources, is_curved) > std::ssize(problem.resources) ||
+         !fits_one_program(problem);
+}
+
+Solution search_prices(const Problem& problem, std::vector<Limit> limits, const Settings& settings,
+                       Hessian hessian = Hessian::entries) {
+  PriceSearch search(problem, std::move(limits), hessian, settings);
   if (search.limits.empty()) {
     const DualPoint point = search.dispatch.at({}, settings.trace);
     return point.solved ? search.finish(point) : Solution{};
@@ -71,8 +82,9 @@ Solution search_exceeded_caps(const Problem& problem, std::span<const Limit> all
       solution.limit_prices = std::move(prices);
       return solution;
     }
-    if (fits_one_program(problem) && (round == most_rounds_of_caps || !suits_price_search(problem, stated)))
-      break;
+    if (round < most_rounds_of_caps && suits_price_search(problem, stated)) continue;
+    if (suits_products(problem)) return search_prices(problem, caps_of(problem), settings, Hessian::products);
+    if (fits_one_program(problem)) break;
   }
   return {};
 }

@@ -5,11 +5,13 @@
 
 namespace ecodispatch {
 
-PriceSearch::PriceSearch(const Problem& to_solve, std::vector<Limit> stated, const Settings& settings)
+PriceSearch::PriceSearch(const Problem& to_solve, std::vector<Limit> stated, Hessian hessian,
+                         const Settings& settings)
     : problem(to_solve),
-      dispatch(to_solve, std::move(stated), settings.threads),
+      dispatch(to_solve, std::move(stated), hessian, settings.threads),
       ceiling(to_solve.switching_cost) {
   if (limits.empty()) return;
+  if (hessian == Hessian::products) response.emplace(problem);
   const auto periods = static_cast<double>(problem.periods());
   std::vector<double> most_emitted(problem.pollutants.size());
   for (const Resource& unit : problem.resources) {

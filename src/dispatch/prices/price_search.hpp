@@ -2,13 +2,14 @@
 
 #include <vector>
 
+#include "dispatch/prices/price_response.hpp"
 #include "dispatch/prices/priced_dispatch.hpp"
 
 namespace ecodispatch {
 
 /// What the two searches for the limits' prices share.
 struct PriceSearch {
-  PriceSearch(const Problem& to_solve, std::vector<Limit> stated, const Settings& settings);
+  PriceSearch(const Problem& to_solve, std::vector<Limit> stated, Hessian hessian, const Settings& settings);
 
   /// Dispatches at these prices, and keeps the point in the trace and, unless it is rough, in `history`.
   DualPoint evaluate(std::span<const double> prices, Accuracy accuracy = Accuracy::full);
@@ -20,10 +21,11 @@ struct PriceSearch {
   const Problem& problem;
   PricedDispatch dispatch;
   const std::vector<Limit>& limits = dispatch.limits();
-  std::vector<double> scales;          ///< Of each limit's emissions.
-  std::vector<double> typical_prices;  ///< At these, emissions weigh about as much as the objective.
-  double ceiling = 0;                  ///< No schedule's objective is higher; a bound above it is a proof.
-  std::vector<DualPoint> history;      ///< Kept only for so few limits that cutting planes can follow.
+  std::optional<PriceResponse> response;  ///< For Hessian::products.
+  std::vector<double> scales;             ///< Of each limit's emissions.
+  std::vector<double> typical_prices;     ///< At these, emissions weigh about as much as the objective.
+  double ceiling = 0;                     ///< No schedule's objective is higher; a bound above it is a proof.
+  std::vector<DualPoint> history;         ///< Kept only for so few limits that cutting planes can follow.
   std::optional<TraceTable> trace;
 };
 

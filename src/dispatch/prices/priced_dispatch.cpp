@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
+
+#include "problem/cap_groups.hpp"
 
 namespace ecodispatch {
 
@@ -34,9 +37,11 @@ struct PricedDispatch::Worker {
   std::size_t period = 0;                                           ///< Whose objective it has.
 };
 
-PricedDispatch::PricedDispatch(const Problem& problem, std::vector<Limit> limits, int threads)
+PricedDispatch::PricedDispatch(const Problem& problem, std::vector<Limit> limits, Hessian hessian,
+                               int threads)
     : problem_(problem),
       limits_(std::move(limits)),
+      hessian_(hessian),
       pieces_(problem),
       objective_(pieces_.objective()),
       stretches_(stretches(limits_, problem.periods())),
@@ -44,7 +49,7 @@ PricedDispatch::PricedDispatch(const Problem& problem, std::vector<Limit> limits
           problem.periods() * problem.units() * (problem.losses ? problem.units() : 1), threads))),
       multipliers_(problem.periods()) {
   for (std::size_t s = 0; s < stretches_.size(); ++s) {
-    const std::size_t depth = stretches_[s].limits.size();
+    const std::size_t depth = summed_in(s).size();
     for (std::size_t begin = stretches_[s].begin; begin < stretches_[s].end; begin += block_periods) {
       const std::size_t end = std::min(begin + block_periods, stretches_[s].end);
       blocks_.push_back({.stretch = s,
@@ -53,6 +58,12 @@ PricedDispatch::PricedDispatch(const Problem& problem, std::vector<Limit> limits
                          .sums = Vector(depth * (depth + 3) / 2),
                          .drift = Vector(depth * (end - begin))});
     }
+  }
+  std::vector<std::size_t> fleet(hessian == Hessian::products ? problem.units() : 0);
+  std::iota(fleet.begin(), fleet.end(), 0);
+  for (const Limit& limit : limits_) {
+    if (!fleet.empty() && !fleet_emissions_.contains(limit.pollutant))
+      fleet_emissions_.emplace(limit.pollutant, pieces_.emissions(limit.pollutant, fleet));
   }
   workers_.resize(std::min(workers_.size(), blocks_.size()));
   last_.power = Grid<double>::for_overwrite(problem.periods(), problem.units());
@@ -66,15 +77,22 @@ void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::size_t t,
   if (worker.prepared_for == std::pair(calls_, stretch) && pieces_.has_objective_of(t, worker.period)) return;
   worker.period = t;
   worker.prepared_for = {calls_, stretch};
-  const std::vector<std::size_t>& limits = stretches_[stretch].limits;
-  worker.emissions.resize(limits.size());
-  worker.emissions_of.resize(limits.size());
-  worker.slopes.resize(limits.size(), worker.solver.x());
   if (pieces_.has_objective_of(t, 0)) {
     worker.priced = objective_;
   } else {
     worker.priced = pieces_.objective(t);
   }
+  hessian_ == Hessian::entries ? add_prices_by_limit(worker, stretch, prices)
+                               : add_prices_by_unit(worker, stretch, prices);
+  worker.solver.load(worker.priced, accuracy_);
+}
+
+void PricedDispatch::add_prices_by_limit(Worker& worker, std::size_t stretch,
+                                         std::span<const double> prices) const {
+  const std::vector<std::size_t>& limits = stretches_[stretch].limits;
+  worker.emissions.resize(limits.size());
+  worker.emissions_of.resize(limits.size());
+  worker.slopes.resize(limits.size(), worker.solver.x());
   for (std::size_t slot = 0; slot < limits.size(); ++slot) {
     const Limit& limit = limits_[limits[slot]];
     const Limit* held = std::exchange(worker.emissions_of[slot], &limit);
@@ -83,7 +101,20 @@ void PricedDispatch::prepare(Worker& worker, std::size_t stretch, std::size_t t,
     }
     worker.priced.add(worker.emissions[slot], prices[limits[slot]]);
   }
-  worker.solver.load(worker.priced, accuracy_);
+}
+
+void PricedDispatch::add_prices_by_unit(Worker& worker, std::size_t stretch,
+                                        std::span<const double> prices) const {
+  for (const auto& [pollutant, curves] : fleet_emissions_) {
+    std::vector<double> by_unit(problem_.units());
+    for (const std::size_t k : stretches_[stretch].limits) {
+      if (limits_[k].pollutant != pollutant || prices[k] == 0) continue;
+      for (const std::size_t i : limits_[k].units) by_unit[i] += prices[k];
+    }
+    CurveTable charged = curves;
+    for (std::size_t j = 0; j < pieces_.count(); ++j) charged.scale(j, by_unit[pieces_.unit(j)]);
+    worker.priced.add(charged, 1);
+  }
 }
 
 void PricedDispatch::add_period(Worker& worker, Block& block, std::size_t t) {
@@ -106,7 +137,7 @@ void PricedDispatch::add_period(Worker& worker, Block& block, std::size_t t) {
 
 void PricedDispatch::run(Worker& worker, Block& block, std::span<const double> prices,
                          std::vector<TraceTable>* trace) {
-  const std::vector<std::size_t>& limits = stretches_[block.stretch].limits;
+  const std::span<const std::size_t> limits = summed_in(block.stretch);
   block.solved = true;
   block.value = block.bound = 0;
   std::ranges::fill(block.sums, 0);
@@ -149,7 +180,7 @@ DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTa
     point.solved &= block.solved;
     point.value += block.value;
     point.bound += block.bound;
-    const std::vector<std::size_t>& limits = stretches_[block.stretch].limits;
+    const std::span<const std::size_t> limits = summed_in(block.stretch);
     std::size_t cell = limits.size();
     for (std::size_t k = 0; k < limits.size(); ++k) {
       point.emitted[limits[k]] += block.sums[k];
@@ -157,6 +188,7 @@ DualPoint PricedDispatch::at(std::span<const double> prices, std::vector<TraceTa
         point.curvature.push_back({limits[k], limits[l], block.sums[cell++]});
     }
   }
+  if (hessian_ == Hessian::products) point.emitted = capped_amounts(problem_, last_.power);
   double constant = problem_.switching_cost;
   for (std::size_t k = 0; k < prices.size(); ++k) {
     constant -= prices[k] * limits_[k].cap;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -21,13 +22,17 @@ struct DualPoint {
   std::vector<Entry> curvature{};  ///< -d emitted / d price, lower triangle; repeated entries add up.
 };
 
+/// Whether a DualPoint has its curvature. Without it, a dispatch costs about the same for any number of
+/// limits, which must then be all the problem's caps.
+enum class Hessian { entries, products };
+
 /// With the limits priced and ramps left out, the periods are independent. This dispatches them all, on
 /// threads, in blocks that do not depend on the number of threads, so neither does the answer.
 class PricedDispatch {
  public:
   static constexpr std::size_t block_periods = 56;
 
-  PricedDispatch(const Problem& problem, std::vector<Limit> limits, int threads);
+  PricedDispatch(const Problem& problem, std::vector<Limit> limits, Hessian hessian, int threads);
   PricedDispatch(const PricedDispatch&) = delete;
   PricedDispatch& operator=(const PricedDispatch&) = delete;
   ~PricedDispatch();
@@ -45,13 +50,22 @@ class PricedDispatch {
   struct Worker;
 
   void prepare(Worker& worker, std::size_t stretch, std::size_t t, std::span<const double> prices) const;
+  void add_prices_by_limit(Worker& worker, std::size_t stretch, std::span<const double> prices) const;
+  void add_prices_by_unit(Worker& worker, std::size_t stretch, std::span<const double> prices) const;
+  /// The limits whose emissions and curvature a stretch's blocks sum.
+  [[nodiscard]] std::span<const std::size_t> summed_in(std::size_t stretch) const {
+    return std::span(stretches_[stretch].limits)
+        .first(hessian_ == Hessian::entries ? stretches_[stretch].limits.size() : 0);
+  }
   void run(Worker& worker, Block& block, std::span<const double> prices, std::vector<TraceTable>* trace);
   void add_period(Worker& worker, Block& block, std::size_t t);
 
   const Problem& problem_;
   std::vector<Limit> limits_;
+  Hessian hessian_;
   Pieces pieces_;
   CurveTable objective_;
+  std::map<std::size_t, CurveTable> fleet_emissions_;  ///< By capped pollutant, for Hessian::products.
   std::vector<Stretch> stretches_;
   std::vector<Block> blocks_;
   std::vector<std::unique_ptr<Worker>> workers_;

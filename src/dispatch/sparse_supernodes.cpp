@@ -66,6 +66,21 @@ struct PanelRows {
   std::size_t count;
 };
 
+/// The products of `lanes` rows from `i` with `tile_columns` rows from `j`.
+[[gnu::always_inline]] inline std::array<Lanes, tile_columns> tile_products(PanelRows rows, std::size_t i,
+                                                                            std::size_t j) {
+  std::array<Lanes, tile_columns> sums{};
+  for (std::size_t k = 0; k < rows.width; ++k) {
+    const double* column = rows.cells + k * rows.stride;
+#pragma GCC unroll 4  // So that the sums stay in registers.
+    for (std::size_t b = 0; b < tile_columns; ++b) {
+#pragma GCC unroll 8
+      for (std::size_t a = 0; a < lanes; ++a) sums[b][a] += column[i + a] * column[j + b];
+    }
+  }
+  return sums;
+}
+
 /// Takes the products of all the rows with the first `columns` from the lower triangle of `target`. It reads
 /// up to `lanes` cells past a column's end. Each sum runs in the order of the columns on any instruction set.
 VECTORISED void subtract_row_products(PanelRows rows, std::size_t columns, const std::size_t* positions,
@@ -74,15 +89,7 @@ VECTORISED void subtract_row_products(PanelRows rows, std::size_t columns, const
     const std::size_t tall = std::min(lanes, rows.count - i);
     const bool is_contiguous = tall == lanes && positions[i + lanes - 1] == positions[i] + lanes - 1;
     for (std::size_t j = 0; j < std::min(columns, i + lanes); j += tile_columns) {
-      std::array<Lanes, tile_columns> sums{};
-      for (std::size_t k = 0; k < rows.width; ++k) {
-        const double* column = rows.cells + k * rows.stride;
-#pragma GCC unroll 4  // So that the sums stay in registers.
-        for (std::size_t b = 0; b < tile_columns; ++b) {
-#pragma GCC unroll 8
-          for (std::size_t a = 0; a < lanes; ++a) sums[b][a] += column[i + a] * column[j + b];
-        }
-      }
+      const std::array<Lanes, tile_columns> sums = tile_products(rows, i, j);
       for (std::size_t b = 0; b < std::min(tile_columns, columns - j); ++b) {
         double* to = target + positions[j + b] * target_stride;
         if (is_contiguous) {

@@ -79,14 +79,14 @@ TEST_CASE("the master's answer meets the optimality conditions of its quadratic 
                              return pool.tier_centre.empty();
                            });
     for (int round = 0; round < (is_strict ? 1 : 40); ++round)
-      master.solve(pools, rows, centre, step, {1e-9, is_strict}, random);
+      master.solve(pools, rows, {centre}, step, {1e-9, is_strict}, random);
 
-    const auto [activity, lacking] = mix_of(pools, rows, master.prices());
+    const auto [activity, lacking] = mix_of(pools, rows, master.prices().rows);
     CHECK(lacking <= 1e-6 * std::abs(master.value()));
     for (std::size_t r = 0; r < rows.size(); ++r) {
       const double price =
           std::clamp(centre[r] + step * (rows.target[r] - activity[r]), rows.lowest[r], rows.highest[r]);
-      CHECK(master.prices()[r] == near(price, 1e-6));
+      CHECK(master.prices().rows[r] == near(price, 1e-6));
     }
     for (const Pool& pool : pools) check_own_rows(pool, step);
   }

@@ -20,8 +20,9 @@ void add_activity(const ActiveSet::Option& option, double sign, Ranges ranges, V
 
 }  // namespace
 
-ActiveSet::ActiveSet(const PricedRows& rows, double step, Vector& raw, Vector& prices)
-    : rows_(rows),
+ActiveSet::ActiveSet(const Vector& lowest, const Vector& highest, double step, Vector& raw, Vector& prices)
+    : lowest_(lowest),
+      highest_(highest),
       step_(step),
       raw_(raw),
       prices_(prices),
@@ -38,7 +39,7 @@ void ActiveSet::add_choice(std::span<const Option> options, Ranges ranges) {
 
 double ActiveSet::reduced_cost_of(const Choice& choice, const Option& option) const {
   if (option.activity != nullptr) return option.cost - inner(option.activity, prices_.data(), choice.ranges);
-  return option.column != nullptr ? option.column->reduced_cost(prices_) : option.cost;
+  return option.column != nullptr ? option.column->reduced_cost({prices_}) : option.cost;
 }
 
 void ActiveSet::factor_move(std::size_t count) {
@@ -139,10 +140,10 @@ double ActiveSet::best_length(double slope, double longest) const {
   std::vector<std::pair<double, double>> bends;
   double curvature = 0;
   for (std::size_t r = 0; r < raw_.size(); ++r) {
-    if (change_[r] == 0 || rows_.lowest[r] == rows_.highest[r]) continue;
+    if (change_[r] == 0 || lowest_[r] == highest_[r]) continue;
     const double speed = -step_ * change_[r];
     const auto [enters, leaves] =
-        std::minmax({(rows_.lowest[r] - raw_[r]) / speed, (rows_.highest[r] - raw_[r]) / speed});
+        std::minmax({(lowest_[r] - raw_[r]) / speed, (highest_[r] - raw_[r]) / speed});
     if (leaves <= 0 || enters >= longest) continue;
     const double own = -speed * change_[r];
     enters > 0 ? void(bends.emplace_back(enters, own)) : void(curvature += own);
@@ -168,7 +169,7 @@ void ActiveSet::advance(Length length) {
   for (std::size_t c = 0; c < choices_.size(); ++c) add(choices_[c].reference, -outflow_[c]);
   for (std::size_t r = 0; r < raw_.size(); ++r) {
     raw_[r] -= step_ * length.value * change_[r];
-    prices_[r] = std::clamp(raw_[r], rows_.lowest[r], rows_.highest[r]);
+    prices_[r] = std::clamp(raw_[r], lowest_[r], highest_[r]);
   }
   if (!length.emptied) return;
   const std::size_t emptied = *length.emptied;
@@ -187,8 +188,7 @@ void ActiveSet::follow_rows() {
   bool is_sound = true;
   for (const double free : {1, 0}) {  // Rows come in first, which keeps the matrix further from singular.
     for (std::size_t r = 0; r < raw_.size(); ++r) {
-      if (is_free_[r] == free || (rows_.lowest[r] < raw_[r] && raw_[r] < rows_.highest[r]) != (free == 1))
-        continue;
+      if (is_free_[r] == free || (lowest_[r] < raw_[r] && raw_[r] < highest_[r]) != (free == 1)) continue;
       is_free_[r] = free;
       scratch_.resize(moves_.size());
       for (std::size_t k = 0; k < moves_.size(); ++k) scratch_[k] = moves_[k].difference[r];

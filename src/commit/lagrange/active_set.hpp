@@ -30,7 +30,7 @@ class ActiveSet {
   };
 
   /// All must stay in place. `raw` and `prices` are as in Master, and follow the weights.
-  ActiveSet(const PricedRows& rows, double step, Vector& raw, Vector& prices);
+  ActiveSet(const Vector& lowest, const Vector& highest, double step, Vector& raw, Vector& prices);
 
   /// Outside `ranges`, its options have the same activity.
   void add_choice(std::span<const Option> options, Ranges ranges);
@@ -75,7 +75,8 @@ class ActiveSet {
   void advance(Length length);
   void follow_rows();
 
-  const PricedRows& rows_;
+  const Vector& lowest_;
+  const Vector& highest_;
   double step_;
   Vector& raw_;
   Vector& prices_;

@@ -13,7 +13,7 @@ double common_activity(const BoundedColumn& a, const BoundedColumn& b) {
   return sum;
 }
 
-double slack_of(ColumnChoice choice, const double* levels, const Vector& prices) {
+double slack_of(ColumnChoice choice, const double* levels, const ColumnPrices& prices) {
   double length = 1e-12;
   Interval costs{unlimited,
                  -unlimited};  // The least of those that could rise, and the most of those that could fall.
@@ -21,6 +21,7 @@ double slack_of(ColumnChoice choice, const double* levels, const Vector& prices)
   for (std::size_t k = 0; k < choice.size(); ++k) {
     const double cost = choice[k].reduced_cost(prices);
     for (const BoundedColumn::Entry& entry : choice[k].entries) length += std::abs(entry.coefficient);
+    length += choice[k].place != SIZE_MAX ? 1 : 0;
     const bool is_used = levels[k] > choice[k].range.low;
     in_use += is_used ? 1 : 0;
     if (choice.size() == 1 ? levels[k] < choice[k].range.high : !is_used)

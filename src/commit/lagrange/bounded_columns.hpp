@@ -11,6 +11,12 @@
 // shortfalls.
 namespace ecodispatch {
 
+/// What the columns of one period are paid.
+struct ColumnPrices {
+  const Vector& rows;
+  std::span<const double> by_place{};  ///< As in PricedLines::earnings(); empty without lines.
+};
+
 /// A stretch of output in one period at one cost, or what a priced row is missed by. Where the stretch may
 /// hold reserve, it is a choice among several columns, whose levels sum to the width of each: a MW is either
 /// given, and may then serve one product down, or held back, and may then serve one product up.
@@ -27,21 +33,22 @@ struct BoundedColumn {
   Interval range;
   double cost;
   std::vector<Entry> entries;
-  std::size_t options = 1;  ///< The columns of the choice that it begins.
+  std::size_t options = 1;       ///< The columns of the choice that it begins.
+  std::size_t place = SIZE_MAX;  ///< Among the PricedLines, if it has one.
 
-  [[nodiscard]] double revenue(const Vector& prices) const {
-    double sum = 0;
-    for (const auto& [row, coefficient] : entries) sum += prices[row] * coefficient;
+  [[nodiscard]] double revenue(const ColumnPrices& prices) const {
+    double sum = place < prices.by_place.size() ? prices.by_place[place] : 0;
+    for (const auto& [row, coefficient] : entries) sum += prices.rows[row] * coefficient;
     return sum;
   }
-  [[nodiscard]] double reduced_cost(const Vector& prices) const { return cost - revenue(prices); }
+  [[nodiscard]] double reduced_cost(const ColumnPrices& prices) const { return cost - revenue(prices); }
 };
 
 /// One column on its own, or the options of one choice.
 using ColumnChoice = std::span<const BoundedColumn>;
 
 /// Its least cost less revenue.
-[[nodiscard]] inline double least_value(ColumnChoice choice, const Vector& prices) {
+[[nodiscard]] inline double least_value(ColumnChoice choice, const ColumnPrices& prices) {
   double cost = choice[0].reduced_cost(prices);
   if (choice.size() == 1) return cost * (cost > 0 ? choice[0].range.low : choice[0].range.high);
   for (const BoundedColumn& option : choice.subspan(1)) cost = std::min(cost, option.reduced_cost(prices));
@@ -51,7 +58,7 @@ using ColumnChoice = std::span<const BoundedColumn>;
 /// The inner product of their activities.
 [[nodiscard]] double common_activity(const BoundedColumn& a, const BoundedColumn& b);
 /// How far every price can move before these levels are no longer the best; below 0 if they are not.
-[[nodiscard]] double slack_of(ColumnChoice choice, const double* levels, const Vector& prices);
+[[nodiscard]] double slack_of(ColumnChoice choice, const double* levels, const ColumnPrices& prices);
 
 /// The bounded columns of one period. Copies share the columns until one changes them.
 struct BoundedColumns {

@@ -53,24 +53,17 @@ void fill_weights(Pool& pool) {
   for (PlanColumn& column : pool.columns) column.weight *= pool.count() / sum;
 }
 
-double best_known(const Pool& pool, const PricedRows& rows, const Vector& prices) {
-  double least = unlimited;
-  for (const PlanColumn& column : pool.columns)
-    least = std::min(least, reduced_cost(column, prices, rows.ranges_of(pool.row_class), pool.tier_prices));
-  return least;
-}
-
 }  // namespace
 
 Bundle::Bundle(Fleet& fleet, const BundleOptions& options)
-    : fleet_(&fleet), options_(options), rows_(fleet), centre_(rows_.size()) {
+    : fleet_(&fleet), options_(options), rows_(fleet), centre_{Vector(rows_.size())} {
   for (const Group& units : fleet.identical()) {
     if (fleet.is_separable(units.front())) continue;
     Pool& pool = pools_.emplace_back(Pool{units, fleet.rows().class_of(units.front())});
     pool.tier_prices.resize(fleet.model(units.front()).tier_rows);
   }
   const std::vector<double> prices = merit_order_prices(fleet.problem());
-  std::ranges::copy(prices, centre_.begin());
+  std::ranges::copy(prices, centre_.rows.begin());
   usual_price_ = usual_price_of(fleet.problem(), prices);
   first_step_ = usual_price_ / std::max(mean_size(fleet.problem().demand), 1.0);
   step_ = first_step_;
@@ -89,9 +82,48 @@ DualPrices Bundle::prices() const {
   return all;
 }
 
-void Bundle::solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const {
+Bundle::Trial Bundle::announce(const PricePoint& prices) {
+  Trial trial{prices, rows_.lines().earnings(prices.lines)};
+  fleet_->set_prices(rows_.multipliers(prices, trial.earnings));
+  return trial;
+}
+
+double Bundle::best_known(const Pool& pool, const Trial& trial) const {
+  const std::vector<double> earned =
+      trial.earnings.empty() ? std::vector<double>()
+                             : series_of(trial.earnings, rows_.lines().place_of(pool.units.front()));
+  double least = unlimited;
+  for (const PlanColumn& column : pool.columns) {
+    const double cost =
+        reduced_cost(column, trial.prices.rows, rows_.ranges_of(pool.row_class), pool.tier_prices);
+    least = std::min(
+        least, cost - std::transform_reduce(earned.begin(), earned.end(), column.activity.begin(), 0.0));
+  }
+  return least;
+}
+
+bool Bundle::is_far_from_solved(const Trial& trial) const {
+  if (!solved_at_) return true;
+  const auto is_far = [&](double price, double before) {
+    return std::abs(price - before) > options_.far_move * std::max(std::abs(before), usual_price_);
+  };
+  const Vector& before = solved_at_->prices.rows;
+  for (std::size_t r = 0; r < trial.prices.rows.size(); ++r) {
+    if (is_far(trial.prices.rows[r], r < before.size() ? before[r] : 0)) return true;
+  }
+  for (std::size_t t = 0; t < trial.earnings.periods(); ++t) {
+    for (const Pool& pool : pools_) {
+      const std::size_t place = rows_.lines().place_of(pool.units.front());
+      if (is_far(trial.earnings(t, place), solved_at_->earnings.empty() ? 0 : solved_at_->earnings(t, place)))
+        return true;
+    }
+  }
+  return false;
+}
+
+void Bundle::solve_subproblem(Pool& pool, const Trial& trial, UnitSolver& solver, Plan& plan) const {
   const std::size_t unit = pool.units.front();
-  const double known = best_known(pool, rows_, prices);
+  const double known = best_known(pool, trial);
   double size = 0;
   for (const PlanColumn& column : pool.columns) size = std::max(size, std::abs(column.cost));
   const double cutoff = known < unlimited ? known - 1e-11 * (size + std::abs(known)) : unlimited;
@@ -103,18 +135,22 @@ void Bundle::solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solv
   if (answer.has_plan) pool.columns.push_back(rows_.column_of(unit, plan));
 }
 
-double Bundle::dual_at(const Vector& prices, double Pool::*value) const {
+double Bundle::dual_at(const Trial& trial, double Pool::*value) const {
+  const PricePoint& prices = trial.prices;
   double sum = rows_.fixed_cost;
   double size = 0;
   const auto add = [&](double term) {
     sum += term;
     size += std::abs(term);
   };
-  for (std::size_t r = 0; r < prices.size(); ++r) add(prices[r] * rows_.target[r]);
+  for (std::size_t r = 0; r < prices.rows.size(); ++r) add(prices.rows[r] * rows_.target[r]);
+  for (std::size_t k = 0; k < prices.lines.size(); ++k) add(prices.lines[k] * rows_.lines().target(k));
   for (const Pool& pool : pools_) add(pool.count() * pool.*value);
-  for (const BoundedColumns& bounded : rows_.bounded)
-    bounded.for_each_choice(
-        [&](ColumnChoice choice, std::size_t /*first*/) { add(least_value(choice, prices)); });
+  for (std::size_t t = 0; t < rows_.bounded.size(); ++t) {
+    const ColumnPrices own = column_prices(prices, trial.earnings, t);
+    rows_.bounded[t].for_each_choice(
+        [&](ColumnChoice choice, std::size_t /*first*/) { add(least_value(choice, own)); });
+  }
   sum -= sum < unlimited ? 100 * rounding_error * size : 0;
   // No schedule costs that much, even with every priced line as far over its limit as it can be.
   return sum < fleet_->ceiling() + rows_.dearest_overloads ? sum : unlimited;
@@ -122,26 +158,23 @@ double Bundle::dual_at(const Vector& prices, double Pool::*value) const {
 
 // A resting pool's known plans overstate its value. So a step that fails with them fails in truth, and only
 // one that succeeds needs the rest (de Oliveira and Sagastizabal 2014).
-double Bundle::try_prices(const Vector& prices, bool is_thorough) {
-  solved_at_.resize(prices.size());
-  for (std::size_t r = 0; r < prices.size(); ++r)
-    is_thorough |= std::abs(prices[r] - solved_at_[r]) >
-                   options_.far_move * std::max(std::abs(solved_at_[r]), usual_price_);
+double Bundle::try_prices(const PricePoint& prices, bool is_thorough) {
+  const auto trial = std::make_shared<const Trial>(announce(prices));
+  is_thorough = is_thorough || is_far_from_solved(*trial);
   const bool may_rest = !is_thorough || pools_.size() >= Master::many_pools;
-  fleet_->set_prices(rows_.multipliers(prices));
   fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[k];
     pool.rests = may_rest && pool.quiet >= options_.long_quiet;
-    if (!pool.rests) return solve_subproblem(pool, prices, solver, plan);
-    pool.value = best_known(pool, rows_, prices);
+    if (!pool.rests) return solve_subproblem(pool, *trial, solver, plan);
+    pool.value = best_known(pool, *trial);
   });
-  if (is_thorough && dual_at(prices, &Pool::value) > centre_value_) {
-    solved_at_ = prices;
+  if (is_thorough && dual_at(*trial, &Pool::value) > centre_value_) {
+    solved_at_ = trial;
     fleet_->for_each(pools_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
-      if (pools_[k].rests) solve_subproblem(pools_[k], prices, solver, plan);
+      if (pools_[k].rests) solve_subproblem(pools_[k], *trial, solver, plan);
     });
   }
-  const double value = dual_at(prices, &Pool::value);
+  const double value = dual_at(*trial, &Pool::value);
   const double increase = value - centre_value_;
   if (!(increase > 0)) return increase;
   centre_ = prices;
@@ -172,31 +205,43 @@ Grid<double> Bundle::mixed_power() const {
   return power;
 }
 
-void Bundle::extend_columns(std::size_t first_line, std::size_t first_tree_row) {
-  centre_.resize(rows_.size());
+Grid<double> Bundle::spreads() const {
+  const Problem& problem = fleet_->problem();
+  Grid<double> spread(problem.periods(), problem.units(), 0);
+  for (const Pool& pool : pools_) {
+    for (std::size_t t = 0; pool.columns.size() > 1 && t < problem.periods(); ++t) {
+      Interval range{unlimited, -unlimited};
+      for (const PlanColumn& column : pool.columns)
+        range = {std::min(range.low, column.activity[t]), std::max(range.high, column.activity[t])};
+      spread(t, pool.units.front()) = pool.count() * (range.high - range.low);
+    }
+  }
+  return spread;
+}
+
+void Bundle::extend_columns(std::size_t first_tree_row) {
+  centre_.rows.resize(rows_.size());
   for (Pool& pool : pools_) {
-    for (PlanColumn& column : pool.columns)
-      rows_.extend(pool.units.front(), column, first_line, first_tree_row);
+    for (PlanColumn& column : pool.columns) rows_.extend(pool.units.front(), column, first_tree_row);
   }
 }
 
 bool Bundle::add_overloaded_lines() {
-  const std::size_t known = rows_.lines().size();
   if (!rows_.add_overloaded_lines(mixed_power())) return false;
-  extend_columns(known, rows_.tree_rows.size());
+  centre_.lines.resize(rows_.lines().size());
   return true;
 }
 
 void Bundle::add_rows(std::span<const std::shared_ptr<const TreeRow>> rows) {
   const std::size_t known = rows_.tree_rows.size();
   for (const auto& row : rows) rows_.add(row);
-  extend_columns(rows_.lines().size(), known);
+  extend_columns(known);
   lengthen_step();
 }
 
 void Bundle::lengthen_step() {
   step_ = std::clamp(step_, options_.step_after_fixing * first_step_, options_.longest_step * first_step_);
-  null_steps_ = 0;
+  null_steps_ = until_screening_ = 0;
 }
 
 void Bundle::pack() {
@@ -211,13 +256,14 @@ void Bundle::pack() {
     }
   }
   master_ = {};
+  solved_at_.reset();
 }
 
 std::size_t Bundle::packed_bytes() const {
   constexpr std::size_t by_row = 100;
   constexpr std::size_t by_allocation = 32;
   const std::size_t periods = rows_.bounded.size();
-  std::size_t bytes = sizeof(Bundle) + by_row * rows_.size();
+  std::size_t bytes = sizeof(Bundle) + by_row * (rows_.size() + 2 * rows_.lines().size());
   for (const BoundedColumns& bounded : rows_.bounded)
     bytes += sizeof(double) * bounded.levels.size() + by_allocation;
   const std::size_t by_plan = sizeof(PlanColumn) + sizeof(PlanColumn::Details) +
@@ -235,7 +281,7 @@ void Bundle::unpack(Fleet& fleet) {
       column.activity = column.details->packed;
     }
   }
-  extend_columns(0, 0);
+  extend_columns(0);
 }
 
 void Bundle::drop_idle_plans() {
@@ -249,26 +295,28 @@ void Bundle::drop_idle_plans() {
 
 double Bundle::largest_miss() const {
   double move = 0;
-  for (std::size_t r = 0; r < centre_.size(); ++r)
-    move = std::max(move, std::abs(master_.prices()[r] - centre_[r]));
   for (const Pool& pool : pools_) {
     for (std::size_t r = 0; r < pool.tier_centre.size(); ++r)
       move = std::max(move, std::abs(pool.tier_prices[r] - pool.tier_centre[r]));
   }
-  return move / step_;
+  return std::max(master_.largest_miss(), move / step_);
 }
 
 bool Bundle::iterate(double tolerance, bool is_thorough) {
   if (centre_value_ == unlimited) return false;
   const Problem& problem = fleet_->problem();
   const double least_increase = tolerance * std::abs(centre_value_);
+
   const auto solve_master = [&] {
     master_.solve(pools_, rows_, centre_, step_,
                   {options_.master_accuracy * std::max(predicted_increase_, least_increase), is_strict_},
                   random_);
   };
   solve_master();
-  const bool has_new_rows = problem.has_line_limits() && add_overloaded_lines();
+  const bool screens = problem.has_line_limits() &&
+                       (--until_screening_ <= 0 || !(master_.value() - centre_value_ > least_increase));
+  const bool has_new_rows = screens && add_overloaded_lines();
+  if (screens) until_screening_ = has_new_rows && is_thorough ? 1 : options_.screening_interval;
   if (has_new_rows) solve_master();
   predicted_increase_ = master_.value() - centre_value_;
   // A short step predicts little even where a row is still missed, and its price has far to go.
@@ -280,8 +328,16 @@ bool Bundle::iterate(double tolerance, bool is_thorough) {
   }
   if (!(predicted_increase_ > least_increase)) return has_new_rows;
   drop_idle_plans();
-  adapt_step(try_prices(master_.prices(), is_thorough));
+  const double increase = try_prices(master_.prices(), is_thorough);
+  adapt_step(increase);
+  if (rows_.lines().size() > 0) adapt_lines(increase > 0);
   return true;
+}
+
+// Null steps converge only while the model grows and the metric does not loosen.
+void Bundle::adapt_lines(bool is_serious) {
+  if (is_serious) rows_.drop_slack_lines(centre_, options_.line_patience);
+  rows_.weigh_lines(spreads(), is_serious ? options_.line_memory : 1);
 }
 
 void Bundle::adapt_step(double increase) {
@@ -320,16 +376,16 @@ void Bundle::refix(std::size_t pool, std::size_t count, Decisions fixed) {
 }
 
 void Bundle::resume() {
-  fleet_->set_prices(rows_.multipliers(centre_));
+  const Trial centre = announce(centre_);
   fleet_->for_each(refixed_.size(), [&](std::size_t k, UnitSolver& solver, Plan& plan) {
     Pool& pool = pools_[refixed_[k]];
     pool.tier_prices = pool.tier_centre;
-    solve_subproblem(pool, centre_, solver, plan);
+    solve_subproblem(pool, centre, solver, plan);
     pool.centre_value = pool.value;
     fill_weights(pool);
   });
   refixed_.clear();
-  centre_value_ = dual_at(centre_, &Pool::centre_value);
+  centre_value_ = dual_at(centre, &Pool::centre_value);
   lengthen_step();
 }
 

@@ -17,9 +17,12 @@ struct BundleOptions {
   double shrink_factor = 0.6;        ///< Of the step, once the model has predicted too much that often.
   double sharp_shrink_factor = 0.3;  ///< After a fall of ten times the predicted increase.
   double master_accuracy = 0.05;     ///< As a share of the last predicted increase.
-  int most_idle = 5;      ///< The iterations without weight after which a large fleet drops a plan.
-  int long_quiet = 3;     ///< The iterations without a new plan after which a pool may rest.
-  double far_move = 0.3;  ///< A price that has moved by this share wakes every pool.
+  int most_idle = 5;           ///< The iterations without weight after which a large fleet drops a plan.
+  int line_patience = 5;       ///< The serious steps without a price after which a line is dropped.
+  double line_memory = 0.5;    ///< What a serious step leaves of a unit's weight in the lines' metric.
+  int screening_interval = 3;  ///< In iterations, while no new overload is found.
+  int long_quiet = 3;          ///< The iterations without a new plan after which a pool may rest.
+  double far_move = 0.3;       ///< A price that has moved by this share wakes every pool.
 };
 
 /// Maximises the Lagrangian dual
@@ -57,7 +60,7 @@ class Bundle {
   /// For mixed plans that miss a row by so little that only a vast price shows it.
   void take_vast_steps() { step_ = options_.vast_step * first_step_; }
   [[nodiscard]] DualPrices prices() const;
-  [[nodiscard]] const Vector& centre() const { return centre_; }
+  [[nodiscard]] const PricePoint& centre() const { return centre_; }
   [[nodiscard]] const std::vector<Pool>& pools() const { return pools_; }
   [[nodiscard]] const PricedRows& rows() const { return rows_; }
   /// The outputs of the mixed plans. A pool's first unit has those of all.
@@ -72,7 +75,7 @@ class Bundle {
   /// They begin without a price.
   void add_rows(std::span<const std::shared_ptr<const TreeRow>> rows);
   /// Drops the cuts that have been without a price at `patience` calls in a row.
-  void drop_slack_cuts(int patience) { rows_.drop_slack_cuts(centre_, patience); }
+  void drop_slack_cuts(int patience) { rows_.drop_slack_cuts(centre_.rows, patience); }
 
   /// Another fleet of the same problem and tolerance, as another thread needs.
   void use(Fleet& fleet) {
@@ -86,18 +89,31 @@ class Bundle {
   [[nodiscard]] std::size_t packed_bytes() const;
 
  private:
-  /// Gives the pool its best plan at the fleet's prices, which are `prices`.
-  void solve_subproblem(Pool& pool, const Vector& prices, UnitSolver& solver, Plan& plan) const;
+  /// Prices, with what they earn at each place.
+  struct Trial {
+    PricePoint prices;
+    Grid<double> earnings;
+  };
+
+  /// Also gives them to the fleet.
+  Trial announce(const PricePoint& prices);
+  [[nodiscard]] double best_known(const Pool& pool, const Trial& trial) const;
+  [[nodiscard]] bool is_far_from_solved(const Trial& trial) const;
+  /// Gives the pool its best plan at the prices that were announced.
+  void solve_subproblem(Pool& pool, const Trial& trial, UnitSolver& solver, Plan& plan) const;
   /// Moves the centre to `prices` if the dual is higher there. Returns by how much.
-  double try_prices(const Vector& prices, bool is_thorough);
-  [[nodiscard]] double dual_at(const Vector& prices, double Pool::*value) const;
+  double try_prices(const PricePoint& prices, bool is_thorough);
+  [[nodiscard]] double dual_at(const Trial& trial, double Pool::*value) const;
   /// The MW by which the mixed plans miss a row, or leave one unused that has a price.
   [[nodiscard]] double largest_miss() const;
   void adapt_step(double increase);
   void lengthen_step();
-  void extend_columns(std::size_t first_line, std::size_t first_tree_row);
+  void extend_columns(std::size_t first_tree_row);
   bool add_overloaded_lines();
   void drop_idle_plans();
+  /// By period and resource, how far the known plans' outputs lie apart. A pool's first unit has that of all.
+  [[nodiscard]] Grid<double> spreads() const;
+  void adapt_lines(bool is_serious);
 
   Fleet* fleet_;
   BundleOptions options_;
@@ -105,15 +121,16 @@ class Bundle {
   std::vector<Pool> pools_;
   Master master_;
   Random random_{1};
-  Vector centre_;
+  PricePoint centre_;
   double centre_value_ = -unlimited;
   bool centre_is_exact_ = false;
-  Vector solved_at_;  ///< The last prices that every pool saw.
+  std::shared_ptr<const Trial> solved_at_;  ///< The last prices that every pool saw.
   double usual_price_ = 0;
   double first_step_ = 0;
   double step_ = 0;
   double predicted_increase_ = 0;
   int null_steps_ = 0;
+  int until_screening_ = 0;
   bool is_strict_ = false;
   std::vector<std::size_t> refixed_;
 };

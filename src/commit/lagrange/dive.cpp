@@ -16,6 +16,11 @@ namespace {
 constexpr int most_refills = 6;
 constexpr int patience_with_limits = 5;  // Times the iterations, for prices that have not settled.
 constexpr double highest_bias = 0.5;
+constexpr int most_repairs = 4;
+constexpr int repair_iterations = 25;
+constexpr int repair_rounds = 12;
+constexpr double repair_accuracy = 1e-7;
+constexpr double repair_bias = 0.15;  // What each repair adds.
 // As shares of the gap that is asked for:
 constexpr double price_accuracy = 0.01;
 constexpr double loss_worth_another_try = 0.1;
@@ -83,6 +88,11 @@ class Dive {
   DispatchAttempt dispatch(const Bundle& bundle, const Commitment& on);
   /// Dispatches the cover, and fills it further where it proves short. False if that fails.
   bool dispatch(const Bundle& bundle, Cover& cover);
+
+  /// False if the rounded commitment has no dispatch.
+  bool round_and_dispatch(const Bundle& bundle);
+  /// Goes on from finer prices, which bring in the units that the lines need. False if that is not promising.
+  bool repair(Bundle& bundle);
 
   Fleet& fleet_;
   const Problem& problem_;
@@ -168,7 +178,7 @@ DispatchAttempt Dive::dispatch(const Bundle& bundle, const Commitment& on) {
   for (const Pool& pool : held.pools()) {
     for (const std::size_t i : pool.units) {
       decisions[i] = pool.fixed;
-      decisions[i].directions.clear();
+      decisions[i].directions.clear();  // A node fixes only some, and the dispatch needs all or none.
     }
   }
   return dispatch_near(fleet_, decisions, held, search_);
@@ -201,6 +211,24 @@ bool Dive::dispatch(const Bundle& bundle, Cover& cover) {
   return is_solved;
 }
 
+bool Dive::round_and_dispatch(const Bundle& bundle) {
+  Cover cover(fleet_, search_, bundle, rounded_commitment(bundle, problem_, settings_.bias));
+  if (!dispatch(bundle, cover)) return false;
+  // With ramps or choices, a unit's worth is more than its capacity, and the cover would shed what is needed.
+  if (!problem_.has_ramps() && !problem_.has_choices() && !search_.is_settled() && cover.improve())
+    dispatch(bundle, cover);
+  return true;
+}
+
+// Rough prices let the mixed plans miss a line by a few MW, which costs little until its price has gone far.
+bool Dive::repair(Bundle& bundle) {
+  settings_.rounds = repair_rounds;
+  settings_.bias = std::min(settings_.bias + repair_bias, highest_bias);
+  for (int k = 0; k < repair_iterations && is_promising(bundle) && bundle.iterate(repair_accuracy); ++k) {
+  }
+  return is_promising(bundle) && descend(bundle, &Decisions::on);
+}
+
 void Dive::run(Bundle& bundle) {
   if (settings_.begin < settings_.end) {
     fix_commitment(bundle, search_.best().on, settings_.begin, settings_.end);
@@ -208,11 +236,9 @@ void Dive::run(Bundle& bundle) {
     if (!is_promising(bundle)) return;
   }
   if (!descend(bundle, &Decisions::on)) return;
-  Cover cover(fleet_, search_, bundle, rounded_commitment(bundle, problem_, settings_.bias));
-  if (!dispatch(bundle, cover)) return;
-  // With ramps or choices, a unit's worth is more than its capacity, and the cover would shed what is needed.
-  if (!problem_.has_ramps() && !problem_.has_choices() && !search_.is_settled() && cover.improve())
-    dispatch(bundle, cover);
+  for (int repairs = 0; !round_and_dispatch(bundle); ++repairs) {
+    if (repairs == most_repairs || bundle.rows().lines().size() == 0 || !repair(bundle)) return;
+  }
 }
 
 }  // namespace

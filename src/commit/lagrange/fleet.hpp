@@ -27,6 +27,7 @@ class Fleet {
   Fleet(const Problem& problem, double tolerance, int threads, const Deadline* deadline = nullptr);
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] int threads() const { return static_cast<int>(workers_.size()); }
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] const UnitModel& model(std::size_t unit) const { return models_[unit]; }
   /// Above the objective of every schedule, without its priced overloads.

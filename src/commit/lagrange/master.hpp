@@ -1,8 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <vector>
 
-#include "commit/lagrange/priced_rows.hpp"
+#include "commit/lagrange/lines/whitened_lines.hpp"
 #include "model/random.hpp"
 
 namespace ecodispatch {
@@ -36,6 +37,9 @@ struct Pool {
 /// over the prices y within their ranges. Its dual mixes each pool's plans with weights that sum to its
 /// count, and gives y = centre + step * (target - mixed activity), held within those ranges. So it is solved
 /// by moving weight between two plans at a time, as in sequential minimal optimisation (Platt 1998).
+///
+/// For the prices of lines the distance is that of their LineMetric, and they are held within their limits
+/// after each sweep.
 class Master {
  public:
   static constexpr int most_sweeps = 50;
@@ -44,18 +48,23 @@ class Master {
   /// Between two sweeps over all pools come several over those that have just moved.
   static constexpr int sweeps_per_whole = 5;
 
+  static constexpr int most_wakings = 4;
+
   /// Beyond so many, the active-set method's factor would cost more than the iterations that it saves.
   static constexpr std::size_t most_moves = 200;
 
   struct Accuracy {
     double tolerance;  ///< What all the pools together may still be able to gain.
-    bool is_strict;    ///< Whether an ActiveSet takes over where the sweeps fall far short of that.
+    bool is_strict;  ///< Whether an ActiveSet takes over where the sweeps fall far short of that. With lines
+                     ///< it would cost more than it saves.
   };
 
-  void solve(std::vector<Pool>& pools, PricedRows& rows, const Vector& centre, double step, Accuracy accuracy,
-             Random& random);
+  void solve(std::vector<Pool>& pools, PricedRows& rows, const PricePoint& centre, double step,
+             Accuracy accuracy, Random& random);
 
-  [[nodiscard]] const Vector& prices() const { return prices_; }
+  [[nodiscard]] const PricePoint& prices() const { return trial_; }
+  /// The MW by which the mixed plans miss a row or a line, or leave one unused that has a price.
+  [[nodiscard]] double largest_miss() const { return largest_miss_; }
   /// The mixed plans' cost less revenue, with the targets' worth: no less than the dual at these prices.
   [[nodiscard]] double value() const { return value_; }
 
@@ -65,12 +74,14 @@ class Master {
     Pool* pool;
     std::size_t first;  ///< Of its ranges in differing_.
     std::size_t count;
+    std::size_t place;  ///< As the WhitenedLines know it.
   };
   /// Bounded columns that stay where they are until some price has moved by `slack`.
   struct Resting {
     ColumnChoice choice;
     double* levels;
     double slack;
+    std::size_t period;
   };
 
   void add_choosing(Pool& pool, const PricedRows& rows);
@@ -81,18 +92,21 @@ class Master {
   /// About how many the active-set method would begin with.
   [[nodiscard]] std::size_t moves() const;
   /// By the active-set method, over the pools and the bounded columns that are awake.
-  void finish(const PricedRows& rows, double tolerance);
-  void rest_bounded_columns(PricedRows& rows);
+  void finish(double tolerance);
+  void rest_bounded_columns(PricedRows& rows, const PricePoint& centre);
+  void wake(Resting resting);
   /// False if none had to.
-  bool wake_bounded_columns();
+  bool wake_bounded_columns(const PricedRows& rows);
   /// Each returns what the pool or column lacked of its best before the move.
-  double improve(const Choosing& choosing, const PricedRows& rows, bool is_thorough);
-  double improve(const BoundedColumn& column, double& level, const PricedRows& rows);
-  double improve(ColumnChoice choice, double* levels, const PricedRows& rows);
+  double improve(const Choosing& choosing, bool is_thorough);
+  double improve(const BoundedColumn& column, double& level);
+  double improve(ColumnChoice choice, double* levels);
   /// Moves the prices as if the column's level had risen by `change`.
-  void move_prices_by(const BoundedColumn& column, double change, const PricedRows& rows);
-  /// The mixed plans' cost. Sets missing_.
+  void move_prices_by(const BoundedColumn& column, double change);
+  /// The mixed plans' cost. Sets missing_ and missing_lines_.
   double add_up(const std::vector<Pool>& pools, const PricedRows& rows);
+  void add_up_lines(const std::vector<Pool>& pools, const PricedRows& rows);
+  void begin_at(const PricedRows& rows, const PricePoint& centre);
   double value_of(const std::vector<Pool>& pools, const PricedRows& rows);
 
   double step_ = 0;
@@ -100,7 +114,13 @@ class Master {
   Vector missing_;  ///< target - activity
   Vector raw_;      ///< The prices before their ranges hold them.
   Vector prices_;
-  Vector first_prices_;
+  Vector lowest_, highest_;
+  std::vector<double> missing_lines_;
+  WhitenedLines lines_;
+  PricePoint trial_;
+  PricePoint rested_at_;
+  double largest_miss_ = 0;
+  std::deque<std::vector<BoundedColumn>> expanded_;  ///< The choices that are awake, with the lines' rows.
   std::vector<RowRange> differing_;
   std::vector<Choosing> choosing_, moving_;
   std::vector<Resting> resting_, awake_, stirring_;

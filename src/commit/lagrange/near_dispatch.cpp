@@ -20,7 +20,7 @@ constexpr int most_widenings = 20;
 // The ranges may be too narrow for any dispatch, so rows may be missed at multiples of the dearest price.
 constexpr double miss_price_factor = 20;
 constexpr double priced_miss_factor = 4;  // A shortfall's price counts for so much less among the dearest.
-constexpr double line_miss_factor = 100;
+
 constexpr double change_price_factor = 5;
 constexpr double limit_price_factor = 100;
 
@@ -32,13 +32,6 @@ Commitment commitment_in(std::span<const Decisions> decisions) {
   Commitment on(decisions.front().on.size(), decisions.size(), 0);
   for (std::size_t i = 0; i < decisions.size(); ++i) set_series(on, i, decisions[i].on);
   return on;
-}
-
-bool breaks_a_line(const Problem& problem, const Grid<double>& power) {
-  for (std::size_t t = 0; problem.has_line_limits() && t < problem.periods(); ++t) {
-    if (problem.network->breaks_limit(t, power.row(t))) return true;
-  }
-  return false;
 }
 
 class NearDispatch {
@@ -72,6 +65,7 @@ class NearDispatch {
   std::vector<std::size_t>
       narrowed_;  ///< Those of them that are not stated in full, as storage, links and cycling are.
   StatedLines lines_{StatedLines::Sides::overloaded};
+  double dearest_line_ = 0;  ///< Where outputs have little hold on a line, its price is far above all others.
   std::vector<double> own_prices_;  ///< By row: its shortfall price before it was made elastic.
 };
 
@@ -107,8 +101,9 @@ void NearDispatch::cover_plans(const std::vector<Pool>& pools) {
 }
 
 void NearDispatch::state_lines(const Bundle& near_by) {
-  const StatedLines& seen = near_by.rows().lines();
+  const StatedLines& seen = near_by.rows().lines().stated();
   for (std::size_t k = 0; k < seen.size(); ++k) lines_.add(problem_, seen, k);
+  for (const double price : near_by.centre().lines) dearest_line_ = std::max(dearest_line_, price);
 }
 
 void NearDispatch::cover_best_plans(const DualPrices& prices) {
@@ -178,7 +173,7 @@ void NearDispatch::trim_ranges() {
 }
 
 double NearDispatch::make_elastic(const Multipliers& near) {
-  double dearest = 1e-9;
+  double dearest = std::max(1e-9, dearest_line_ / priced_miss_factor);
   for (const double price : near.energy) dearest = std::max(dearest, std::abs(price));
   for (const std::size_t i : running_) {
     const Mode& top = problem_.resources[i].all_modes().back();
@@ -231,7 +226,7 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
   if (!problem_.modes.empty()) scope.change_price = change_price_factor * scope.miss_price;
   const Settings settings = search.dispatch_settings();
   ResourcePrices prices(problem_);
-  bool is_dearer = false;
+
   for (int round = 0; round < most_widenings; ++round) {
     trim_ranges();
     LpBasis basis;
@@ -239,6 +234,7 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
       const Program& program = stated.program();
       ProgramPoint point =
           is_linear(program) ? solve_simplex(program, settings, basis) : solve_interior(program, settings);
+
       if (point.outcome == Outcome::solved) prices.set(stated.multipliers(point));
       return point;
     });
@@ -248,11 +244,6 @@ DispatchAttempt NearDispatch::solve(const Multipliers& near, Search& search) {
     const bool is_optimal = gain <= 1e-9 * std::abs(*solution.bound) + 1e-12;
     const bool may_win = *solution.bound < search.best().objective;
     if (may_win && (!is_optimal || hold_storage_directions(problem_, solution.power, scope))) continue;
-    // Where outputs have little hold on a line, relieving it may cost more than the price of a miss.
-    if (may_win && breaks_a_line(problem_, solution.power) && !std::exchange(is_dearer, true)) {
-      scope.miss_price *= line_miss_factor;
-      continue;
-    }
     return conclude(std::move(solution), is_optimal && may_win);
   }
   return {};

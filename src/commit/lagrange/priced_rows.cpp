@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "problem/layout.hpp"
+
 namespace ecodispatch {
 namespace {
-
-constexpr std::size_t new_lines_per_period = 3;
 
 /// `row` must not lie before the last range.
 void include(std::vector<RowRange>& ranges, std::size_t row) {
@@ -35,7 +35,7 @@ void append(std::vector<BoundedColumn> own, const Fleet& fleet, std::vector<Boun
 
 }  // namespace
 
-PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet) {
+PricedRows::PricedRows(const Fleet& fleet) : fleet_(&fleet), lines_(fleet.problem()) {
   const Problem& problem = fleet.problem();
   for (std::size_t t = 0; t < problem.periods(); ++t)
     add_row(problem.requirement(t), {-unlimited, unlimited}, 1);
@@ -72,7 +72,11 @@ void PricedRows::add_bounded_columns() {
   }
   for (std::size_t r = 0; r < problem.rows.size(); ++r) {
     const CouplingRow& row = problem.rows[r];
-    if (is_reserve(row.kind)) add_shortfall(row, problem.periods() + r, columns[row.period]);
+    const std::size_t index = problem.periods() + r;
+    // As in add_overload().
+    if (is_reserve(row.kind) && !row.is_hard())
+      columns[row.period].push_back(
+          {BoundedColumn::no_output, {0, std::abs(target[index])}, highest[index], {{index, 1}}});
   }
   for (std::vector<BoundedColumn>& own : columns) {
     BoundedColumns& made = bounded.emplace_back();
@@ -103,17 +107,25 @@ std::size_t PricedRows::add_row(double amount, Interval prices, double scale) {
   return row;
 }
 
-void PricedRows::add_shortfall(const CouplingRow& row, std::size_t index,
-                               std::vector<BoundedColumn>& columns) const {
-  if (row.is_hard()) return;
-  double most = std::abs(target[index]);
-  if (row.kind == RowKind::line) {
-    row.terms[0].for_each_member(0, [&](std::size_t i, double weight) {
-      const Resource& unit = fleet_->problem().resources[i];
-      most += std::abs(weight) * std::max(unit.pmax, -unit.pmin);
-    });
-  }
-  columns.push_back({BoundedColumn::no_output, {0, most}, highest[index], {{index, 1}}});
+void PricedRows::add_overload(std::size_t line) {
+  const LineRow& row = lines_.stated()[line];
+  double most = std::abs(lines_.target(line));
+  row.terms[0].for_each_member(0, [&](std::size_t i, double weight) {
+    const Resource& unit = fleet_->problem().resources[i];
+    most += std::abs(weight) * std::max(unit.pmax, -unit.pmin);
+  });
+  BoundedColumns& period = bounded[row.period];
+  const std::size_t place = lines_.overload_place(line);
+  const std::size_t k =
+      std::ranges::find(*period.columns, place, &BoundedColumn::place) - period.columns->begin();
+  const double before = k < period.levels.size() ? (*period.columns)[k].range.high : 0;
+  if (most <= before) return;
+  std::vector<BoundedColumn>& columns = own_columns(row.period);
+  if (k == columns.size())
+    columns.push_back({BoundedColumn::no_output, {}, row.shortfall_price, {}, 1, place});
+  columns[k].range.high = most;
+  period.levels.resize(columns.size());
+  dearest_overloads += row.shortfall_price * (most - before);
 }
 
 std::vector<BoundedColumn>& PricedRows::own_columns(std::size_t t) {
@@ -155,8 +167,9 @@ std::vector<BoundedColumn> PricedRows::stretches_of(std::size_t unit, std::size_
     };
     const auto [cost, constant] = line_of(model.costs);
     fixed_cost += constant;
-    BoundedColumn column{
-        unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width}, cost, {{t, model.unit->yield}}};
+    BoundedColumn column{unit, k == 0 ? Interval{ends[0], ends[1]} : Interval{0, width},
+                         cost, {{t, model.unit->yield}},
+                         1,    lines_.place_of(unit)};
     for (const ResourcePrices::Entry& entry : entries) {
       if (is_award(entry.quantity)) continue;
       const std::size_t row = fleet_->problem().periods() + entry.row;
@@ -180,7 +193,7 @@ std::vector<BoundedColumn> PricedRows::columns_of(std::size_t unit, std::size_t 
   std::vector<BoundedColumn> columns;
   for (BoundedColumn& given : stretches) {
     const auto [low, high] = given.range;
-    if (low != 0) columns.push_back({unit, {low, low}, given.cost, given.entries});
+    if (low != 0) columns.push_back({unit, {low, low}, given.cost, given.entries, 1, given.place});
     if (low == high) continue;
     given.range = {0, high - low};
     const std::size_t first = columns.size();
@@ -219,48 +232,32 @@ PlanColumn PricedRows::column_of(std::size_t unit, const Plan& plan) const {
   return column;
 }
 
-void PricedRows::extend(std::size_t unit, PlanColumn& column, std::size_t first_line,
-                        std::size_t first_tree_row) const {
+void PricedRows::extend(std::size_t unit, PlanColumn& column, std::size_t first_tree_row) const {
   column.activity.resize(size());
-  for (std::size_t k = first_line; k < lines_.size(); ++k) {
-    const std::size_t row = line_indices_[k];
-    column.activity[row] = scales_[row] * lines_[k].weight_of(unit) * column.activity[lines_[k].period];
-  }
   for (const Placed& placed : std::span(tree_rows).subspan(first_tree_row))
     column.activity[placed.index] =
         placed.row->activity(unit, fleet_->model(unit), column.decisions().on, column.activity);
 }
 
-DualPrices PricedRows::multipliers(const Vector& prices) const {
-  std::vector<double> duals;
-  duals.reserve(own_rows() + lines_.size());
-  for (std::size_t row = 0; row < own_rows(); ++row) duals.push_back(scales_[row] * prices[row]);
-  for (const std::size_t row : line_indices_) duals.push_back(scales_[row] * prices[row]);
-  DualPrices all{multipliers_of(fleet_->problem(), lines_, duals)};
+DualPrices PricedRows::multipliers(const PricePoint& prices, const Grid<double>& earnings) const {
+  const Problem& problem = fleet_->problem();
+  std::vector<double> duals(own_rows());
+  for (std::size_t row = 0; row < own_rows(); ++row) duals[row] = scales_[row] * prices.rows[row];
+  DualPrices all{multipliers_of(problem, StatedLines(), duals)};
+  if (!earnings.empty()) all.congestion = with_width(earnings, problem.network->place_count(), 0.0);
   for (const Placed& placed : tree_rows) {
-    if (prices[placed.index] > 0) all.tree_rows.push_back({placed.row, prices[placed.index]});
+    if (prices.rows[placed.index] > 0) all.tree_rows.push_back({placed.row, prices.rows[placed.index]});
   }
   return all;
 }
 
 bool PricedRows::add_overloaded_lines(const Grid<double>& power) {
-  const std::size_t before = lines_.size();
-  for (std::size_t t = 0; t < power.periods(); ++t) {
-    std::size_t k = lines_.size();
-    if (!lines_.add_overloaded(fleet_->problem(), t, power.row(t), new_lines_per_period)) continue;
-    std::vector<BoundedColumn>& columns = own_columns(t);
-    for (; k < lines_.size(); ++k) {
-      const std::size_t row = line_indices_.emplace_back(add_row(lines_[k]));
-      for (BoundedColumn& column : columns) {
-        if (column.unit != BoundedColumn::no_output)
-          column.entries.push_back({row, scales_[row] * lines_[k].weight_of(column.unit)});
-      }
-      add_shortfall(lines_[k], row, columns);
-      if (!lines_[k].is_hard()) dearest_overloads += columns.back().cost * columns.back().range.high;
-    }
-    bounded[t].levels.resize(columns.size());
+  std::size_t k = lines_.size();
+  if (!lines_.add_overloaded(power, fleet_->threads())) return false;
+  for (; k < lines_.size(); ++k) {
+    if (!lines_.stated()[k].is_hard()) add_overload(k);
   }
-  return lines_.size() > before;
+  return true;
 }
 
 void PricedRows::add(std::shared_ptr<const TreeRow> row) {

@@ -4,6 +4,7 @@
 
 #include "commit/lagrange/bounded_columns.hpp"
 #include "commit/lagrange/fleet.hpp"
+#include "commit/lagrange/lines/priced_lines.hpp"
 
 namespace ecodispatch {
 
@@ -32,9 +33,22 @@ struct RowRange {
   std::size_t end;
 };
 
-/// The rows that have a price: the balances, Problem::rows, the lines that have been seen overloaded, and the
-/// rows of the tree. Each is turned into "activity is at least target", and scaled to about the length of a
-/// balance.
+/// A price, or a weight, for each of the PricedRows and each of their lines.
+struct PricePoint {
+  Vector rows{};
+  std::vector<double> lines{};
+  bool operator==(const PricePoint&) const = default;
+};
+
+/// The prices of period `t`, with the lines' earnings at them.
+[[nodiscard]] inline ColumnPrices column_prices(const PricePoint& prices, const Grid<double>& earnings,
+                                                std::size_t t) {
+  return {prices.rows, earnings.empty() ? std::span<const double>() : earnings.row(t)};
+}
+
+/// The rows that have a price: the balances, Problem::rows and the rows of the tree. Each is turned into
+/// "activity is at least target", and scaled to about the length of a balance. The lines that have been seen
+/// overloaded stand apart.
 class PricedRows {
  public:
   /// A row of the tree, and where it stands.
@@ -52,14 +66,16 @@ class PricedRows {
   [[nodiscard]] std::size_t size() const { return target.size(); }
   /// Its awards are the best at the fleet's prices.
   [[nodiscard]] PlanColumn column_of(std::size_t unit, const Plan& plan) const;
-  [[nodiscard]] DualPrices multipliers(const Vector& prices) const;
+  [[nodiscard]] DualPrices multipliers(const PricePoint& prices, const Grid<double>& earnings) const;
+  [[nodiscard]] DualPrices multipliers(const PricePoint& prices) const {
+    return multipliers(prices, lines_.earnings(prices.lines));
+  }
   /// Outside these, the plans of that class of resources have no activity.
   [[nodiscard]] std::span<const RowRange> ranges_of(std::size_t row_class) const {
     return ranges_[row_class];
   }
-  [[nodiscard]] const StatedLines& lines() const { return lines_; }
+  [[nodiscard]] const PricedLines& lines() const { return lines_; }
 
-  [[nodiscard]] std::size_t index_of_line(std::size_t k) const { return line_indices_[k]; }
   /// The balances and Problem::rows, which come first.
   [[nodiscard]] std::size_t own_rows() const {
     return fleet_->problem().periods() + fleet_->problem().rows.size();
@@ -67,12 +83,13 @@ class PricedRows {
 
   /// Adds rows for the worst overloads of these outputs. False if there are none.
   bool add_overloaded_lines(const Grid<double>& power);
+  void weigh_lines(const Grid<double>& doubts, double memory) { lines_.weigh(doubts, memory); }
+  void drop_slack_lines(PricePoint& prices, int patience) { lines_.drop_slack(prices.lines, patience); }
   void add(std::shared_ptr<const TreeRow> row);
   /// Frees the places of the cuts that have been without a price at `patience` calls in a row.
   void drop_slack_cuts(const Vector& prices, int patience);
-  /// Fills in a column's activity in the lines and the tree's rows, from those numbers on.
-  void extend(std::size_t unit, PlanColumn& column, std::size_t first_line = 0,
-              std::size_t first_tree_row = 0) const;
+  /// Fills in a column's activity in the tree's rows, from that number on.
+  void extend(std::size_t unit, PlanColumn& column, std::size_t first_tree_row = 0) const;
 
   Vector target;
   Vector lowest, highest;               ///< Of the prices. Rows that only pad the size have 0 for both.
@@ -93,15 +110,14 @@ class PricedRows {
                                         std::span<const ResourcePrices::Entry> entries);
   void add_bounded_columns();
   /// A price's range stands for the shortfall of its row, but a cut on that row needs it as a column.
-  void add_shortfall(const CouplingRow& row, std::size_t index, std::vector<BoundedColumn>& columns) const;
+  void add_overload(std::size_t line);
   /// Gives period `t` a copy of its columns, to be changed.
   std::vector<BoundedColumn>& own_columns(std::size_t t);
 
   const Fleet* fleet_;
   std::vector<double> scales_;  ///< By row, per unit of its own activity; negative for an upper bound.
   std::vector<std::vector<RowRange>> ranges_;  ///< By class of resources.
-  StatedLines lines_{StatedLines::Sides::overloaded};
-  std::vector<std::size_t> line_indices_;
+  PricedLines lines_;
   std::vector<std::size_t> free_;  ///< The indices of rows that were dropped, falling.
 };
 

@@ -6,8 +6,8 @@ namespace ecodispatch {
 
 double TreeRow::activity(std::size_t unit, const UnitModel& model, std::span<const Choice> on,
                          std::span<const double> power) const {
+  if (!counts(unit)) return 0;
   const RunWeights& own = weights[unit];
-  if (own.is_zero()) return 0;
   const auto on_before = [&](std::size_t t) { return t == 0 ? model.unit->initially_on : on[t - 1] != 0; };
   double sum = 0;
   for (std::size_t t = begin; t < end; ++t) {
@@ -25,8 +25,8 @@ UnitPrices TreePrices::add(std::span<const PricedTreeRow> rows, std::size_t unit
                            std::size_t periods) {
   counts_runs_ = false;
   for (const auto& [row, price] : rows) {
+    if (!row->counts(unit)) continue;
     const RunWeights& own = row->weights[unit];
-    if (own.is_zero()) continue;
     if (!std::exchange(counts_runs_, true)) {
       net_.assign(prices.net, prices.net + padded(periods));
       reserve_.assign(prices.reserve, prices.reserve + padded(periods));

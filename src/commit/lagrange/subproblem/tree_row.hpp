@@ -29,10 +29,13 @@ struct TreeRow {
   std::size_t begin;
   std::size_t end;
   double target;
-  std::vector<RunWeights> weights;  ///< By resource.
+  std::vector<RunWeights> weights;  ///< By resource; those beyond have none.
   std::vector<double> bounded{};    ///< By bounded column of period `begin`; those beyond have none.
   bool is_cut = false;
 
+  [[nodiscard]] bool counts(std::size_t unit) const {
+    return unit < weights.size() && !weights[unit].is_zero();
+  }
   [[nodiscard]] double activity(std::size_t unit, const UnitModel& model, std::span<const Choice> on,
                                 std::span<const double> power) const;
 };

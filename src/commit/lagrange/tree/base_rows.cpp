@@ -124,17 +124,55 @@ void set_states(const UnitModel& model, const Giving& giving, std::size_t t, std
   keep_exclusive_states(unit.switching, term);
 }
 
+/// The coefficient that the middle MW of the fleet has in a line.
+double median_coefficient(const PricedLines& lines, std::size_t k, const Bundle& bundle,
+                          const Problem& problem) {
+  std::vector<std::pair<double, double>> units;
+  double half = 0;
+  for (const Pool& pool : bundle.pools()) {
+    const double capacity = pool.count() * std::abs(problem.resources[pool.units.front()].pmax);
+    units.emplace_back(lines.coefficient(k, lines.place_of(pool.units.front())), capacity);
+    half += capacity / 2;
+  }
+  std::ranges::sort(units);
+  for (const auto& [coefficient, capacity] : units) {
+    if ((half -= capacity) <= 0) return coefficient;
+  }
+  return 0;
+}
+
 }  // namespace
 
-std::vector<Vector> base_row_weights(const Bundle& bundle, const Problem& problem) {
+std::vector<PricePoint> line_row_weights(const Bundle& bundle, const Problem& problem) {
+  constexpr std::size_t most_lines = 12;
+  const PricedLines& lines = bundle.rows().lines();
+  const std::vector<double>& prices = bundle.centre().lines;
+  std::vector<PricePoint> all;
+  for (std::size_t t = 0; t < problem.periods(); ++t) {
+    std::vector<std::size_t> priced;
+    std::ranges::copy_if(lines.in_period(t), std::back_inserter(priced),
+                         [&](std::size_t k) { return prices[k] > 0; });
+    std::ranges::stable_sort(priced, std::greater{}, [&](std::size_t k) { return prices[k]; });
+    for (std::size_t rank = 0; rank < std::min(priced.size(), most_lines); ++rank) {
+      if (rank == all.size())
+        all.push_back({Vector(bundle.rows().size()), std::vector<double>(lines.size())});
+      const std::size_t k = priced[rank];
+      all[rank].lines[k] = prices[k];
+      all[rank].rows[t] = -prices[k] * median_coefficient(lines, k, bundle, problem);
+    }
+  }
+  return all;
+}
+
+std::vector<PricePoint> base_row_weights(const Bundle& bundle, const Problem& problem) {
   const PricedRows& rows = bundle.rows();
   Vector balance(rows.size());
   Vector at_prices(rows.size());
   Vector network(rows.size());
   std::map<std::pair<RowKind, std::size_t>, Vector> single;
   std::map<std::pair<RowKind, bool>, Vector> competing;
-  for_each_base_row(rows, problem, [&](std::size_t index, std::size_t /*t*/, const CouplingRow* row) {
-    at_prices[index] = bundle.centre()[index];
+  for_each_base_row(problem, [&](std::size_t index, std::size_t /*t*/, const CouplingRow* row) {
+    at_prices[index] = bundle.centre().rows[index];
     if (row == nullptr) {
       balance[index] = 1;
     } else if (is_reserve(row->kind)) {
@@ -149,17 +187,23 @@ std::vector<Vector> base_row_weights(const Bundle& bundle, const Problem& proble
     for (std::size_t r = 0; r < sum.size(); ++r) sum[r] += factor * other[r];
     return sum;
   };
-  std::vector<Vector> all = {balance, at_prices, plus(Vector(rows.size()), -1, balance), network};
+  const std::vector<double>& lines = bundle.centre().lines;
+  std::vector<PricePoint> all = {
+      {balance}, {at_prices, lines}, {plus(Vector(rows.size()), -1, balance)}, {network, lines}};
   for (std::size_t t = 0; t < problem.periods(); ++t) network[t] = at_prices[t];
-  if (problem.network) all.push_back(network);
+  if (problem.network) all.push_back({network, lines});
   for (const auto& [key, weights] : competing) {
-    all.push_back(plus(weights, key.second ? -1 : 1, balance));
-    all.push_back(weights);
+    all.push_back({plus(weights, key.second ? -1 : 1, balance)});
+    all.push_back({weights});
   }
-  for (const auto& [key, weights] : single) all.push_back(weights);
-  std::vector<Vector> distinct;
-  for (Vector& weights : all) {
-    if (std::ranges::count(weights, 0.0) < std::ssize(weights) && std::ranges::count(distinct, weights) == 0)
+  for (const auto& [key, weights] : single) all.push_back({weights});
+  const auto is_zero = [](const auto& weights) {
+    return std::ranges::count(weights, 0.0) == std::ssize(weights);
+  };
+  std::vector<PricePoint> distinct;
+  for (PricePoint& weights : all) {
+    weights.lines.resize(lines.size());
+    if (!(is_zero(weights.rows) && is_zero(weights.lines)) && std::ranges::count(distinct, weights) == 0)
       distinct.push_back(std::move(weights));
   }
   return distinct;
@@ -195,7 +239,7 @@ BaseTerm base_term(const Fleet& fleet, const Pool& pool, const Grid<MixedPeriod>
   return term;
 }
 
-BaseTerm base_term(ColumnChoice choice, const double* levels, const Vector& weights) {
+BaseTerm base_term(ColumnChoice choice, const double* levels, const ColumnPrices& weights) {
   double least = choice.size() == 1 ? choice[0].revenue(weights) * choice[0].range.low : unlimited;
   double most = choice.size() == 1 ? least : -unlimited;
   double given = 0;

@@ -10,7 +10,10 @@ namespace ecodispatch {
 
 /// The sums that are worth rounding, each as weights by priced row for all periods at once: the balance with
 /// and without each kind of reserve, each reserve alone, and the rows at their prices.
-[[nodiscard]] std::vector<Vector> base_row_weights(const Bundle& bundle, const Problem& problem);
+[[nodiscard]] std::vector<PricePoint> base_row_weights(const Bundle& bundle, const Problem& problem);
+/// The same for the dearest lines on their own, each at its price. A multiple of the balance takes most units
+/// out of it. A unit behind a line that cannot carry all its output gives a cut such as output <= limit * on.
+[[nodiscard]] std::vector<PricePoint> line_row_weights(const Bundle& bundle, const Problem& problem);
 
 /// What one unit of a pool, or a bounded column, gives to a base row.
 struct BaseTerm {
@@ -45,19 +48,17 @@ struct BaseTerm {
 [[nodiscard]] BaseTerm base_term(const Fleet& fleet, const Pool& pool, const Grid<MixedPeriod>& mixed,
                                  std::size_t index, std::size_t t);
 /// Its excess is what the columns give, and so its `per_power` is 1.
-[[nodiscard]] BaseTerm base_term(ColumnChoice choice, const double* levels, const Vector& weights);
+[[nodiscard]] BaseTerm base_term(ColumnChoice choice, const double* levels, const ColumnPrices& weights);
 
-/// Calls visit(index) for each priced row of period `t` that a base row may have.
+/// Calls visit(index, period, row) for each priced row that a base row may have beside the lines.
 template <typename Visit>
-void for_each_base_row(const PricedRows& rows, const Problem& problem, Visit visit) {
+void for_each_base_row(const Problem& problem, Visit visit) {
   for (std::size_t t = 0; t < problem.periods(); ++t) visit(t, t, static_cast<const CouplingRow*>(nullptr));
   for (std::size_t r = 0; r < problem.rows.size(); ++r) {
     const CouplingRow& row = problem.rows[r];
     if (is_reserve(row.kind) || (row.kind == RowKind::island && row.is_hard()))
       visit(problem.periods() + r, row.period, &row);
   }
-  for (std::size_t k = 0; k < rows.lines().size(); ++k)
-    visit(rows.index_of_line(k), rows.lines()[k].period, static_cast<const CouplingRow*>(&rows.lines()[k]));
 }
 
 }  // namespace ecodispatch

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "commit/lagrange/tree/base_rows.hpp"
+#include "model/columns.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -13,6 +14,11 @@ constexpr std::size_t most_divisors = 8;
 constexpr std::size_t most_searched_divisors = 2;  // Those for which other shifts are tried.
 constexpr double least_violation = 0.03;           // As a share of the remainder.
 constexpr int most_in_a_period = 2;
+
+constexpr std::size_t line_cuts_factor =
+    16;  // Each holds one unit in one period, so a round needs many more.
+
+enum class Source : std::uint8_t { system, line };
 
 struct RoundingFunction {
   RoundingFunction(double right_side, double by)
@@ -62,12 +68,14 @@ class BaseRow {
   /// How far the mixed plans break the best cut that it finds.
   double search();
   /// That cut. The first terms are those of the pools, and the others those of the bounded columns.
-  [[nodiscard]] TreeRow cut(const Bundle& bundle, const Vector& base_weights, std::size_t resources,
-                            std::size_t t) const;
+  [[nodiscard]] TreeRow cut(const Bundle& bundle, const ColumnPrices& base_weights, const Problem& problem,
+                            std::size_t t, Source source) const;
 
  private:
   [[nodiscard]] std::vector<double> divisors() const;
   [[nodiscard]] double violation(double divisor) const;
+  /// Few units answer to the price of a line's cut, which can so take longer steps.
+  [[nodiscard]] double local_scale(const Bundle& bundle, const Problem& problem) const;
   void set_shift(std::size_t k, double shift) {
     right_side_ += terms_[k].point.count * (shifts_[k] - shift);
     shifts_[k] = shift;
@@ -109,6 +117,7 @@ std::vector<double> BaseRow::divisors() const {
   for (const std::size_t k : undecided_) {
     const BaseTerm& term = terms_[k];
     offer(term.point.on, term.running - term.off);
+    if (term.least < term.off) offer(term.point.on, term.off - term.least);
     for (std::size_t lag = 0; lag < RunWeights::lags; ++lag) {
       for (const auto& [units, most] : {std::pair(term.point.started.at(lag), term.started.at(lag)),
                                         std::pair(term.point.stopping.at(lag), term.stopping.at(lag))}) {
@@ -174,12 +183,25 @@ double BaseRow::search() {
   return best > least_violation * remainder && best > 1e-3 * divisor_ ? best : 0;
 }
 
-TreeRow BaseRow::cut(const Bundle& bundle, const Vector& base_weights, std::size_t resources,
-                     std::size_t t) const {
+double BaseRow::local_scale(const Bundle& bundle, const Problem& problem) const {
+  double all = 0;
+  double own = power_slack(0);
+  for (std::size_t k = 0; k < bundle.pools().size(); ++k) {
+    const double capacity =
+        terms_[k].point.count * std::abs(problem.resources[bundle.pools()[k].units.front()].pmax);
+    all += capacity;
+    own += capacity * terms_[k].per_power * terms_[k].per_power;
+  }
+  return std::clamp(std::sqrt(all / own) / 2, 1.0, 100.0);
+}
+
+TreeRow BaseRow::cut(const Bundle& bundle, const ColumnPrices& base_weights, const Problem& problem,
+                     std::size_t t, Source source) const {
   const RoundingFunction round(right_side_, divisor_);
   // Between the scale at which a unit that is on counts its MW, and that at which an output does.
-  const double scale = std::sqrt(divisor_ / round.remainder);
-  TreeRow row{t, t + 1, scale * round(right_side_), std::vector<RunWeights>(resources), {}, true};
+  const double scale =
+      source == Source::line ? local_scale(bundle, problem) : std::sqrt(divisor_ / round.remainder);
+  TreeRow row{t, t + 1, scale * round(right_side_), std::vector<RunWeights>(problem.units()), {}, true};
   const std::vector<BoundedColumn>& columns = *bundle.rows().bounded[t].columns;
   double size = std::abs(right_side_);
   for (std::size_t k = 0; k < terms_.size(); ++k) {
@@ -214,21 +236,31 @@ TreeRow BaseRow::cut(const Bundle& bundle, const Vector& base_weights, std::size
       row.bounded.push_back(weights.power * option.revenue(base_weights));
   }
   row.target -= scale * power_slack(size);
+  while (!row.weights.empty() && row.weights.back().is_zero()) row.weights.pop_back();
+  row.weights.shrink_to_fit();
   while (!row.bounded.empty() && row.bounded.back() == 0) row.bounded.pop_back();
   return row;
 }
 
 /// Scales each period's weights so that the largest is 1, and returns the base rows' right sides; NaN for
-/// none.
-std::vector<double> normalise(Vector& weights, const PricedRows& rows, const Problem& problem) {
-  std::vector<double> largest(problem.periods());
+/// none. Sets `largest` to what they were divided by.
+std::vector<double> normalise(PricePoint& weights, const PricedRows& rows, const Problem& problem,
+                              std::vector<double>& largest) {
+  largest.assign(problem.periods(), 0);
   std::vector<double> sides(problem.periods());
-  for_each_base_row(rows, problem, [&](std::size_t index, std::size_t t, const CouplingRow* /*row*/) {
-    largest[t] = std::max(largest[t], std::abs(weights[index]));
+  const auto for_each_weight = [&](auto visit) {
+    for_each_base_row(problem, [&](std::size_t index, std::size_t t, const CouplingRow* /*row*/) {
+      visit(weights.rows[index], t, rows.target[index]);
+    });
+    for (std::size_t k = 0; k < rows.lines().size(); ++k)
+      visit(weights.lines[k], rows.lines().stated()[k].period, rows.lines().target(k));
+  };
+  for_each_weight([&](double weight, std::size_t t, double /*target*/) {
+    largest[t] = std::max(largest[t], std::abs(weight));
   });
-  for_each_base_row(rows, problem, [&](std::size_t index, std::size_t t, const CouplingRow* /*row*/) {
-    if (largest[t] > 0) weights[index] /= largest[t];
-    sides[t] += largest[t] > 0 ? weights[index] * rows.target[index] : NAN;
+  for_each_weight([&](double& weight, std::size_t t, double target) {
+    if (largest[t] > 0) weight /= largest[t];
+    sides[t] += largest[t] > 0 ? weight * target : NAN;
   });
   return sides;
 }
@@ -241,41 +273,64 @@ bool has_fraction(std::span<const MixedPeriod> pools) {
       pools, [&](const MixedPeriod& mixed) { return is_fraction(mixed.on) || is_fraction(mixed.starts); });
 }
 
-}  // namespace
+using Cuts = std::vector<std::shared_ptr<const TreeRow>>;
 
-std::vector<std::shared_ptr<const TreeRow>> rounding_cuts(const Bundle& bundle, Fleet& fleet,
-                                                          std::size_t most) {
+/// The cuts that are broken the furthest first: in MW, or for lines in money.
+Cuts broken_cuts(Source source, const Bundle& bundle, Fleet& fleet, const Grid<MixedPeriod>& mixed) {
   const Problem& problem = fleet.problem();
   const PricedRows& rows = bundle.rows();
-  const Grid<MixedPeriod> mixed = mixed_plans(bundle, fleet);
   std::vector<std::pair<double, std::shared_ptr<const TreeRow>>> found;
-  for (Vector& weights : base_row_weights(bundle, problem)) {
-    const std::vector<double> sides = normalise(weights, rows, problem);
-    fleet.set_prices(rows.multipliers(weights));
+  std::vector<double> largest;
+  for (PricePoint& weights :
+       source == Source::line ? line_row_weights(bundle, problem) : base_row_weights(bundle, problem)) {
+    const std::vector<double> sides = normalise(weights, rows, problem, largest);
+    const Grid<double> earnings = rows.lines().earnings(weights.lines);
+    fleet.set_prices(rows.multipliers(weights, earnings));
     for (std::size_t t = 0; t < problem.periods(); ++t) {
       if (std::isnan(sides[t]) ||
           !(has_fraction(mixed.row(t)) || (t + 1 < problem.periods() && has_fraction(mixed.row(t + 1)))))
         continue;
       const BoundedColumns& bounded = rows.bounded[t];
+      const ColumnPrices own = column_prices(weights, earnings, t);
       std::vector<BaseTerm> terms;
       terms.reserve(bundle.pools().size() + bounded.levels.size());
       for (std::size_t k = 0; k < bundle.pools().size(); ++k)
         terms.push_back(base_term(fleet, bundle.pools()[k], mixed, k, t));
       bounded.for_each_choice([&](ColumnChoice choice, std::size_t k) {
-        terms.push_back(base_term(choice, &bounded.levels[k], weights));
+        terms.push_back(base_term(choice, &bounded.levels[k], own));
       });
       BaseRow base(std::move(terms), sides[t]);
       if (const double violation = base.search(); violation > 0)
-        found.emplace_back(violation,
-                           std::make_shared<TreeRow>(base.cut(bundle, weights, problem.units(), t)));
+        found.emplace_back(violation * (source == Source::line ? largest[t] : 1),
+                           std::make_shared<TreeRow>(base.cut(bundle, own, problem, t, source)));
     }
   }
   std::ranges::stable_sort(found, std::greater{}, [](const auto& entry) { return entry.first; });
-  std::vector<std::shared_ptr<const TreeRow>> cuts;
-  std::vector<int> in_period(problem.periods());
-  for (auto& [violation, cut] : found) {
+  return column_of<Cuts::value_type>(found, [](const auto& entry) { return entry.second; });
+}
+
+/// The resource whose commitment counts the most in a cut, and the period.
+std::pair<std::ptrdiff_t, std::size_t> subject_of_cut(const Cuts::value_type& cut) {
+  const auto most =
+      std::ranges::max_element(cut->weights, {}, [](const RunWeights& own) { return std::abs(own.on); });
+  return {most - cut->weights.begin(), cut->begin};
+}
+
+}  // namespace
+
+std::vector<std::shared_ptr<const TreeRow>> rounding_cuts(const Bundle& bundle, Fleet& fleet,
+                                                          std::size_t most) {
+  const Grid<MixedPeriod> mixed = mixed_plans(bundle, fleet);
+  Cuts cuts;
+  std::vector<int> in_period(fleet.problem().periods());
+  for (auto& cut : broken_cuts(Source::system, bundle, fleet, mixed)) {
     if (cuts.size() < most && in_period[cut->begin]++ < most_in_a_period) cuts.push_back(std::move(cut));
   }
+  Cuts of_lines = broken_cuts(Source::line, bundle, fleet, mixed);
+  of_lines.resize(std::min(of_lines.size(), line_cuts_factor * most));
+  // The master passes over the blocks of rows in which a pool's plans agree.
+  std::ranges::stable_sort(of_lines, {}, subject_of_cut);
+  cuts.insert(cuts.end(), of_lines.begin(), of_lines.end());
   return cuts;
 }
 

@@ -130,6 +130,7 @@ void Tree::offer_found() {
 
 bool Tree::report(double open_bound) {
   search_.raise_bound(std::min(closed_bound_, open_bound));
+
   search_.log("Branch and cut", {{"nodes", nodes_},
                                  {"open", open_.size()},
                                  {"iterations", iterations_},

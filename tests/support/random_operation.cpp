@@ -69,6 +69,22 @@ void draw_network(Random& random, Case& system) {
   draw_flow_limits(random, system, peak, interface);
 }
 
+/// On a ring of three lines, to which it may add a twin.
+void draw_contingencies(Random random, Case& system) {
+  if (system.lines.size() != 3 || random.chance(0.4)) return;
+  const double peak = std::ranges::max(system.load.demand);
+  const auto draw_limit = [&] { return std::round(peak * random.between(0.4, 1)); };
+  if (random.chance(0.5)) {
+    system.lines.push_back({.from = "3", .to = "2", .x = 0.2, .offset = random.whole(-5, 5), .name = "twin"});
+    system.contingencies.push_back({"tower", {3, random.below(3)}});
+  }
+  for (Line& line : system.lines) {
+    if (random.chance(0.8)) line.emergency_limit = draw_limit();
+    line.emergency_limits = series_by_chance(random, 0.2, system.periods(), draw_limit);
+  }
+  add_line_contingencies(system);
+}
+
 void draw_prices_and_fuel_limits(Random& random, Case& system) {
   ShortfallPrices& prices = system.shortfall_prices;
   if (random.chance(0.6)) prices.unserved = random.chance(0.5) ? 1000 : random.whole(15, 60);
@@ -183,6 +199,7 @@ Case random_operation(std::uint64_t seed, std::size_t most_units, std::size_t mo
   if (random.chance(0.5)) draw_products(random, 15, system);
   if (random.chance(0.4)) draw_network(random, system);
   draw_prices_and_fuel_limits(random, system);
+  draw_contingencies(Random(seed, "contingencies"), system);
   return system;
 }
 

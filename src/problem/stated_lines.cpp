@@ -87,14 +87,6 @@ void StatedLines::add(const Problem& problem, const StatedLines& other, std::siz
   add(*problem.network, other.rows_[k]);
 }
 
-void StatedLines::add_all(const Problem& problem, std::size_t t) {
-  for (std::size_t line = 0; problem.network && line < problem.network->limits.size(); ++line) {
-    const Interval limit = problem.network->limit(t, line);
-    if (limit.high < unlimited) add(problem, t, line, true);
-    if (limit.low > -unlimited) add(problem, t, line, false);
-  }
-}
-
 void StatedLines::remove_if(const Problem& problem, const std::function<bool(std::size_t)>& is_dropped) {
   std::vector<std::shared_ptr<const LineRow>> kept;
   for (std::size_t k = 0; k < size(); ++k) {

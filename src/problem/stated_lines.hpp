@@ -48,8 +48,6 @@ class StatedLines {
   void add(const Problem& problem, std::size_t t, std::size_t flowgate, bool is_above = true);
   /// Shares a row of others, which have the same network and sides.
   void add(const Problem& problem, const StatedLines& other, std::size_t k);
-  /// The lines of the period that have a limit, without contingencies.
-  void add_all(const Problem& problem, std::size_t t);
   /// Keeps the order of the others.
   void remove_if(const Problem& problem, const std::function<bool(std::size_t k)>& is_dropped);
 

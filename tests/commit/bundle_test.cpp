@@ -17,29 +17,65 @@ bool passes_checker(const Case& system, const Candidate& candidate) {
   return check(system, schedule_from(system, candidate.dispatch.power, candidate.on)).violations.empty();
 }
 
-/// The mixed plans' activity, and the most by which a plan with weight is dearer than its pool's best.
-std::pair<std::vector<double>, double> mix_of(const std::vector<Pool>& pools, const PricedRows& rows,
-                                              const Vector& prices) {
-  std::vector<double> activity(rows.size());
-  double lacking = 0;
+struct Mix {
+  std::vector<double> activity;
+  std::vector<double> missing_lines;
+  double lacking = 0;  ///< By how much the plans with weight are dearer than their pools' best.
+};
+
+Mix mix_of(const std::vector<Pool>& pools, const PricedRows& rows, const PricePoint& prices) {
+  const PricedLines& lines = rows.lines();
+  Mix mix{std::vector<double>(rows.size())};
+  for (std::size_t k = 0; k < lines.size(); ++k) mix.missing_lines.push_back(lines.target(k));
   for (const Pool& pool : pools) {
     std::vector<double> costs;
     for (const PlanColumn& column : pool.columns) {
-      costs.push_back(column.cost -
-                      std::inner_product(prices.begin(), prices.end(), column.activity.begin(), 0.0) -
-                      std::inner_product(pool.tier_prices.begin(), pool.tier_prices.end(),
-                                         column.tier_activity().begin(), 0.0));
-      for (std::size_t r = 0; r < rows.size(); ++r) activity[r] += column.weight * column.activity[r];
+      costs.push_back(
+          column.cost -
+          std::inner_product(prices.rows.begin(), prices.rows.end(), column.activity.begin(), 0.0) -
+          std::inner_product(pool.tier_prices.begin(), pool.tier_prices.end(), column.tier_activity().begin(),
+                             0.0));
+      for (std::size_t r = 0; r < rows.size(); ++r) mix.activity[r] += column.weight * column.activity[r];
+      for (std::size_t k = 0; k < lines.size(); ++k) {
+        const double given =
+            lines.coefficient(k, lines.place_of(pool.units[0])) * column.activity[lines.stated()[k].period];
+        costs.back() -= prices.lines[k] * given;
+        mix.missing_lines[k] -= column.weight * given;
+      }
     }
     for (std::size_t k = 0; k < costs.size(); ++k)
-      lacking += pool.columns[k].weight * (costs[k] - std::ranges::min(costs));
+      mix.lacking += pool.columns[k].weight * (costs[k] - std::ranges::min(costs));
   }
-  for (const auto& [columns, levels] : rows.bounded) {
-    for (std::size_t k = 0; k < levels.size(); ++k) {
-      for (const auto& [row, coefficient] : (*columns)[k].entries) activity[row] += levels[k] * coefficient;
+  for (std::size_t t = 0; t < rows.bounded.size(); ++t) {
+    const auto& [columns, levels] = rows.bounded[t];
+    for (std::size_t j = 0; j < levels.size(); ++j) {
+      for (const auto& [row, coefficient] : (*columns)[j].entries)
+        mix.activity[row] += levels[j] * coefficient;
+      for (const std::size_t k : lines.in_period(t))
+        mix.missing_lines[k] -= levels[j] * lines.coefficient(k, (*columns)[j].place);
     }
   }
-  return {activity, lacking};
+  return mix;
+}
+
+/// For hard lines: M (y - centre) / step is what each is missed by, or more where its price is 0. Returns
+/// what the lines' move takes off the price of the balance.
+double check_line_prices(const PricedLines& lines, std::size_t t, const PricePoint& prices,
+                         const PricePoint& centre, const Mix& mix, double missing_balance, double step) {
+  const std::span<const std::size_t> own = lines.in_period(t);
+  if (own.empty()) return 0;
+  const LineMetric& metric = lines.metric(t);
+  std::vector<double> move;
+  for (const std::size_t k : own) move.push_back(prices.lines[k] - centre.lines[k]);
+  const double mean = std::inner_product(move.begin(), move.end(), metric.means().begin(), 0.0);
+  metric.lift(move);
+  metric.colour(move);
+  for (std::size_t j = 0; j < own.size(); ++j) {
+    const double slack = move[j] / step - mix.missing_lines[own[j]] + metric.means()[j] * missing_balance;
+    CHECK(prices.lines[own[j]] >= 0);
+    CHECK((prices.lines[own[j]] > 0 ? std::abs(slack) : -slack) < 1e-6);
+  }
+  return mean;
 }
 
 void check_own_rows(const Pool& pool, double step) {
@@ -69,23 +105,28 @@ TEST_CASE("the master's answer meets the optimality conditions of its quadratic 
     std::vector<Pool> pools = bundle.pools();
     PricedRows rows = bundle.rows();
     Random random(seed);
-    Vector centre(rows.size());
+    PricePoint centre{Vector(rows.size())};
+    for (std::size_t k = 0; k < rows.lines().size(); ++k) centre.lines.push_back(random.between(0, 10));
     for (std::size_t r = 0; r < rows.size(); ++r)
-      centre[r] = std::clamp(random.between(-5, 30), rows.lowest[r], rows.highest[r]);
+      centre.rows[r] = std::clamp(random.between(-5, 30), rows.lowest[r], rows.highest[r]);
     const double step = random.between(0.01, 0.3);
     Master master;
     // The active-set method needs one call, where the sweeps alone need many.
-    const bool is_strict = seed % 2 == 0 && std::ranges::all_of(pools, [](const Pool& pool) {
-                             return pool.tier_centre.empty();
-                           });
+    const bool is_strict =
+        seed % 2 == 0 && centre.lines.empty() &&
+        std::ranges::all_of(pools, [](const Pool& pool) { return pool.tier_centre.empty(); });
     for (int round = 0; round < (is_strict ? 1 : 40); ++round)
-      master.solve(pools, rows, {centre}, step, {1e-9, is_strict}, random);
+      master.solve(pools, rows, centre, step, {1e-9, is_strict}, random);
 
-    const auto [activity, lacking] = mix_of(pools, rows, master.prices().rows);
-    CHECK(lacking <= 1e-6 * std::abs(master.value()));
+    const Mix mix = mix_of(pools, rows, master.prices());
+    CHECK(mix.lacking <= 1e-6 * std::abs(master.value()));
     for (std::size_t r = 0; r < rows.size(); ++r) {
+      const double missing = rows.target[r] - mix.activity[r];
+      const double by_lines = r < problem.periods() ? check_line_prices(rows.lines(), r, master.prices(),
+                                                                        centre, mix, missing, step)
+                                                    : 0;
       const double price =
-          std::clamp(centre[r] + step * (rows.target[r] - activity[r]), rows.lowest[r], rows.highest[r]);
+          std::clamp(centre.rows[r] + step * missing - by_lines, rows.lowest[r], rows.highest[r]);
       CHECK(master.prices().rows[r] == near(price, 1e-6));
     }
     for (const Pool& pool : pools) check_own_rows(pool, step);

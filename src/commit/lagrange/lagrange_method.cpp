@@ -96,8 +96,7 @@ void LagrangeMethod::find_schedules() {
   // In a large fleet, rounding at once is often enough.
   if (!problem_.has_choices() && (root_.is_large() || Cover::sees_all_rows(problem_)))
     try_dive(search_, {.share = 0.5, .rounds = problem_.has_ramps() ? 1 : 0});
-  // Where lines bind, their cuts come before a long dive, which would otherwise follow prices that mislead
-  // it.
+  // Where lines bind, a long dive is better made after their cuts.
   if (!root_.is_large() || root_.rows().lines().size() == 0 || !search_.has_schedule()) try_dive(search_, {});
   for (std::uint64_t seed = 1; seed <= 3 && !search_.has_schedule(); ++seed)
     try_dive(search_, {.seed = seed, .bias = 0.15 * static_cast<double>(seed)});

@@ -130,7 +130,6 @@ void Tree::offer_found() {
 
 bool Tree::report(double open_bound) {
   search_.raise_bound(std::min(closed_bound_, open_bound));
-
   search_.log("Branch and cut", {{"nodes", nodes_},
                                  {"open", open_.size()},
                                  {"iterations", iterations_},

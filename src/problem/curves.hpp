@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "problem/smooth.hpp"
+#include "problem/arcs.hpp"
 
 // What a running resource adds to the objective and emits, by its output. Every amount is per period.
 namespace ecodispatch {
@@ -47,6 +47,9 @@ struct Curves : Mode {
   /// The stretches between the thresholds of its devices and its economic level, in rising order. Empty if
   /// there is only one.
   std::vector<Mode> modes{};
+  /// The true curves, in rising order, where a cost or an emission is not convex or a zone is prohibited;
+  /// else empty. The modes then lie under them, and leave the zones out.
+  std::vector<Arc> arcs{};
 
   [[nodiscard]] std::span<const Mode> all_modes() const {
     return modes.empty() ? std::span<const Mode>(static_cast<const Mode*>(this), 1) : modes;

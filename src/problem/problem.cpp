@@ -150,6 +150,13 @@ Interval Problem::objective_range() const {
   return range;
 }
 
+bool Problem::has_arcs() const {
+  return std::ranges::any_of(resources, [](const Resource& unit) {
+    return !unit.arcs.empty() ||
+           std::ranges::any_of(unit.curves, [](const auto& own) { return own && !own->arcs.empty(); });
+  });
+}
+
 bool Problem::has_ramps() const {
   return periods() > 1 && std::ranges::any_of(resources, &Resource::has_ramps);
 }

@@ -91,6 +91,8 @@ struct Problem {
   /// Contains the objective of every schedule, without the price of its overloads.
   [[nodiscard]] Interval objective_range() const;
 
+  /// Whether some resource has Curves::arcs, in any period.
+  [[nodiscard]] bool has_arcs() const;
   [[nodiscard]] bool has_ramps() const;
   [[nodiscard]] bool has_any(Role role) const;
   [[nodiscard]] bool has_storage() const { return has_any(Role::storage); }

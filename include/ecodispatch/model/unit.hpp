@@ -61,6 +61,21 @@ struct OutputRange {
   double max = 0;
 };
 
+/// Adds |scale * sin(rate * (origin - P))| to the cost per hour: the ripple from opening steam valves in
+/// turn.
+struct ValvePoints {
+  double scale = 0;
+  double rate = 0;                 ///< Radians per MW.
+  std::optional<double> origin{};  ///< By default the unit's pmin, or the start of a cost segment.
+};
+
+/// The cost per hour on a range of outputs, in place of the unit's. On a shared border the cheaper applies.
+struct CostSegment {
+  OutputRange range{};
+  std::array<double, 4> polynomial{};
+  ValvePoints valves{};
+};
+
 struct Owner {
   std::string company{};
   double share = 1;
@@ -167,6 +182,11 @@ struct Unit {
 
   /// The cells of the user's own columns of text, such as fuel, by column. Results are summed by each.
   std::map<std::string, std::string> labels{};
+
+  // What makes its cost non-convex: see docs/nonconvex.md.
+  ValvePoints valves{};
+  std::vector<OutputRange> prohibited_zones{};  ///< The output may not lie strictly inside one.
+  std::vector<CostSegment> cost_segments{};     ///< In rising order; empty, or covering its range.
 
   /// Its limits in period `t`, from 0.
   [[nodiscard]] OutputRange range_in(std::size_t t) const {

@@ -32,9 +32,13 @@ struct DispatchOptions {
   bool reciprocal_factors = false;
   bool trace = false;  ///< Keep the iterations in Result::trace.
   int threads = 0;     ///< 0: one per core. The result does not depend on it.
-  /// Seconds, for a case whose dispatch has choices to search: thresholds, tiers, steps or storage.
+  /// Seconds, for a case whose dispatch has choices to search: non-convex curves, thresholds, tiers, steps or
+  /// storage.
   double time_limit = 30;
   std::function<bool(const Progress&)> progress{};  ///< As in CommitOptions.
+  /// At which such a search ends. By default dispatch_gap, or 0.001 where ramps or other rules tie non-convex
+  /// periods together.
+  std::optional<double> gap{};
 };
 
 /// Sets the output of every unit in every period, with the commitment as the case gives it.

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problem/on_arcs.hpp"
 #include "problem/problem.hpp"
 
 namespace ecodispatch {
@@ -43,7 +44,9 @@ double Problem::amount(Quantity quantity, std::size_t t, std::size_t i, const Gr
     case Quantity::quick_start:
       return 0;
     default:
-      return (unit.modes.empty() ? unit : unit.mode_at(output)).emission_at(pollutant_of(quantity), output) +
+      return (unit.modes.empty() && unit.arcs.empty()
+                  ? unit.emission_at(pollutant_of(quantity), output)
+                  : true_emission(unit.curves_in(t), pollutant_of(quantity), output)) +
              amount_at_start(quantity, t, i);
   }
 }
@@ -65,7 +68,7 @@ double Problem::running_emission(std::size_t pollutant, std::size_t i, const Gri
                                  std::size_t end) const {
   double sum = 0;
   for (std::size_t t = 0; t < end; ++t)
-    sum += on(t, i) != 0 ? resources[i].mode_at(power(t, i)).emission_at(pollutant, power(t, i)) : 0;
+    sum += on(t, i) != 0 ? true_emission(resources[i].curves_in(t), pollutant, power(t, i)) : 0;
   return sum;
 }
 
@@ -76,7 +79,7 @@ double Problem::charges_on(std::size_t i, const Grid<double>& power) const {
     if (unit.tiers[p].empty()) continue;
     constexpr double rounding = 5e-9;  // Half of what the checker lets pass a boundary.
     const double emitted = running_emission(p, i, power, periods());
-    const double full = unit.all_modes().back().emission_at(p, unit.pmax) * static_cast<double>(periods());
+    const double full = true_emission(unit, p, unit.pmax) * static_cast<double>(periods());
     const double slack = rounding * std::max(emitted, std::abs(full) / 100);
     sum += unit.tiers[p][stair_of(unit.tiers[p], emitted - slack)].at(emitted);
   }
@@ -91,7 +94,7 @@ double Problem::charges_on(std::size_t i, const Grid<double>& power) const {
 double Problem::objective_of(std::size_t i, const Grid<double>& power) const {
   double sum = charges_on(i, power);
   for (std::size_t t = 0; t < periods(); ++t)
-    sum += on(t, i) != 0 ? resources[i].curves_in(t).mode_at(power(t, i)).objective_at(power(t, i)) : 0;
+    sum += on(t, i) != 0 ? true_objective(resources[i].curves_in(t), power(t, i)) : 0;
   return sum;
 }
 

@@ -79,6 +79,7 @@ Problem rules_only(Problem problem) {
   for (Resource& unit : problem.resources) {
     unit.curves.clear();
     unit.change_modes(&Mode::clear_objective);
+    for (Arc& arc : unit.arcs) arc = {.range = arc.range, .emissions = std::move(arc.emissions)};
     auto& [before_start, after_stop, left_over] = unit.trajectories;
     for (auto* points : {&before_start, &after_stop, &left_over}) {
       for (TrajectoryPoint& point : *points) point.objective = 0;

@@ -19,6 +19,11 @@ Use first_resource(const Problem& problem, fmt::format_string<const std::string&
 
 Use use_if(bool is_used, const char* text) { return is_used ? Use(text) : std::nullopt; }
 
+Use nonconvex_curves(const Problem& problem) {
+  return first_resource(problem, "the valve points, prohibited zones, cost segments or falling slope of {}",
+                        [](const Resource& unit) { return !unit.arcs.empty(); });
+}
+
 Use thresholds(const Problem& problem) {
   return first_resource(problem, "the threshold of a device of {} (devices.csv)",
                         [](const Resource& unit) { return !unit.modes.empty() && !unit.cycling; });
@@ -144,6 +149,7 @@ constexpr bool no = false;
 // clang-format off
 constexpr std::array features = {
   //                                                               lagrange dp  textbook newton curtail reciprocal
+  Feature{"Non-convex curves and prohibited zones",    nonconvex_curves, {yes, no,  no,     no,    no,    no}},
   Feature{"Piecewise and start emissions, least fuel", fuel_rules,    {yes,  no,   no,     no,    no,    no}},
   Feature{"Thresholds of devices",                     thresholds,    {yes,  no,   no,     no,    no,    no}},
   Feature{"Start-up and shut-down trajectories",       trajectories,  {yes,  no,   no,     no,    no,    no}},

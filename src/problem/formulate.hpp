@@ -11,7 +11,7 @@ namespace ecodispatch {
 enum class KeepCaps { finite, all };
 
 /// Folds a valid case and a goal into the Problem of the case's own commitment. Its caps are all_caps(), in
-/// order. Throws Error for an unknown pollutant, or a curve in use that is not convex.
+/// order. Throws Error for an unknown pollutant.
 [[nodiscard]] Problem formulate(const Case& system, const Goal& goal, int threads = 1,
                                 KeepCaps keep = KeepCaps::finite);
 
@@ -25,7 +25,7 @@ enum class KeepCaps { finite, all };
 /// Throws Error for a pollutant or a fuel that the case does not have.
 void validate_goal(const Case& system, const Goal& goal);
 
-/// Throws Error unless the unit's curves of that pollutant are convex.
+/// Throws Error unless the unit's curves of that pollutant are convex, as real time needs them.
 void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name);
 
 /// What the steps of formulate() share.

@@ -6,26 +6,11 @@
 #include <utility>
 
 #include "ecodispatch/model/error.hpp"
+#include "problem/bent.hpp"
+#include "problem/formulate_arcs.hpp"
 
 namespace ecodispatch {
 namespace {
-
-[[noreturn]] void refuse_falling_slope(const std::string& unit, const std::string& curve, double power) {
-  throw Error(fmt::format(
-      "the {} of {} has a falling slope at {:.6g} MW; no dispatch method handles a curve that is not convex",
-      curve, unit, power));
-}
-
-/// A smooth curve whose slope also rises at some outputs.
-struct Bent {
-  Smooth smooth{};
-  std::map<double, double> rises{};
-
-  void add(const Bent& other, double weight) {
-    smooth.add(other.smooth, weight);
-    for (const auto& [power, rise] : other.rises) rises[power] += weight * rise;
-  }
-};
 
 /// The line of the piece at the low end of `range`, and a rise for each later corner within it.
 template <typename Point>
@@ -72,29 +57,20 @@ Bent after_devices(Bent curve, const Unit& unit, const std::string& pollutant, d
   return curve;
 }
 
-/// `objective` must have a rise, which may be 0, wherever an emission has.
-Mode mode_from(Interval range, Bent objective, std::vector<Bent> emissions) {
-  Mode mode{range.low, range.high, std::move(objective.smooth)};
-  mode.kinks.reserve(objective.rises.size());
-  for (const auto& [power, rise] : objective.rises) {
-    Kink& kink = mode.kinks.emplace_back(Kink{power, rise});
-    for (std::size_t p = 0; p < emissions.size(); ++p) {
-      if (!emissions[p].rises.contains(power)) continue;
-      kink.emission_rises.resize(emissions.size());
-      kink.emission_rises[p] = emissions[p].rises[power];
-    }
-  }
-  for (Bent& emission : emissions) mode.emissions.push_back(std::move(emission.smooth));
-  return mode;
+bool has_convex_objective(const Mode& mode) {
+  return !mode.objective.concave_point(mode.pmin, mode.pmax) &&
+         std::ranges::none_of(mode.kinks, [](const Kink& kink) { return kink.rise < 0; });
+}
+
+bool has_convex_emission(const Mode& mode, std::size_t pollutant) {
+  return !mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax) &&
+         std::ranges::none_of(mode.kinks, [&](const Kink& kink) { return kink.rise_of(pollutant) < 0; });
 }
 
 Bent running_cost(const Unit& unit, Interval range, std::optional<std::size_t> period) {
   const UnitSeries& series = unit.series;
   const bool has_own_offer = !period || series.offer.empty() || series.offer[*period].empty();
   Bent cost = line_through(has_own_offer ? unit.offer : series.offer[*period], range);
-  for (const auto& [power, rise] : cost.rises) {
-    if (rise < 0) refuse_falling_slope(unit.name, "offer", power);
-  }
   Smooth polynomial = Smooth::of(unit.cost);
   if (period) polynomial.c[1] = in_period(series.cost_1, *period, polynomial.c[1]);
   cost.smooth.add(polynomial, 1);
@@ -141,19 +117,39 @@ bool CurveMaker::covers(const Cap& cap) const {
   return cap.units.empty() || std::ranges::count(cap.units, unit_.name) > 0;
 }
 
-bool CurveMaker::matters(const std::string& pollutant) const {
+bool CurveMaker::is_capped(const std::string& pollutant) const {
   const Case& system = context_.system;
   const auto holds_down = [&](const Cap& cap) {
     return cap.pollutant == pollutant && cap.amount < unlimited && covers(cap);
   };
   const auto area = system.areas.find(unit_.area);
-  return context_.goal.minimize == pollutant || context_.goal.prices.contains(pollutant) ||
-         base_price(pollutant) > 0 || std::ranges::any_of(system.caps, holds_down) ||
-         (area != system.areas.end() && area->second.base_caps.contains(pollutant)) ||
-         (context_.limits_air() && system.air->pollutant == pollutant);
+  return std::ranges::any_of(system.caps, holds_down) ||
+         (area != system.areas.end() && area->second.base_caps.contains(pollutant));
 }
 
-Mode CurveMaker::mode_of(Interval range, std::optional<std::size_t> period) const {
+bool CurveMaker::matters(const std::string& pollutant) const {
+  return context_.goal.minimize == pollutant || context_.goal.prices.contains(pollutant) ||
+         base_price(pollutant) > 0 || is_capped(pollutant) ||
+         (context_.limits_air() && context_.system.air->pollutant == pollutant);
+}
+
+// A flat price is part of the objective, which may be convex although the emission is not.
+bool CurveMaker::is_convex(const Mode& mode) const {
+  const Case& system = context_.system;
+  for (const auto& entry : unit_.emissions) {
+    const std::string& name = entry.first;
+    if (has_convex_emission(mode, *context_.names.pollutant(name))) continue;
+    if (is_capped(name) || (base_price(name) > 0 && system.penalty_tiers.size() > 1) ||
+        (unit_.stack && context_.limits_air() && system.air->pollutant == name))
+      return false;
+  }
+  if (context_.counts_fuel() && !has_convex_emission(mode, mode.emissions.size() - 1) && is_capped("fuel"))
+    return false;
+  return has_convex_objective(mode);
+}
+
+Mode CurveMaker::mode_of(Interval range, std::optional<std::size_t> period,
+                         const CostSegment* segment) const {
   const Goal& goal = context_.goal;
   const std::vector<PenaltyTier>& tiers = context_.system.penalty_tiers;
   const double hours = context_.system.period_hours;
@@ -174,16 +170,9 @@ Mode CurveMaker::mode_of(Interval range, std::optional<std::size_t> period) cons
   // Eq. 4.42 with a constant factor, pf dC/dP = lambda, is the optimality condition of pf * C.
   const double weight = unit_.penalty_factor * hours;
   objective.add(fuel, goal.minimize == "fuel" ? weight : 0);
-  if (goal.minimize == "cost") objective.add(running_cost(unit_, range, period), weight);
-
-  std::optional<double> concave = objective.smooth.concave_point(range.low, range.high);
-  for (const auto& [power, rise] : objective.rises) concave = rise < 0 ? power : concave;
-  if (concave) {
-    refuse_falling_slope(unit_.name,
-                         goal.minimize + (goal.prices.empty() ? " curve" : " with prices") +
-                             (unit_.devices.empty() ? "" : ", after devices.csv,"),
-                         *concave);
-  }
+  if (goal.minimize == "cost")
+    objective.add(segment != nullptr ? Bent{{segment->polynomial}} : running_cost(unit_, range, period),
+                  weight);
   return mode_from(range, std::move(objective), std::move(emissions));
 }
 
@@ -203,7 +192,7 @@ double CurveMaker::end_before(double border) const {
   return rise > 0 ? border - margin : border;
 }
 
-Curves CurveMaker::make(std::optional<std::size_t> period) const {
+Curves CurveMaker::modes_in(std::optional<std::size_t> period) const {
   if (borders_.empty()) return {mode_of(range_, period)};
   Curves curves;
   double low = range_.low;
@@ -216,12 +205,59 @@ Curves CurveMaker::make(std::optional<std::size_t> period) const {
   return curves;
 }
 
-void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name) {
-  for (const Mode& mode : unit.all_modes()) {
-    std::optional<double> concave = mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax);
-    for (const Kink& kink : mode.kinks) concave = kink.rise_of(pollutant) < 0 ? kink.at : concave;
-    if (concave) refuse_falling_slope(unit.name, name + " curve", *concave);
+bool CurveMaker::has_segments() const {
+  return !unit_.cost_segments.empty() && context_.goal.minimize == "cost";
+}
+
+ValvePoints CurveMaker::ripple_of(const ValvePoints& valves, double origin) const {
+  if (context_.goal.minimize != "cost") return {};
+  return {valves.scale * unit_.penalty_factor * context_.system.period_hours, valves.rate,
+          valves.origin.value_or(origin)};
+}
+
+std::vector<Arc> CurveMaker::arcs_of(const Curves& curves, std::optional<std::size_t> period) const {
+  std::vector<Arc> arcs;
+  for (const Mode& mode : curves.all_modes()) {
+    if (!has_segments()) {
+      append_arcs(mode, ripple_of(unit_.valves, unit_.pmin), unit_.prohibited_zones, arcs);
+      continue;
+    }
+    for (const CostSegment& segment : unit_.cost_segments) {
+      const Interval part = Interval{mode.pmin, mode.pmax}.within({segment.range.min, segment.range.max});
+      // A segment that only touches the mode counts where no other mode has that output with these devices.
+      if (part.low < part.high ||
+          (part.low == part.high && (part.low == mode.pmin || part.low == range_.high)))
+        append_arcs(mode_of(part, period, &segment), ripple_of(segment.valves, segment.range.min),
+                    unit_.prohibited_zones, arcs);
+    }
   }
+  if (arcs.empty())
+    throw Error({"prohibited_zones.csv"}, fmt::format("the zones of {} leave it no output", unit_.name));
+  return arcs;
+}
+
+Curves CurveMaker::make(std::optional<std::size_t> period) const {
+  Curves curves = modes_in(period);
+  const bool has_convex_modes =
+      !has_segments() &&
+      std::ranges::all_of(curves.all_modes(), [&](const Mode& mode) { return is_convex(mode); });
+  const bool has_ripple =
+      context_.goal.minimize == "cost" && unit_.valves.scale != 0 && unit_.valves.rate != 0;
+  if (has_convex_modes && !has_ripple && unit_.prohibited_zones.empty() && !always_has_arcs_) return curves;
+  curves.arcs = arcs_of(curves, period);
+  // The ripple only adds, so a convex curve without it lies under the arcs already.
+  if (!has_convex_modes || !curves.modes.empty())
+    static_cast<Mode&>(curves) = lines_under(curves.arcs, range_);
+  curves.modes.clear();
+  return curves;
+}
+
+void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name) {
+  const auto is_convex = [&](const Mode& mode) { return has_convex_emission(mode, pollutant); };
+  if (!std::ranges::all_of(unit.all_modes(), is_convex))
+    throw Error(fmt::format(
+        "real-time dispatch cannot price or cap the {} of {}, which has a falling slope; dispatch can", name,
+        unit.name));
 }
 
 }  // namespace ecodispatch

@@ -38,7 +38,8 @@ class ResourceMaker {
  private:
   [[nodiscard]] std::optional<Cycling> cycling() const;
   [[nodiscard]] Interval widest_range() const;
-  void add_series(const CurveMaker& curves, Resource& resource) const;
+  void add_profile(Resource& resource) const;
+  void add_curves(const CurveMaker& curves, Resource& resource) const;
   void add_reserves(Resource& resource) const;
   void add_starts(Resource& resource) const;
   void add_storage(Resource& resource) const;
@@ -72,7 +73,6 @@ void ResourceMaker::add_tiers(const CurveMaker& curves, Resource& resource) cons
   for (const auto& [name, emission] : unit_.emissions) {
     if (!(curves.base_price(name) > 0) || !emits(unit_, name)) continue;
     const std::size_t pollutant = *context_.names.pollutant(name);
-    require_convex_emission(resource, pollutant, name);
     resource.tiers.resize(context_.weights.size());
     for (const auto& [level, factor] : system_.penalty_tiers)
       resource.tiers[pollutant].push_back(
@@ -117,7 +117,7 @@ Interval ResourceMaker::widest_range() const {
   return range;
 }
 
-void ResourceMaker::add_series(const CurveMaker& curves, Resource& resource) const {
+void ResourceMaker::add_profile(Resource& resource) const {
   const UnitSeries& series = unit_.series;
   const bool has_ranges = !unit_.availability.empty() || !series.pmin.empty() || !series.pmax.empty();
   for (std::size_t t = 0; has_ranges && t < system_.periods(); ++t) {
@@ -125,6 +125,12 @@ void ResourceMaker::add_series(const CurveMaker& curves, Resource& resource) con
     resource.profile.push_back(unit_.is_out(t) ? Interval{resource.pmin, resource.pmax}
                                                : Interval{least, most});
   }
+}
+
+void ResourceMaker::add_curves(const CurveMaker& curves, Resource& resource) const {
+  const UnitSeries& series = unit_.series;
+  static_cast<Curves&>(resource) = curves.make();
+  resource.curves.clear();
   if (goal_.minimize != "cost" ||
       (series.fuel_price.empty() && series.cost_1.empty() && series.offer.empty()))
     return;
@@ -206,9 +212,15 @@ void ResourceMaker::add_storage(Resource& resource) const {
 Resource ResourceMaker::make() const {
   Resource resource;
   resource.cycling = cycling();
-  const CurveMaker curves(context_, unit_, widest_range(),
-                          resource.cycling ? std::optional(unit_.economic_level) : std::nullopt);
-  static_cast<Curves&>(resource) = curves.make();
+  CurveMaker curves(context_, unit_, widest_range(),
+                    resource.cycling ? std::optional(unit_.economic_level) : std::nullopt);
+  add_curves(curves, resource);
+  if (std::ranges::any_of(resource.curves, [&](const auto& own) {
+        return own && own->arcs.empty() != resource.arcs.empty();
+      })) {
+    curves.always_make_arcs();
+    add_curves(curves, resource);
+  }
   resource.name = unit_.name;
   resource.role = unit_.is_thermal() ? Role::thermal : unit_.storage_energy ? Role::storage : Role::renewable;
   resource.penalty_factor = unit_.penalty_factor;
@@ -221,7 +233,7 @@ Resource ResourceMaker::make() const {
   resource.stop_reserve_limit = unit_.stop_reserve_limit.value_or(unit_.stop_limit);
   resource.initially_on = unit_.initial_hours > 0;
   if (resource.initially_on) resource.initial_power = unit_.initial_power;
-  add_series(curves, resource);
+  add_profile(resource);
   add_reserves(resource);
   add_starts(resource);
   if (system_.penalty_tiers.size() > 1) add_tiers(curves, resource);

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
-#include <set>
 
 #include "air/sources.hpp"
 #include "problem/formulate.hpp"
@@ -176,16 +175,11 @@ void Formulator::add_least_fuel(Problem& problem) const {
 
 void Formulator::add_caps(Problem& problem, KeepCaps keep) const {
   std::map<std::vector<std::string>, std::shared_ptr<Members>> groups;
-  std::set<std::pair<const Members*, std::size_t>> known_convex;
   for (const Cap& cap : all_caps(system)) {
     if (cap.amount == unlimited && keep == KeepCaps::finite) continue;
     std::shared_ptr<Members>& members = groups[cap.units];
     if (!members) members = std::make_shared<Members>(members_of(cap, names, problem.units()));
     const std::size_t pollutant = names.pollutant(cap.pollutant).value_or(weights.size() - 1);
-    if (cap.amount < unlimited && known_convex.emplace(members.get(), pollutant).second) {
-      for (const std::size_t i : members->units)
-        require_convex_emission(problem.resources[i], pollutant, cap.pollutant);
-    }
     problem.rows.push_back(
         {.kind = RowKind::cap,
          .bounds = {-unlimited, cap.amount},
@@ -205,8 +199,6 @@ void Formulator::add_air_limits(Problem& problem, int threads) const {
   const AirSources sources(system);
   const PuffWeights puffs = sources.weights(system, threads);
   const std::size_t pollutant = *names.pollutant(system.air->pollutant);
-  for (const std::size_t i : sources.units)
-    require_convex_emission(problem.resources[i], pollutant, system.air->pollutant);
   for (std::size_t r = 0; r < system.air->regions.size(); ++r) {
     const Region& region = system.air->regions[r];
     for (std::size_t t = 0; region.expected && region.penalty != 0 && t < system.periods(); ++t) {

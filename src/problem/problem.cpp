@@ -150,11 +150,11 @@ Interval Problem::objective_range() const {
   return range;
 }
 
+// A resource has arcs in all periods or in none.
 bool Problem::has_arcs() const {
-  return std::ranges::any_of(resources, [](const Resource& unit) {
-    return !unit.arcs.empty() ||
-           std::ranges::any_of(unit.curves, [](const auto& own) { return own && !own->arcs.empty(); });
-  });
+  return std::ranges::any_of(resources, [](const Resource& unit) { return !unit.arcs.empty(); }) ||
+         std::ranges::any_of(scenarios,
+                             [](const ScenarioProblem& other) { return other.problem.has_arcs(); });
 }
 
 bool Problem::has_ramps() const {
@@ -167,11 +167,15 @@ bool Problem::has_trajectories() const {
   return std::ranges::any_of(resources, [](const Resource& unit) { return !unit.trajectories.empty(); });
 }
 
-bool Problem::has_choices() const { return std::ranges::any_of(resources, &Resource::has_choices); }
+bool Problem::has_choices() const {
+  return std::ranges::any_of(resources,
+                             [](const Resource& unit) { return unit.has_choices() || !unit.arcs.empty(); });
+}
 
 bool Problem::commitment_decides_all() const {
   return scenarios.empty() && std::ranges::none_of(resources, [](const Resource& unit) {
-           return unit.has_choices() || (unit.storage && unit.storage->needs_direction());
+           return unit.has_choices() || !unit.arcs.empty() ||
+                  (unit.storage && unit.storage->needs_direction());
          });
 }
 

@@ -1,5 +1,6 @@
 #include "problem/resource.hpp"
 
+#include "problem/on_arcs.hpp"
 #include "problem/slice.hpp"
 
 #include <algorithm>
@@ -9,6 +10,13 @@ namespace {
 
 void stretch_to(Interval& range, double value) {
   range = {std::min(range.low, value), std::max(range.high, value)};
+}
+
+void stretch_to_arcs(Interval& range, const Curves& curves, std::optional<std::size_t> pollutant) {
+  for (const Arc& arc : curves.arcs) {
+    const Interval reach = ArcCurve(arc, pollutant).reach();
+    range = {std::min(range.low, reach.low), std::max(range.high, reach.high)};
+  }
 }
 
 template <typename Amount>
@@ -53,6 +61,7 @@ Interval Resource::emission_range(std::size_t pollutant) const {
                                curve.tangent_floor(mode.pmin, mode.pmax)})
       stretch_to(range, value);
   }
+  stretch_to_arcs(range, *this, pollutant);
   stretch_to_trajectories(range, trajectories,
                           [&](const TrajectoryPoint& point) { return point.emissions[pollutant]; });
   const double at_start = start_emission(emission_of(pollutant)) * switching.most_fuel;
@@ -63,6 +72,7 @@ Interval Resource::emission_range(std::size_t pollutant) const {
 Interval Resource::objective_range() const {
   Interval range;
   for (std::size_t t = 0; t < std::max<std::size_t>(curves.size(), 1); ++t) {
+    stretch_to_arcs(range, curves_in(t), std::nullopt);
     for (const Mode& mode : curves_in(t).all_modes()) {
       for (const double value : {mode.objective_at(mode.pmin), mode.objective_at(mode.pmax),
                                  mode.objective.tangent_floor(mode.pmin, mode.pmax)})

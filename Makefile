@@ -80,8 +80,8 @@ validate: developer
 
 bench: developer build/venv/bench.installed
 	@tools/require time
-	@$(call compile,build,ecodispatch_command ecodispatch_bench)
-	@build/venv/bin/python -m bench $(ONLY)
+	@$(call compile,build,ecodispatch_command ecodispatch_bench ecodispatch_python)
+	@PYTHONPATH=build/python build/venv/bin/python -m bench $(ONLY)
 
 bench-peers:
 	@$(MAKE) --no-print-directory bench ONLY=large_peers

@@ -16,10 +16,11 @@ SUITES = (
     "expansion",
     "emissions",
     "networks",
+    "congestion",
     "reading",
 )
 # These are slow, or need files that the user fetches.
-SLOW_SUITES = ("large_peers", "tree", "rts_gmlc", "all_networks", "ucjl")
+SLOW_SUITES = ("large_peers", "tree", "rts_gmlc", "all_networks", "scigrid", "ucjl")
 
 
 def main() -> None:

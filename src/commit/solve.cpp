@@ -40,17 +40,18 @@ bool is_forced(const Problem& problem) {
   });
 }
 
-/// Whether every unit must run, as it does in the best schedule. The bound of that one then holds for all.
-bool has_only_commitment(const Search& search) {
+/// Where every unit must run, nothing is left to commit, and the bound of the one dispatch holds for all.
+/// Returns whether that settles the search.
+bool dispatch_only_commitment(Search& search) {
   const Problem& problem = search.problem();
-  if (!search.has_schedule() || !problem.commitment_decides_all()) return false;
+  if (problem.has_choices() || !problem.scenarios.empty()) return false;
+  Commitment on(problem.periods(), problem.units(), 1);
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    if (!problem.resources[i].switching.must_run) return false;
-    for (std::size_t t = 0; t < problem.periods(); ++t) {
-      if (search.best().on(t, i) == 0) return false;
-    }
+    const Switching& rules = problem.resources[i].switching;
+    if (!rules.must_run || (!problem.resources[i].initially_on && rules.held > 0)) return false;
   }
-  return true;
+  search.raise_bound(search.consider(std::move(on)).bound);
+  return search.is_settled();
 }
 
 /// For a problem that is beyond the exact dynamic program.
@@ -155,6 +156,7 @@ Deadline::Listener listener_for(const std::function<bool(const Progress&)>& prog
 }
 
 std::string joined_names(std::vector<CommitMethod> methods) {
+  if (methods.empty()) return "dispatch";
   std::ranges::sort(methods);
   methods.erase(std::unique(methods.begin(), methods.end()), methods.end());
   return fmt::format("{}", fmt::join(column_of<std::string_view>(
@@ -180,7 +182,7 @@ MethodRun run_methods(Search& search, const CommitOptions& options) {
     search.raise_bound(unlimited);
     return run;
   }
-  if (has_only_commitment(search)) search.raise_bound(search.best().bound);
+  if (chooses && dispatch_only_commitment(search)) return {};
   run_method(search, method, options, run);
   if (chooses && method == CommitMethod::dp && !search.is_settled() && search.deadline().left() > 0)
     run_method(search, general_method(problem), options, run);

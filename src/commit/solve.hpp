@@ -12,7 +12,7 @@ struct MethodRun {
   std::optional<HullPrices> hull{};
 };
 
-/// As in "lagrange+milp".
+/// As in "lagrange+milp", or "dispatch" if none was needed.
 [[nodiscard]] std::string joined_names(std::vector<CommitMethod> methods);
 
 /// Improves a search with the method asked for, or with those that suit it. Throws Error if the method

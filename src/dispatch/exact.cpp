@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "dispatch/congested/sifting.hpp"
 #include "dispatch/coupling.hpp"
 #include "dispatch/methods.hpp"
 #include "dispatch/prices/by_prices.hpp"
@@ -9,6 +10,9 @@
 
 namespace ecodispatch {
 namespace {
+
+/// Of the lines' rows. With fewer, a whole program is quick.
+constexpr std::size_t least_weights_for_sifting = 5000;
 
 Solution solve_together(const Problem& problem, const Settings& settings, Scope& scope) {
   return solve_with_lines(problem, scope, [&](const Transcription& stated) {
@@ -27,11 +31,42 @@ Solution solve_together(const Problem& problem, const Settings& settings, Scope&
   });
 }
 
+/// Whether the answer to a relaxation obeys all the rules, and costs no more than its bound.
+bool settles(const Problem& problem, const Solution& relaxed) {
+  constexpr double closed_gap = 1e-9;
+  if (!relaxed.solved() || !obeys_system_rules(problem, relaxed.power)) return false;
+  const double objective = problem.objective_at(relaxed.power);
+  return objective - *relaxed.bound <= closed_gap * std::abs(objective);
+}
+
+/// Dispatches each period alone on the network. Where that is not the answer, it shows which lines bind, and
+/// becomes the `guess` if there is no better one.
+Solution solve_congested(const Problem& problem, const Settings& settings, Scope& scope, Solution& guess) {
+  const bool is_relaxation = is_relaxed_by_network_periods(problem);
+  const Grid<double> idle(problem.has_storage() ? problem.periods() : 0, problem.columns(), 0);
+  NetworkDispatch apart = dispatch_on_network(problem, settings, idle.empty() ? nullptr : &idle);
+  if (is_relaxation && (apart.solution.outcome == Outcome::impossible || settles(problem, apart.solution)))
+    return std::move(apart.solution);
+  if (!fits_one_program(problem)) return {};
+  apart.state_lines(problem, scope.lines);
+  if (!apart.solution.solved()) return {};
+  if (scope.lines.size() * problem.units() >= least_weights_for_sifting) {
+    Solution sifted = solve_by_sifting(problem, settings, apart.solution, scope);
+    if (sifted.solved()) return sifted;
+  }
+  if (is_relaxation && problem.limits().empty()) guess = std::move(apart.solution);
+  return {};
+}
+
 /// Lets storage charge and discharge at once.
 Solution solve_relaxed(const Problem& problem, const Settings& settings, Scope& scope) {
   Solution solution = has_separate_periods(problem) ? solve_periods_apart(problem, settings) : Solution{};
   if (solution.outcome == Outcome::impossible) return solution;
   if (solution.solved() && obeys_coupling(problem, solution.power)) return solution;
+  if (problem.has_line_limits()) {
+    Solution congested = solve_congested(problem, settings, scope, solution);
+    if (congested.outcome != Outcome::failed) return congested;
+  }
   if (!fits_one_program(problem)) return too_large_for_one_program();
 
   // Where losses are not convex, the relaxation's bound can be the better one.
@@ -40,7 +75,7 @@ Solution solve_relaxed(const Problem& problem, const Settings& settings, Scope& 
     if (together.solved()) together.bound = std::max(*together.bound, relaxed_bound);
     return together;
   };
-  if (solution.solved()) state_overloaded_lines(problem, solution.power, scope);
+  if (solution.solved() && scope.lines.size() == 0) state_overloaded_lines(problem, solution.power, scope);
 
   // In a large problem few ramps bind, and each one stated makes the factorisation denser.
   constexpr std::size_t small_problem = 5000;

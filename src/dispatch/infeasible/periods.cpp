@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dispatch/congested/congested.hpp"
 #include "dispatch/infeasible/explain.hpp"
 #include "dispatch/period/pieces.hpp"
-#include "dispatch/program/angle_program.hpp"
 #include "dispatch/program/interior.hpp"
 #include "dispatch/program/transcription.hpp"
 #include "problem/derive.hpp"
@@ -15,32 +15,53 @@ namespace {
 std::optional<Miss> least_dispatch_miss(const Problem& bare, const Relaxation& relaxation,
                                         StatedLines& known) {
   Scope scope{relaxation, known};
-  const auto has_many_lines = [&] {
-    return scope.states(RowKind::line, 0) && scope.may_miss(RowKind::line, 0) &&
-           suits_angles(bare, scope.lines.size());
-  };
   Miss miss;
   Solution solution = solve_with_lines(bare, scope, [&](const Transcription& stated) {
-    if (has_many_lines()) return ProgramPoint{};
     ProgramPoint point = solve_interior(stated.program());
     miss.amount = 0;
     for (std::size_t j = 0; j < point.x.size(); ++j)
       miss.amount += stated.program().variables[j].cost * point.x[j];
     return point;
   });
-  const auto sparse =
-      has_many_lines() ? solve_in_angles(bare, std::vector<double>(bare.units()), true) : std::nullopt;
   known = std::move(scope.lines);
-  if (sparse) {
-    miss = {.amount = sparse->objective, .power = Grid<double>(1, bare.units(), 0)};
-    std::ranges::copy(sparse->power, miss.power.row(0).begin());
-    return miss;
-  }
   if (!solution.solved()) return std::nullopt;
   miss.proved = *solution.bound > 5 * power_slack(0);
   miss.power = std::move(solution.power);
   return miss;
 }
+
+/// The dispatch of each period alone that overloads the lines least, in MW.
+class LeastOverloads {
+ public:
+  /// Adds the lines that bind to `known`, unless it can tell every miss of theirs by itself.
+  LeastOverloads(Problem bare, StatedLines& known) : priced_(std::move(bare)) {
+    std::ranges::fill(priced_.network->overload_prices, 1);
+    apart_ = dispatch_on_network(priced_, {.threads = 1});
+    is_exact_ = is_relaxed_by_network_periods(priced_) && !priced_.has_ramps() && apart_.solution.solved() &&
+                priced_.rows.size() == priced_.rows_of(RowKind::island).size();
+    if (is_exact_) return;
+    std::ranges::fill(priced_.network->overload_prices, unlimited);
+    apart_.state_lines(priced_, known);
+  }
+
+  /// Whether all the other rules can be met, and tie no periods together.
+  [[nodiscard]] bool is_exact() const { return is_exact_; }
+
+  [[nodiscard]] Miss miss(const Relaxation& relaxation) const {
+    Miss miss{.power = apart_.solution.power};
+    for (std::size_t t = 0; t < priced_.periods() && relaxation.states(RowKind::line, t); ++t) {
+      if (!relaxation.may_miss(RowKind::line, t)) continue;
+      miss.amount += priced_.network->overload_cost(t, miss.power.row(t));
+      miss.proved |= apart_.periods[t].bound > 5 * power_slack(0);
+    }
+    return miss;
+  }
+
+ private:
+  Problem priced_;
+  NetworkDispatch apart_;
+  bool is_exact_;
+};
 
 /// The most reserve that period `t` could hold without losses or ramps between periods.
 double most_reserve(const Problem& problem, std::size_t t, double requirement) {
@@ -134,7 +155,10 @@ Findings first_period_beyond_ramps(const Problem& problem) {
   if (screen_is_exact || !fits_one_program(problem)) return {};
   const Problem bare = rules_only(problem);
   StatedLines known;
-  const auto least_miss = [&](const Relaxation& relaxation) {
+  std::optional<LeastOverloads> overloads;
+  if (bare.has_line_limits()) overloads.emplace(bare, known);
+  const auto least_miss = [&](const Relaxation& relaxation) -> std::optional<Miss> {
+    if (overloads && overloads->is_exact()) return overloads->miss(relaxation);
     return least_dispatch_miss(bare, relaxation, known);
   };
   return first_failing_period(

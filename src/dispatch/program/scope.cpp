@@ -1,7 +1,6 @@
 // What a Scope gains from one solve to the next.
 #include <algorithm>
 
-#include "dispatch/program/angle_program.hpp"
 #include "dispatch/program/transcription.hpp"
 
 namespace ecodispatch {
@@ -9,21 +8,6 @@ namespace {
 
 constexpr std::size_t most_unit_periods = 2'000'000;
 constexpr std::size_t first_lines_per_period = 30;
-
-/// Replaces the stated lines by those that are full if each unit keeps the slope that it has at `power`;
-/// or, if no dispatch obeys them all, by those that show it.
-void guess_lines(const Problem& problem, std::span<const double> power, Scope& scope) {
-  scope.has_guessed_lines = true;
-  std::vector<double> slopes(problem.units());
-  for (std::size_t i = 0; i < slopes.size(); ++i) slopes[i] = problem.mode(0, i).slope_at(power[i]);
-  auto answer = solve_in_angles(problem, slopes, false);
-  if (!answer) answer = solve_in_angles(problem, std::vector<double>(slopes.size()), true);
-  if (!answer) return;
-  scope.lines = StatedLines();
-  for (const std::size_t line : answer->full_lines) {
-    for (const bool is_above : {true, false}) scope.lines.add(problem, 0, line, is_above);
-  }
-}
 
 bool has_burnt_energy(const Problem& problem, const Grid<double>& power, std::size_t i) {
   const Resource& unit = problem.resources[i];
@@ -55,11 +39,7 @@ bool state_overloaded_lines(const Problem& problem, const Grid<double>& power, S
   for (std::size_t t = 0; t < problem.periods() && scope.states(RowKind::line, t); ++t)
     scope.lines.add_overloaded(problem, t, power.row(t),
                                first_lines_per_period + before / (2 * problem.periods()));
-  if (scope.lines.size() == before) return false;
-  if (!scope.has_guessed_lines && !scope.may_miss(RowKind::line, 0) &&
-      suits_angles(problem, scope.lines.size()))
-    guess_lines(problem, power.row(0), scope);
-  return true;
+  return scope.lines.size() > before;
 }
 
 bool hold_storage_directions(const Problem& problem, const Grid<double>& power, Scope& scope) {

@@ -12,18 +12,42 @@ bool is_straight(const Smooth* curve) {
   return curve == nullptr || (curve->c[2] == 0 && curve->c[3] == 0 && curve->exponentials.empty());
 }
 
-/// `columns` is by variable, and negative for a slack.
+// In place of a column. A row's slack variable becomes the row's own limits, so that the first basis has it.
+constexpr Column slack_column = -1;
+constexpr Column resting_column = -2;
+
+/// By variable. Adds those that are new to the sieve's columns.
+std::vector<Column> columns_through(const Program& program, Sieve& sieve) {
+  std::vector<Column> columns(program.variables.size(), resting_column);
+  sieve.resting.resize(columns.size());
+  for (std::size_t r = 0; r < program.rows(); ++r) {
+    if (program.has_slack[r]) columns[program.row(r).back().variable] = slack_column;
+  }
+  for (std::size_t k = 0; k < sieve.columns.size(); ++k) columns[sieve.columns[k]] = static_cast<Column>(k);
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (columns[j] != resting_column || sieve.resting[j]) continue;
+    columns[j] = static_cast<Column>(sieve.columns.size());
+    sieve.columns.push_back(j);
+  }
+  return columns;
+}
+
 void add_linear_row(const Program& program, std::size_t r, std::span<const Column> columns,
-                    LinearProgram& linear) {
+                    const Sieve& sieve, LinearProgram& linear) {
   Interval limits{program.targets[r], program.targets[r]};
   double constant = 0;
   Expression sum;
   for (const auto& [variable, coefficient, curve] : program.row(r)) {
-    if (columns[variable] < 0) {
+    if (columns[variable] == slack_column) {
       limits = program.variables[variable].range;
       continue;
     }
-    sum.push_back({columns[variable], coefficient * (curve != nullptr ? curve->c[1] : 1)});
+    const double weight = coefficient * (curve != nullptr ? curve->c[1] : 1);
+    if (columns[variable] == resting_column) {
+      constant += weight * *sieve.resting[variable];
+    } else {
+      sum.push_back({columns[variable], weight});
+    }
     constant += curve != nullptr ? coefficient * curve->c[0] : 0;
   }
   linear.add_row({"row"}, limits.low - constant, std::move(sum), limits.high - constant);
@@ -43,30 +67,33 @@ ProgramPoint solve_simplex(const Program& program, const Settings& settings) {
 }
 
 ProgramPoint solve_simplex(const Program& program, const Settings& settings, LpBasis& basis) {
-  // A row's slack variable becomes the row's own limits, so that the first basis has it.
-  std::vector<Column> columns(program.variables.size(), 0);
-  for (std::size_t r = 0; r < program.rows(); ++r) {
-    if (program.has_slack[r]) columns[program.row(r).back().variable] = -1;
-  }
+  Sieve all{.basis = std::move(basis)};
+  ProgramPoint point = solve_simplex(program, settings, all);
+  basis = std::move(all.basis);
+  return point;
+}
+
+ProgramPoint solve_simplex(const Program& program, const Settings& settings, Sieve& sieve) {
+  const std::vector<Column> columns = columns_through(program, sieve);
   LinearProgram linear;
   double weighted_cost = 0;
   double width = 0;
-  for (std::size_t j = 0; j < columns.size(); ++j) {
+  for (const std::size_t j : sieve.columns) {
     const auto& [range, cost, curve] = program.variables[j];
-    if (columns[j] < 0) continue;
-    columns[j] = linear.add_column({"x"}, range.low, range.high, cost + (curve != nullptr ? curve->c[1] : 0));
+    linear.add_column({"x"}, range.low, range.high, cost + (curve != nullptr ? curve->c[1] : 0));
     weighted_cost += curve != nullptr ? std::abs(linear.cost.back()) * range.high : 0;
     width += curve != nullptr ? range.high : 0;
   }
   const double money = weighted_cost > 0 ? std::ldexp(1.0, std::ilogb(weighted_cost / width) - 4) : 1;
   for (double& cost : linear.cost) cost /= money;
-  for (std::size_t r = 0; r < program.rows(); ++r) add_linear_row(program, r, columns, linear);
+  for (std::size_t r = 0; r < program.rows(); ++r) add_linear_row(program, r, columns, sieve, linear);
 
-  const LpAnswer answer = solve_lp(linear, settings.goes_on, basis);
+  const LpAnswer answer = solve_lp(linear, settings.goes_on, sieve.basis);
   if (answer.status != LpAnswer::Status::optimal) return {};
   ProgramPoint point{Outcome::solved, {}, answer.duals};
   for (double& price : point.y) price *= money;
-  for (const Column column : columns) point.x.push_back(column < 0 ? 0 : answer.x[column]);
+  for (std::size_t j = 0; j < columns.size(); ++j)
+    point.x.push_back(columns[j] < 0 ? sieve.resting[j].value_or(0) : answer.x[columns[j]]);
   Lagrangian at(program);
   at.evaluate(point.x, point.y);
   for (std::size_t r = 0; r < program.rows(); ++r) {

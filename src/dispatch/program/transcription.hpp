@@ -21,7 +21,6 @@ struct Scope : Relaxation {
   double change_price = unlimited;
   /// Likewise for a state of charge and for the ramp under an award, where the outputs are given.
   double level_price = unlimited;
-  bool has_guessed_lines = false;
 };
 
 /// A Problem whose Decisions are made as a Program, all periods at once, and the way back.

@@ -111,21 +111,21 @@ BoxSolver::Verdict BoxSolver::ascend(BoxPrices& prices, bool is_polishing) {
     verdict.bound = std::max(verdict.bound, bound);
     if (verdict.bound >= enough()) return verdict;
     last_bound_ = bound;
-    errors_ = errors_at(prices.lambda, tolerance);
-    look_for_outputs(prices, errors_);
+    const Errors errors = errors_at(prices.lambda, tolerance);
+    look_for_outputs(prices, errors);
     if (verdict.bound >= enough()) return verdict;
 
     const bool is_too_rough =
-        share_of_gap > 0 && std::max(errors_.worst, errors_.losses) < 2 * dual_.residual();
+        share_of_gap > 0 && std::max(errors.worst, errors.losses) < 2 * dual_.residual();
     const bool wants_move =
-        errors_.losses > std::max(loss_error_that_matters * errors_.worst, tolerance / 1000);
+        errors.losses > std::max(loss_error_that_matters * errors.worst, tolerance / 1000);
     if (is_too_rough) {
       share_of_gap = 0;
     } else if (wants_move && moves < most_centre_moves) {
       ascent.move(prices.centre, dual_.power(), bound, tolerance + dual_.residual());
     } else {
       if (!is_polishing && !wants_any()) narrow(prices.lambda, cutoff() - bound);
-      verdict.split = split_for(errors_, tolerance);
+      verdict.split = split_for(errors, tolerance);
       return verdict;
     }
   }
@@ -204,7 +204,7 @@ std::optional<BoxSolver::Split> BoxSolver::split_for(const Errors& errors, doubl
 // multipliers.
 BoxPrices BoxSolver::polish() {
   constexpr double rounding = 1e-13;
-  constexpr double exact = 1e-12;
+  constexpr double exact = 1e-10;
   BoxPrices prices = best_prices_;
   std::vector<Interval> box(model_.units.size());
   for (const double radius : {4.0, 0.1, 1e-3}) {
@@ -214,9 +214,10 @@ BoxPrices BoxSolver::polish() {
     if (!near.centre.empty()) near.centre = best_.power();
     const double size = std::abs(best_.objective());
     best_.concede(rounding * size);
-    if (!enter(box) || ascend(near, true).bound >= scales_.ceiling) break;
+    const double bound = enter(box) ? ascend(near, true).bound : unlimited;
+    if (bound >= scales_.ceiling) break;
     prices = std::move(near);
-    if (errors_.worst <= exact * size) break;
+    if (best_.objective() - bound <= exact * size) break;
   }
   return prices;
 }

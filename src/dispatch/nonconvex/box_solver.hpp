@@ -64,7 +64,6 @@ class BoxSolver {
   BestOutputs best_;
   BoxPrices best_prices_;  ///< Of the box in which the best outputs were found.
   double last_bound_ = 0;
-  Errors errors_;
   std::vector<double> moved_;
 };
 

@@ -38,6 +38,12 @@ def tables(suite: Path) -> Iterator[bytes]:
         joined(suite / "joint_outage-1")
         + b"\femergency_limits\nperiod,twin\n1,90\n2,\n3,1e8\n4,0\n5,9\n6,9\n"
     )
+    yield (
+        b"\funits\nname,pmin,pmax,cost_1,valve_scale,valve_rate (rad/MW)\nA,10,90,2,5,0.1\nB,0,50,,,\n"
+        b"\fprohibited_zones\nunit,from,to\nA,30,40\nA,35,45\nB,20,30\n\fdemand\nperiod,demand\n1,80\n"
+        b"\fcost_segments\nunit,from,to,cost_1,valve_scale,valve_rate,valve_origin\n"
+        b"A,50,70,1,,,\nB,30,50,3,1,-2,0\nB,0,20,4,,,\n"
+    )
     yield joined(SOLVED).replace(b",", b";").replace(b".", b",")
     for stamp in ("2024-03-01T05:00+01:00", "1/3/24 5:00 AM"):
         demand = f'sep=\t\nA title\nTime\tDemand [MW]\n{stamp}\t"1 234,5"\n'.encode("utf-16")

@@ -71,6 +71,7 @@ Answer run_dispatch(const SharedCase& system, const py::kwargs& given) {
   auto options = goal_in<DispatchOptions>(given);
   options.method = method_in(given, DispatchMethod::newton);
   take(given, "by_company", options.by_company);
+  take(given, "gap", options.gap);
   return interruptibly([=](const GoesOn& goes_on) mutable {
     options.progress = goes_on;
     return schedule_answer(dispatch(*system, options), system);
@@ -94,9 +95,12 @@ Answer run_verify(const SharedCase& system, const std::string& file, const py::k
   take(given, "gap", options.tolerances.gap);
   take(given, "power_tolerance", options.tolerances.rules.power);
   take(given, "hold_commitment", options.hold_commitment);
+  std::optional<double> claimed_cost;
+  take(given, "claimed_cost", claimed_cost);
   return interruptibly([=](const GoesOn& goes_on) mutable {
     options.progress = goes_on;
-    const Submission submission = read_submission(file, *system, options);
+    Submission submission = read_submission(file, *system, options);
+    if (claimed_cost) submission.cost = claimed_cost;
     const Verdict verdict = verify(*system, submission, options);
     return answer_of(verdict, [=] { return html_page(verdict, *system, submission); });
   });

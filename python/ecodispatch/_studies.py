@@ -63,12 +63,16 @@ def dispatch(
     prices: Amounts | None = None,
     caps: Amounts | None = None,
     by_company: bool = False,
+    gap: float | None = None,
     time_limit: float = 30,
     threads: int | None = None,
 ) -> Result:
-    """Sets every unit's output, with the commitment as given. `time_limit` is for curves that jump."""
+    """Sets every unit's output, with the commitment as given.
+
+    `gap` and `time_limit` end the search that curves which jump or are not convex need.
+    """
     options = {"method": method, "by_company": by_company, "time_limit": time_limit, "threads": threads}
-    return Result(_core.dispatch(native_of(case), **goal(minimize, prices, caps), **options))
+    return Result(_core.dispatch(native_of(case), **goal(minimize, prices, caps), **options, gap=gap))
 
 
 def commit(
@@ -147,6 +151,7 @@ def verify(
     gap: float = 1e-3,
     power_tolerance: float = 1e-3,
     hold_commitment: bool = False,
+    claimed_cost: float | None = None,
     time_limit: float = 10,
     threads: int | None = None,
 ) -> Verdict:
@@ -154,10 +159,11 @@ def verify(
 
     A frame holds the MW, with a row per period and a column per unit. A path is any solution file.
     `hold_commitment` judges the dispatch alone, with the commitment that `dispatch` would keep.
+    `claimed_cost` is judged as a claim, in place of any cost that the solution states.
     """
     options = goal(minimize, prices, caps)
     options |= {"gap": gap, "power_tolerance": power_tolerance, "time_limit": time_limit, "threads": threads}
-    options["hold_commitment"] = hold_commitment
+    options |= {"hold_commitment": hold_commitment, "claimed_cost": claimed_cost}
     if isinstance(solution, str | os.PathLike):
         return Verdict(_core.verify(native_of(case), os.fspath(solution), **options))
     with scratch_folder() as folder:

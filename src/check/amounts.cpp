@@ -3,13 +3,43 @@
 #include <algorithm>
 
 namespace ecodispatch::checker {
-double cost_per_hour(const Unit& unit, double power, std::size_t period) {
+namespace {
+
+double valve_ripple(const ValvePoints& valves, double usual_origin, double power) {
+  if (valves.scale == 0) return 0;
+  return std::abs(valves.scale * std::sin(valves.rate * (valves.origin.value_or(usual_origin) - power)));
+}
+
+double cost_on_segment(const CostSegment& segment, double power) {
+  return per_hour({segment.polynomial}, power) + valve_ripple(segment.valves, segment.range.min, power);
+}
+
+/// The first and the last segment go on beyond their ends.
+double cost_by_segments(const std::vector<CostSegment>& segments, double power, double border) {
+  std::size_t own = 0;
+  while (own + 1 < segments.size() && segments[own].range.max < power) ++own;
+  double cost = cost_on_segment(segments[own], power);
+  for (const CostSegment& other : segments) {
+    const double nearest = std::clamp(power, other.range.min, other.range.max);
+    if (!(std::abs(nearest - power) <= border)) continue;
+    // Only the jump is forgiven, and not the slope on the way to it.
+    const double jump = cost_on_segment(segments[own], nearest) - cost_on_segment(other, nearest);
+    cost = std::min(cost, cost_on_segment(segments[own], power) - jump);
+  }
+  return cost;
+}
+
+}  // namespace
+
+double cost_per_hour(const Unit& unit, double power, std::size_t period, double border) {
+  if (!unit.cost_segments.empty()) return cost_by_segments(unit.cost_segments, power, border);
   const UnitSeries& series = unit.series;
   const bool has_own_offer = series.offer.empty() || series.offer[period].empty();
   const double cost_1 = unit.cost.polynomial[1];
   return per_hour(unit.cost, power) + (in_period(series.cost_1, period, cost_1) - cost_1) * power +
          in_period(series.fuel_price, period, unit.fuel_price) * per_hour(unit.fuel, power) +
-         interpolated(has_own_offer ? unit.offer : series.offer[period], power);
+         interpolated(has_own_offer ? unit.offer : series.offer[period], power) +
+         valve_ripple(unit.valves, unit.pmin, power);
 }
 
 // Obessis 1992, eqs. 4.37 and 4.38: the boiler cools or is banked, whichever takes less fuel.

@@ -32,7 +32,9 @@ template <typename Point>
   return emission.per_fuel == 0 ? direct : direct + emission.per_fuel * per_hour(unit.fuel, power);
 }
 
-[[nodiscard]] double cost_per_hour(const Unit& unit, double power, std::size_t period = 0);
+/// Within `border` MW of where the cost jumps between two segments, the cheaper side applies.
+[[nodiscard]] double cost_per_hour(const Unit& unit, double power, std::size_t period = 0,
+                                   double border = 1e-9);
 [[nodiscard]] double start_fuel(const Unit& unit, double hours_off);
 /// With the price of the start's fuel.
 [[nodiscard]] double start_cost(const Unit& unit, double hours_off, std::size_t period);

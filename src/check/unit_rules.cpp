@@ -36,6 +36,15 @@ void check_status(const Case& system, const Commitment& on, std::size_t index, V
   }
 }
 
+/// The limit is the nearer edge of the zone.
+void check_zones(const Unit& unit, double power, std::size_t t, double tolerance, Violations& found) {
+  for (const auto& [from, to] : unit.prohibited_zones) {
+    const double depth = std::min(power - from, to - power);
+    if (depth > tolerance)
+      found.push_back({"prohibited_zone", unit.name, t + 1, depth, power - from <= to - power ? from : to});
+  }
+}
+
 }  // namespace
 
 void check_times(const Case& system, const Commitment& on, std::size_t unit, Violations& found) {
@@ -83,6 +92,7 @@ void check_output(const Case& system, const Schedule& schedule, std::size_t unit
     } else if (!(std::abs(power - in_transit[t]) <= tolerance)) {
       found.push_back({"trajectory", data.name, t + 1, std::abs(power - in_transit[t]), in_transit[t]});
     }
+    if (is_on) check_zones(data, power, t, tolerance, found);
     if (is_on && !was_on) at_most("start_limit", power, start_limit_in(data, t), t + 1);
     if (was_on && before) {
       if (is_on) {
@@ -105,7 +115,8 @@ Totals unit_totals(const Case& system, const Schedule& schedule, std::size_t uni
   double hourly_costs = 0;
   for (std::size_t t = 0; t < system.periods(); ++t) {
     if (schedule.on(t, unit) != 0)
-      hourly_costs += cost_per_hour(data, outputs.emplace_back(schedule.power(t, unit)), t);
+      hourly_costs += cost_per_hour(data, outputs.emplace_back(schedule.power(t, unit)), t,
+                                    tolerances.threshold.value_or(tolerances.power));
   }
   const auto total = [&](auto hourly) {
     double sum = 0;

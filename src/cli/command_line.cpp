@@ -116,6 +116,8 @@ CLI::App& add_verify(CLI::App& app, Arguments& arguments) {
   add_number("--cap-tolerance", tolerances.rules.cap, "FRACTION", "On a cap");
   add_number("--integrality-tolerance", tolerances.integrality, "X", "From a commitment of 0 or 1");
   add_number("--claim-tolerance", tolerances.claim, "FRACTION", "On a claimed cost or emission");
+  command.add_option("--claimed-cost", arguments.claimed_cost, "The cost that is claimed for the schedule")
+      ->type_name("MONEY");
   command.add_option("--evidence", arguments.output_path, "Write a cheaper schedule here, as JSON")
       ->type_name("FILE");
   command.add_flag("--hold-commitment", arguments.verify.hold_commitment,
@@ -319,9 +321,10 @@ int run(int argc, char** argv) {
                     "Minimum-emission dispatch with the thesis's penalty factors");
   dispatch.add_flag("--trace", arguments.trace, "Print the method's iterations");
   dispatch
-      .add_option("--time-limit", arguments.dispatch_seconds,
-                  "For thresholds, tiers and storage (default 30)")
+      .add_option("--time-limit", arguments.dispatch_seconds, "For any search that it needs (default 30)")
       ->type_name("SECONDS");
+  dispatch.add_option("--gap", arguments.dispatch_gap, "End such a search within this of the optimum")
+      ->type_name("FRACTION");
   add_detail(dispatch, arguments);
 
   CLI::App& commit = add_command(app, "commit", "Decide which units run, and dispatch them",

@@ -49,6 +49,8 @@ struct Arguments {
   FitArguments fit;
   std::size_t map_points = 100;
   std::optional<double> dispatch_seconds;
+  std::optional<double> dispatch_gap;
+  std::optional<double> claimed_cost;
   std::string tables_path;
   std::string report_path;
   bool compare = false;

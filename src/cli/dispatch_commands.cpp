@@ -26,7 +26,8 @@ ExitStatus run_dispatch(const Arguments& arguments) {
                           .reciprocal_factors = arguments.reciprocal_factors,
                           .trace = arguments.trace,
                           .threads = arguments.threads,
-                          .time_limit = arguments.dispatch_seconds.value_or(DispatchOptions{}.time_limit)};
+                          .time_limit = arguments.dispatch_seconds.value_or(DispatchOptions{}.time_limit),
+                          .gap = arguments.dispatch_gap};
   return print(with_progress(options, [&] { return dispatch(system, options); }), system, arguments);
 }
 

@@ -12,7 +12,8 @@ ExitStatus run_verify(const Arguments& arguments) {
   options.caps = caps_of(arguments);
   options.threads = arguments.threads;
   const Case system = load_case(arguments);
-  const Submission submission = read_submission(arguments.solution_path, system, options);
+  Submission submission = read_submission(arguments.solution_path, system, options);
+  if (arguments.claimed_cost) submission.cost = arguments.claimed_cost;
   const Verdict verdict = with_progress(options, [&] { return verify(system, submission, options); });
   show(verdict, arguments.json, detail_of(arguments));
   save_if_asked(verdict, arguments, system, submission);

@@ -10,6 +10,7 @@
 #include "io/matpower/matpower_case.hpp"
 #include "io/tables/case_folder.hpp"
 #include "io/tables/contingency_tables.hpp"
+#include "io/tables/nonconvex_tables.hpp"
 #include "io/tables/table_kinds.hpp"
 #include "io/tables/tables.hpp"
 #include "io/text/text_file.hpp"
@@ -134,8 +135,9 @@ Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, c
   std::vector<UnitRow> unit_rows;
   const bool has_fuel = folder.has("fuel_curves.csv") || folder.has("fuel_prices.csv");
   const OtherCurves others{
-      has_fuel || folder.has("offers.csv") || folder.has("marginal_costs.csv"), has_fuel,
-      folder.has("renewables.csv") || folder.has("wind.csv") || folder.has("wind_sites.csv")};
+      has_fuel || folder.has("offers.csv") || folder.has("marginal_costs.csv") ||
+          folder.has("cost_segments.csv"),
+      has_fuel, folder.has("renewables.csv") || folder.has("wind.csv") || folder.has("wind_sites.csv")};
   require_units(path, folder);
   folder.read("units.csv", [&](CsvReader& table) { unit_rows = read_units(table, others, system); });
   folder.read("fuel_curves.csv", [&](CsvReader& table) { read_curves(table, Names(system), false, system); });
@@ -153,6 +155,8 @@ Case read_tables(const fs::path& path, CaseFolder& folder, Calendar& calendar, c
   folder.read("demand_losses.csv", [&](CsvReader& table) { read_demand_losses(table, system); });
   read_planning(folder, calendar, unit_rows, system);
   read_series(folder, names, calendar, system);
+  folder.read("prohibited_zones.csv", [&](CsvReader& table) { read_prohibited_zones(table, names, system); });
+  folder.read("cost_segments.csv", [&](CsvReader& table) { read_cost_segments(table, names, system); });
   folder.read("reserve_products.csv", [&](CsvReader& table) { read_reserve_products(table, names, system); });
   folder.read("reserve_requirements.csv",
               [&](CsvReader& table) { read_reserve_requirements(table, calendar, system); });

@@ -9,6 +9,7 @@
 #include "ecodispatch/io/write_tables.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "io/csv/csv_writer.hpp"
+#include "io/tables/nonconvex_tables.hpp"
 #include "io/tables/unit_fields.hpp"
 #include "io/text/text_file.hpp"
 #include "model/columns.hpp"
@@ -46,6 +47,9 @@ CsvWriter units_table(const Case& system) {
         fmt::format("cost_{}", k), [k](const Unit& unit) { return unit.cost.polynomial.at(k); }, k == 1);
     add_numbers(fmt::format("fuel_{}", k), [k](const Unit& unit) { return unit.fuel.polynomial.at(k); });
   }
+  add_numbers("valve_scale", [](const Unit& unit) { return unit.valves.scale; });
+  add_numbers("valve_rate", [](const Unit& unit) { return unit.valves.rate; });
+  add_numbers("valve_origin", [](const Unit& unit) { return unit.valves.origin; });
   for (const std::string& pollutant : pollutants(system)) {
     for (std::size_t k = 0; k < emission_suffixes.size(); ++k) {
       const auto coefficient = [&](const Unit& unit) {
@@ -238,6 +242,7 @@ void write_case(const std::filesystem::path& folder, const Case& system) {
   renewables_table(system, &OutputRange::min).save(folder / "renewable_minimums.csv");
   if (system.loss_matrix) losses_table(system.units, *system.loss_matrix).save(folder / "losses.csv");
   limits_table(system.caps).save(folder / "limits.csv");
+  write_zones_and_segments(folder, system);
   write_network(folder, system);
   write_unit_series(folder, system);
   write_reserve_products(folder, system);

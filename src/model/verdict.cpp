@@ -28,6 +28,8 @@ std::string system_breach_in_words(const Violation& violation) {
       {"reserve_product", "the awards of {0} in period {1} are {2:.6g} MW short of {3:.10g} MW"},
       {"award", "the awards of {0} in period {1} are {2:.6g} MW beyond the {3:.10g} MW that it can hold"},
       {"award_energy", "{0} is {2:.6g} MWh short of what its awards need in period {1}"},
+      {"prohibited_zone",
+       "{0} is {2:.6g} MW inside a prohibited zone in period {1}; the nearer edge is {3:.10g} MW"},
       {"least_fuel", "{0} is {2:.6g} under its least of {3:.10g}"}};
   const auto sentence = sentences.find(violation.rule);
   if (sentence == sentences.end()) return {};

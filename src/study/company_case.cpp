@@ -11,9 +11,19 @@ namespace ecodispatch {
 namespace {
 
 // s * F(P / s). The thesis's eqs. 4.31 and 4.33 carry one factor s too many; its tables do not.
+void scale_polynomial(std::array<double, 4>& polynomial, double share) {
+  for (std::size_t k = 0; k < polynomial.size(); ++k)
+    polynomial[k] *= std::pow(share, 1 - static_cast<double>(k));
+}
+
+void scale_valves(ValvePoints& valves, double share) {
+  valves.scale *= share;
+  valves.rate /= share;
+  if (valves.origin) *valves.origin *= share;
+}
+
 void scale_curve(Curve& curve, double share) {
-  for (std::size_t k = 0; k < curve.polynomial.size(); ++k)
-    curve.polynomial[k] *= std::pow(share, 1 - static_cast<double>(k));
+  scale_polynomial(curve.polynomial, share);
   curve.exp_scale *= share;
   curve.exp_rate /= share;
 }
@@ -35,6 +45,13 @@ Unit share_of(Unit unit, const Owner& owner) {
   for (OfferPoint& point : unit.offer) point = {point.power * share, point.cost * share};
   for (StartTier& tier : unit.start_tiers) tier.cost *= share;
   for (OutputRange& range : unit.availability) range = {range.min * share, range.max * share};
+  for (OutputRange& zone : unit.prohibited_zones) zone = {zone.min * share, zone.max * share};
+  scale_valves(unit.valves, share);
+  for (auto& [range, polynomial, valves] : unit.cost_segments) {
+    range = {range.min * share, range.max * share};
+    scale_polynomial(polynomial, share);
+    scale_valves(valves, share);
+  }
   return unit;
 }
 

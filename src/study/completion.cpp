@@ -21,6 +21,8 @@ Case without_curves(Case system) {
     unit.offer.clear();
     unit.series.offer.clear();
     unit.cost = unit.fuel = {};
+    unit.valves = {};
+    unit.cost_segments.clear();
     unit.emissions.clear();
     unit.devices.clear();
     unit.rise_prices = unit.fall_prices = {};

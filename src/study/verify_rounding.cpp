@@ -56,7 +56,7 @@ std::optional<double> PrintedSchedule::reach(const Violation& miss) const {
     for (std::size_t i = 0; i < system_.units.size(); ++i) sum += room(t, i, -miss.side);
     return sum;
   }
-  if (is_among(" pmin pmax start_limit stop_limit trajectory "))
+  if (is_among(" pmin pmax start_limit stop_limit trajectory prohibited_zone "))
     return half_digit(t, units_.at(miss.subject));
   if (is_among(" ramp_up ramp_down "))
     return half_digit(t, units_.at(miss.subject)) + (t > 0 ? half_digit(t - 1, units_.at(miss.subject)) : 0);

@@ -52,7 +52,9 @@ struct Tolerances {
   double power = 1e-6;     ///< MW by which any rule on output may be missed.
   double relative = 1e-9;  ///< The further share of its size by which a balance or reserve may be missed.
   double cap = 1e-8;       ///< The share by which a cap may be exceeded.
-  std::optional<double> threshold{};  ///< MW under its threshold at which a device works; by default `power`.
+  /// MW under its threshold at which a device works, and beyond its border at which a cheaper cost segment
+  /// applies; by default `power`.
+  std::optional<double> threshold{};
 };
 
 /// Wide enough for the solvers' default tolerances, and for the 8 digits that CBC prints.
@@ -95,6 +97,9 @@ struct Claim {
   double claimed = 0;
   std::optional<double> actual{};  ///< For a bound, the least objective of any checked schedule.
   Truth truth = Truth::undecided;
+  // Of an objective or a cost:
+  bool within_rounding = false;  ///< Whether the digits given could cause the difference by themselves.
+  bool impossible = false;       ///< Whether it lies under the proved bound, so that no schedule has it.
 };
 
 struct Verdict {

@@ -2,11 +2,12 @@
 #include <cmath>
 #include <ostream>
 
+#include "ecodispatch/model/error.hpp"
 #include "io/json/json_writer.hpp"
 #include "io/pglib/pglib_uc.hpp"
 #include "io/text/text_file.hpp"
 #include "model/columns.hpp"
-#include "model/faults/faults.hpp"
+#include "model/faults/nonconvex.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -17,6 +18,16 @@ bool has_plain_costs(const Unit& unit) {
   const auto& cost = unit.cost.polynomial;
   return cost[2] == 0 && cost[3] == 0 && unit.cost.exp_scale == 0 && unit.fuel_price == 0 &&
          unit.penalty_factor == 1 && unit.stop_cost == 0 && !unit.cold_start_cost;
+}
+
+/// pglib-uc's model mixes the points of an offer freely, which prices any other at its convex hull.
+bool has_rising_slopes(const std::vector<OfferPoint>& offer) {
+  for (std::size_t k = 2; k < offer.size(); ++k) {
+    const double share = (offer[k - 1].power - offer[k - 2].power) / (offer[k].power - offer[k - 2].power);
+    const double chord = std::lerp(offer[k - 2].cost, offer[k].cost, share);
+    if (offer[k - 1].cost > chord + 1e-12 * std::abs(chord)) return false;
+  }
+  return true;
 }
 
 bool fits_as_thermal(const Unit& unit) {
@@ -31,7 +42,7 @@ bool fits_as_thermal(const Unit& unit) {
          is_whole(unit.min_down) && std::min(unit.min_up, unit.min_down) >= 1 &&
          is_whole(unit.initial_hours) && (unit.initial_hours < 0 || unit.initial_power) &&
          std::ranges::all_of(unit.start_tiers, is_later_tier) &&
-         std::ranges::is_sorted(unit.start_tiers, {}, &StartTier::cost) &&
+         std::ranges::is_sorted(unit.start_tiers, {}, &StartTier::cost) && has_rising_slopes(unit.offer) &&
          (unit.offer.empty() ||
           (unit.offer.front().power == unit.pmin && unit.offer.back().power == unit.pmax));
 }
@@ -84,12 +95,15 @@ void write_renewable(JsonWriter& json, const Unit& unit) {
 }  // namespace
 
 bool fits_pglib_uc(const Case& system) {
-  return !first_detailed_table(system) && system.caps.empty() && system.lines.empty() &&
-         !system.loss_matrix && !system.reserve_rule && system.demand_losses == std::array<double, 4>{} &&
-         system.period_hours == 1 && std::ranges::all_of(system.units, fits_as_unit);
+  return !first_detailed_table(system) && !first_nonconvex_table(system) && system.caps.empty() &&
+         system.lines.empty() && !system.loss_matrix && !system.reserve_rule &&
+         system.demand_losses == std::array<double, 4>{} && system.period_hours == 1 &&
+         std::ranges::all_of(system.units, fits_as_unit);
 }
 
 void write_pglib_uc(const std::filesystem::path& path, const Case& system) {
+  if (const auto table = first_nonconvex_table(system))
+    throw Error({path.string()}, "pglib-uc has no place for " + *table);
   write_whole(path, [&](std::ostream& out) {
     JsonWriter json(out);
     const auto write_units = [&](const char* key, bool renewable) {

@@ -63,9 +63,12 @@ constexpr auto all_table_kinds = std::to_array<TableKind>({
     {"max_flows", "period", true},
     {"contingencies", "line", true},
     {"emergency_limits", "period", true},
+    {"prohibited_zones", "unit from to", true},
+    {"cost_segments", "unit from to", true},
 });
 
 constexpr std::string_view unit_tables = "units candidates";
+constexpr std::string_view cost_tables = "units candidates cost_segments";
 constexpr std::string_view path_tables = "lines links interfaces";
 
 constexpr auto all_column_measures = std::to_array<ColumnMeasure>({
@@ -76,10 +79,13 @@ constexpr auto all_column_measures = std::to_array<ColumnMeasure>({
     {unit_tables, "ramp_up ramp_down", "MW/h"},
     {unit_tables, "min_up min_down cold_after cooling_hours initial_hours", "h"},
     {unit_tables, "storage_energy initial_energy final_energy min_energy", "MWh"},
-    {unit_tables, "cost_0", "money/h"},
-    {unit_tables, "cost_1 charge_cost discharge_cost spill_cost", "money/MWh"},
-    {unit_tables, "cost_2", "money/MW^2/h"},
-    {unit_tables, "cost_3", "money/MW^3/h"},
+    {cost_tables, "cost_0 valve_scale", "money/h"},
+    {cost_tables, "valve_rate", "1/MW"},
+    {cost_tables, "valve_origin", "MW"},
+    {cost_tables, "cost_1", "money/MWh"},
+    {unit_tables, "charge_cost discharge_cost spill_cost", "money/MWh"},
+    {cost_tables, "cost_2", "money/MW^2/h"},
+    {cost_tables, "cost_3", "money/MW^3/h"},
     {unit_tables, "holding_cost", "money/MWh/h"},
     {unit_tables, "start_cost stop_cost cold_start_cost", "money", Also::per_mw},
     {unit_tables, "capital_per_mw", "money/MW", Also::per_any_time},
@@ -111,6 +117,7 @@ constexpr auto all_column_measures = std::to_array<ColumnMeasure>({
     {"limits", "cap least", "emission", Also::per_its_span},
     {"limits samples", "first last", "period"},
     {"offers fuel_curves emission_curves trajectories", "power size", "MW"},
+    {"prohibited_zones cost_segments", "from to", "MW"},
     {"offers", "cost", "money/h"},
     {"offers shortfall_prices reserve_rule", "price", "money/MWh"},
     {"fuel_curves", "fuel", "fuel/h"},
@@ -165,7 +172,7 @@ constexpr std::string_view unit_words =
 constexpr auto all_synonyms = std::to_array<ColumnSynonyms>({
     {"units candidates losses", "name", unit_words},
     {"offers start_costs owners fuel_curves emission_curves devices trajectories cycling_prices "
-     "dynamic_emissions stacks weather",
+     "dynamic_emissions stacks weather prohibited_zones cost_segments",
      "unit", unit_words},
     {unit_tables, "pmin",
      "min minimum minpower minoutput mincapacity minimumpower minimumoutput mingen pgmin"},
@@ -187,6 +194,8 @@ constexpr auto all_synonyms = std::to_array<ColumnSynonyms>({
     {"demand", "reserve", "reserves spinningreserve"},
     {"limits", "cap", "limit"},
     {"offers", "size", "quantity"},
+    {"prohibited_zones cost_segments", "from", "min pmin low lower"},
+    {"prohibited_zones cost_segments", "to", "max pmax high upper"},
     {path_tables, "name", "line link interface branch"},
     {path_tables, "from", "frombus fbus fromnode"},
     {path_tables, "to", "tobus tbus tonode"},

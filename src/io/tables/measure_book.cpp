@@ -57,6 +57,10 @@ class HeadingCheck {
     given_ = *parsed;
     if (given_.is_per_unit && !conversion.is_share)
       refuse("per unit is not read; multiply powers by the base MVA, and divide B by it");
+    const std::string written = lower_case(table_.unit(column_));
+    if (ours_.columns == "valve_rate" &&
+        (written.find("deg") != std::string::npos || written.find("°") != std::string::npos))
+      refuse("it must be in radians per MW");
     if (given_.is_percent && !conversion.is_share) refuse_dimension();
     if (given_.number > 1 && wanted_.power < -1 && !given_.above)
       refuse("papers mean by that both a scale and its inverse; give the coefficients themselves");

@@ -41,6 +41,9 @@ std::map<std::string, Setter> fixed_columns() {
   columns["company"] = [](Unit& unit, const CsvReader& table, std::size_t column) {
     unit.owners = {{std::string(table.text(column)), 1}};
   };
+  columns["valve_scale"] = number_into([](Unit& u) -> double& { return u.valves.scale; });
+  columns["valve_rate"] = number_into([](Unit& u) -> double& { return u.valves.rate; });
+  columns["valve_origin"] = number_into([](Unit& u) -> std::optional<double>& { return u.valves.origin; });
   for (std::size_t k = 0; k < 4; ++k) {
     columns[fmt::format("cost_{}", k)] =
         number_into([k](Unit& u) -> double& { return u.cost.polynomial.at(k); });
@@ -174,6 +177,8 @@ void warn_of_idle_cells(const Unit& unit, const CsvReader& table, OtherCurves ot
            fmt::format("{} has no fuel curve, so this emits nothing", unit.name));
     }
   }
+  if (unit.valves.scale != 0 && unit.valves.rate == 0)
+    warn("valve_rate", fmt::format("is 0 or missing, so the valve_scale of {} adds nothing", unit.name));
   if (unit.start_limit < unit.pmin)
     warn("start_limit", fmt::format("is below pmin: {} can never start", unit.name));
   if (unit.stop_limit < unit.pmin)
@@ -192,7 +197,8 @@ void read_unit_rows(CsvReader& table, OtherCurves others, const char* own, Case&
     if (name.size() == 1 && name >= "a" && name <= "f") {
       throw Error(
           table.where(heading),
-          "papers disagree on what a, b and c mean; name it cost_k or fuel_k, the coefficient of P^k");
+          "papers disagree on what a, b and c mean; name it cost_k or fuel_k, the coefficient of P^k, or "
+          "valve_scale or valve_rate");
     }
     if (!emission_column(name, blank)) return std::string();
     if (blank.emissions.size() > most::pollutants)
@@ -255,7 +261,7 @@ void check_free_units(const std::vector<UnitRow>& rows, Case& system) {
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Unit& unit = system.units[i];
     if (rows[i].prices_output || !unit.is_thermal() || !unit.offer.empty() || !unit.fuel.points.empty() ||
-        !unit.series.offer.empty() || !unit.series.cost_1.empty())
+        !unit.series.offer.empty() || !unit.series.cost_1.empty() || !unit.cost_segments.empty())
       continue;
     if (rows[i].may_be_totals)
       throw Error({rows[i].place.file, rows[i].place.row, "name"},

@@ -102,7 +102,7 @@ constexpr std::array<std::pair<std::string_view, double>, 6> scale_words = {{{"k
 constexpr std::string_view remark_words =
     "in of x e el eq net gross electric electrical ac forecast actual installed nameplate rated nominal real "
     "summer winter total avg average mean optional required hot start startup up stop shutdown event person "
-    "people fraction share ratio factor dimensionless none metric deg degree ° tenth hhv lhv";
+    "people fraction share ratio factor dimensionless none metric deg degree ° rad radian tenth hhv lhv";
 
 bool is_digit_char(char c) { return c >= '0' && c <= '9'; }
 

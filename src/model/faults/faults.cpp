@@ -10,6 +10,7 @@
 
 #include "ecodispatch/model/error.hpp"
 #include "model/columns.hpp"
+#include "model/faults/nonconvex.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -151,6 +152,7 @@ std::optional<Fault> unit_fault(const Unit& unit) {
   }
   if (unit.quick_start > std::max(unit.pmax, 0.0)) return Fault{"quick_start", "is above pmax"};
   if (auto fault = storage_fault(unit)) return fault;
+  if (auto fault = valves_fault(unit)) return fault;
   return curve_fault(unit);
 }
 

@@ -3,19 +3,11 @@
 #include <cmath>
 
 #include "ecodispatch/model/error.hpp"
-#include "model/faults/faults.hpp"
+#include "model/faults/nonconvex.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
 namespace {
-
-/// Holds the unit's own range, and that of every period in which it is not out.
-OutputRange widest_range(const Unit& unit) {
-  OutputRange range{unit.pmin, unit.pmax};
-  for (const double least : unit.series.pmin) range.min = std::min(range.min, least);
-  for (const double most : unit.series.pmax) range.max = std::max(range.max, most);
-  return range;
-}
 
 template <typename Point>
 std::optional<Fault> corners_fault(const std::vector<Point>& points, const std::string& what,

@@ -6,7 +6,7 @@
 
 #include "ecodispatch/model/case.hpp"
 #include "ecodispatch/model/error.hpp"
-#include "model/faults/faults.hpp"
+#include "model/faults/nonconvex.hpp"
 #include "model/limits.hpp"
 
 namespace ecodispatch {
@@ -101,6 +101,7 @@ void validate(const Case& system) {
     }
   }
   validate_series(system);
+  validate_nonconvex(system);
   validate_reserves(system);
   validate_losses(system);
   validate_network(system);

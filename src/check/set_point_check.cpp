@@ -67,6 +67,7 @@ SetPointCheck::SetPointCheck(const Case& system) : system_(system) {
         {unit.pmin, unit.pmax, available, unit.initial_hours > 0, unit.initial_power.has_value()});
     previous_[i] = unit.initial_power.value_or(0);
     has_ramps_ |= std::min(unit.ramp_up, unit.ramp_down) < unlimited;
+    if (!unit.prohibited_zones.empty()) zoned_.push_back(i);
     refresh(i);
   }
 }
@@ -109,7 +110,7 @@ bool SetPointCheck::accept(double demand, const Vector& power) {
   const double lost = checker::losses(system_, demand, {power.data(), states_.size()});
   const bool balanced =
       std::abs(found.total - demand - lost) <= tolerances_.power + tolerances_.relative * demand;
-  if (!balanced || found.worst > tolerances_.power || !meets_caps(power)) return false;
+  if (!balanced || found.worst > tolerances_.power || !meets_caps(power) || enters_zone(power)) return false;
 
   losses_ = lost;
   accepted_.swap(candidate_);
@@ -123,6 +124,15 @@ bool SetPointCheck::accept(double demand, const Vector& power) {
   }
   changed_ = false;
   return true;
+}
+
+bool SetPointCheck::enters_zone(const Vector& power) const {
+  for (const std::size_t i : zoned_) {
+    for (const auto& [from, to] : system_.units[i].prohibited_zones) {
+      if (states_[i].available && std::min(power[i] - from, to - power[i]) > tolerances_.power) return true;
+    }
+  }
+  return false;
 }
 
 bool SetPointCheck::meets_caps(const Vector& power) const {

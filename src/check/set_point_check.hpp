@@ -20,8 +20,8 @@ class SetPointCheck {
   void set_limits(std::size_t unit, double pmin, double pmax);
   void set_output(std::size_t unit, double power);
 
-  /// Whether `power`, padded with zeros, obeys limits, ramps, balance and the case's caps. If so, the next
-  /// ramps count from it.
+  /// Whether `power`, padded with zeros, obeys limits, zones, ramps, balance and the case's caps. If so, the
+  /// next ramps count from it.
   [[nodiscard]] bool accept(double demand, const Vector& power);
 
   /// Of the last set points that passed.
@@ -41,12 +41,14 @@ class SetPointCheck {
   };
 
   void refresh(std::size_t unit);
+  [[nodiscard]] bool enters_zone(const Vector& power) const;
   [[nodiscard]] bool meets_caps(const Vector& power) const;
   [[nodiscard]] double emitted(const Cap& cap, const Vector& power, bool State::*running) const;
 
   const Case& system_;
   Tolerances tolerances_;
   std::vector<State> states_;
+  std::vector<std::size_t> zoned_;  ///< The units with prohibited zones.
   Vector least_, most_, rise_, fall_, previous_, accepted_, candidate_;
   bool has_ramps_ = false;
   bool changed_ = true;

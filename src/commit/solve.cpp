@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "commit/refinement.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "model/columns.hpp"
+#include "problem/cells.hpp"
 #include "problem/features.hpp"
 
 namespace ecodispatch {
@@ -21,6 +23,7 @@ constexpr std::size_t most_pieces_for_lagrange = 12;  // Of a cycling cost. Each
 constexpr double seconds_before_standby = 1;
 constexpr double most_seconds_for_standby = 10;
 constexpr double most_seconds_for_a_cause = 20;
+constexpr double tolerance_for_a_cause = 1e-6;  // Of the modes under arcs.
 
 bool is_textbook(CommitMethod method) {
   return method == CommitMethod::priority || method == CommitMethod::paths;
@@ -171,6 +174,7 @@ MethodRun run_methods(Search& search, const CommitOptions& options) {
     throw Error(fmt::format("the {} method {}; the milp method can{}", to_string(method), *refusal,
                             lagrange_refusal(problem) ? "" : ", and so can lagrange"));
   }
+  if (problem.has_arcs()) return search_by_refinement(search, options);
   const bool chooses = method == CommitMethod::automatic;
   if (chooses) {
     const bool suits_dp =
@@ -202,7 +206,10 @@ CommitStep commit_step(const Problem& problem, const CommitOptions& options, Dea
 Failure failure_of(const Problem& problem, const CommitStep& step, Deadline& deadline, int threads) {
   if (step.bound == unlimited) {
     Deadline for_cause = deadline.aside(std::min(deadline.grace_left(), most_seconds_for_a_cause));
-    Findings findings = explain_commitment(problem, for_cause, threads);
+    Findings findings =
+        problem.has_arcs()
+            ? explain_commitment(Cells(problem, tolerance_for_a_cause).relaxed(), for_cause, threads)
+            : explain_commitment(problem, for_cause, threads);
     const bool ran_out = findings.empty() && for_cause.left() == 0;
     return {true, std::move(findings), ran_out ? "; the search for the cause ran out of time" : ""};
   }

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "commit/lagrange/subproblem/unit_model.hpp"
+#include "expand/convex_only.hpp"
 #include "problem/formulate.hpp"
 #include "problem/reserve.hpp"
 
@@ -49,6 +50,7 @@ Floors::Floors(const Trials& trials, bool all_optional)
   Case one_of_each = expanded_case(system_, Mix(system_.candidates.size(), 1));
   for (Unit& unit : one_of_each.units) unit.penalty_factor = 1;
   Problem problem = formulate_commitment(one_of_each, trials.goal());
+  refuse_arcs(problem);
   for (std::size_t t = 0; t < problem.periods(); ++t) demand_[t] = problem.requirement(t);
 
   const auto pollutant =

@@ -7,6 +7,7 @@
 
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
+#include "expand/convex_only.hpp"
 #include "problem/formulate.hpp"
 
 namespace ecodispatch {
@@ -53,6 +54,7 @@ Case sample_case(const Case& system, const Sample& sample) {
 
 Problem pose_sample(const Case& part, const Goal& goal, const ExpandOptions& options) {
   Problem problem = formulate_commitment(part, goal);
+  refuse_arcs(problem);
   if (problem.network) problem.network->redispatches = options.lines == LineRule::redispatch;
   return problem;
 }

@@ -25,9 +25,6 @@ enum class KeepCaps { finite, all };
 /// Throws Error for a pollutant or a fuel that the case does not have.
 void validate_goal(const Case& system, const Goal& goal);
 
-/// Throws Error unless the unit's curves of that pollutant are convex, as real time needs them.
-void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name);
-
 /// What the steps of formulate() share.
 struct Formulator {
   Formulator(const Case& whole, const Goal& minimised, Layout columns);

@@ -8,6 +8,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "problem/bent.hpp"
 #include "problem/formulate_arcs.hpp"
+#include "problem/on_arcs.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -55,16 +56,6 @@ Bent after_devices(Bent curve, const Unit& unit, const std::string& pollutant, d
     curve = std::move(left);
   }
   return curve;
-}
-
-bool has_convex_objective(const Mode& mode) {
-  return !mode.objective.concave_point(mode.pmin, mode.pmax) &&
-         std::ranges::none_of(mode.kinks, [](const Kink& kink) { return kink.rise < 0; });
-}
-
-bool has_convex_emission(const Mode& mode, std::size_t pollutant) {
-  return !mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax) &&
-         std::ranges::none_of(mode.kinks, [&](const Kink& kink) { return kink.rise_of(pollutant) < 0; });
 }
 
 Bent running_cost(const Unit& unit, Interval range, std::optional<std::size_t> period) {
@@ -250,14 +241,6 @@ Curves CurveMaker::make(std::optional<std::size_t> period) const {
     static_cast<Mode&>(curves) = lines_under(curves.arcs, range_);
   curves.modes.clear();
   return curves;
-}
-
-void require_convex_emission(const Resource& unit, std::size_t pollutant, const std::string& name) {
-  const auto is_convex = [&](const Mode& mode) { return has_convex_emission(mode, pollutant); };
-  if (!std::ranges::all_of(unit.all_modes(), is_convex))
-    throw Error(fmt::format(
-        "real-time dispatch cannot price or cap the {} of {}, which has a falling slope; dispatch can", name,
-        unit.name));
 }
 
 }  // namespace ecodispatch

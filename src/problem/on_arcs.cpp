@@ -53,6 +53,16 @@ Interval ArcCurve::reach(double slope) const {
           most - sag * std::min(bend.low, 0.0) + (has_ripple_ ? arc_->amplitude : 0)};
 }
 
+bool has_convex_objective(const Mode& mode) {
+  return !mode.objective.concave_point(mode.pmin, mode.pmax) &&
+         std::ranges::none_of(mode.kinks, [](const Kink& kink) { return kink.rise < 0; });
+}
+
+bool has_convex_emission(const Mode& mode, std::size_t pollutant) {
+  return !mode.emissions[pollutant].concave_point(mode.pmin, mode.pmax) &&
+         std::ranges::none_of(mode.kinks, [&](const Kink& kink) { return kink.rise_of(pollutant) < 0; });
+}
+
 const Arc& arc_at(std::span<const Arc> arcs, double power) {
   std::size_t best = upper_arc_at(arcs, power);
   if (best + 1 < arcs.size() && arcs[best + 1].range.low - power < power - arcs[best].range.high)

@@ -39,6 +39,9 @@ class ArcCurve {
   bool has_ripple_;
 };
 
+[[nodiscard]] bool has_convex_objective(const Mode& mode);
+[[nodiscard]] bool has_convex_emission(const Mode& mode, std::size_t pollutant);
+
 /// The arc that gives the objective at an output: on a border the cheaper, and inside a zone the nearer.
 [[nodiscard]] const Arc& arc_at(std::span<const Arc> arcs, double power);
 

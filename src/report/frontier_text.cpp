@@ -5,6 +5,7 @@
 #include <ostream>
 
 #include "ecodispatch/report/text.hpp"
+#include "report/frontier_gaps.hpp"
 #include "report/table.hpp"
 
 namespace ecodispatch {
@@ -46,6 +47,7 @@ void write_text(std::ostream& out, const Frontier& frontier) {
                    return std::string(static_cast<std::size_t>(std::lround(bar_width * share)), '#');
                  }));
   table.write(out);
+  if (has_gaps(frontier)) write_paragraph(out, frontier_gap_text);
   write_note(out, frontier.note);
 }
 

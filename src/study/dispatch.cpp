@@ -66,17 +66,32 @@ Findings commitment_findings(const Case& system, const Commitment& on) {
   return findings;
 }
 
+/// Whether some rule ties one period's outputs to another's.
+bool ties_outputs_over_time(const Problem& problem) {
+  const auto ties = [](const Resource& unit) { return unit.storage || unit.cycling || !unit.tiers.empty(); };
+  const auto is_long = [](const CouplingRow& limit) {
+    return limit.periods().second > limit.periods().first + 1;
+  };
+  return problem.periods() > 1 && (problem.has_ramps() || std::ranges::any_of(problem.resources, ties) ||
+                                   std::ranges::any_of(problem.limits(), is_long));
+}
+
+double search_gap_of(const Problem& problem, const DispatchOptions& options) {
+  const bool is_hard = problem.has_arcs() && ties_outputs_over_time(problem);
+  return std::max(options.gap.value_or(is_hard ? CommitOptions{}.gap : dispatch_gap), dispatch_gap);
+}
+
 /// Searches the choices that the commitment leaves, from the best dispatch that is `known`.
 void dispatch_by_search(const Case& system, const DispatchOptions& options, const Problem& given,
                         Solution known, Deadline& deadline, Result& result) {
   const CommitOptions searching{.minimize = options.minimize,
                                 .prices = options.prices,
-                                .gap = dispatch_gap,
+                                .gap = search_gap_of(given, options),
                                 .threads = options.threads};
   const Problem problem =
       with_forced_commitment(uncommitted(given, system, {options.minimize, options.prices}), given.on);
   const Stopwatch stopwatch;
-  Search search(problem, deadline, dispatch_gap, options.threads, options.trace ? &result.trace : nullptr);
+  Search search(problem, deadline, searching.gap, options.threads, options.trace ? &result.trace : nullptr);
   search.raise_bound(known.bound.value_or(-unlimited));
   if (known.solved()) {
     const double objective = given.objective_at(known.power);
@@ -92,7 +107,7 @@ void dispatch_by_search(const Case& system, const DispatchOptions& options, cons
 }
 
 Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
-  validate_search({.time_limit = options.time_limit});
+  validate_search({.gap = options.gap.value_or(0), .time_limit = options.time_limit});
   const Goal goal{options.minimize, options.prices};
   Result result{.method = std::string(to_string(options.method)),
                 .note = system.note,
@@ -125,7 +140,7 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   // Storage that would burn energy leaves a gap, and its rules can leave the convex solver no interior.
   const auto is_proved = [&] {
     const double objective = problem.objective_at(solution.power);
-    return objective - *solution.bound <= dispatch_gap / 2 * std::abs(objective);
+    return objective - *solution.bound <= search_gap_of(problem, options) / 2 * std::abs(objective);
   };
   if (beyond(Method::newton, problem) && !deadline.interrupted() && !(solution.solved() && is_proved())) {
     dispatch_by_search(system, options, problem, std::move(solution), deadline, result);
@@ -142,7 +157,7 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   if (!solution.bound) solution.bound = solve_exact(problem, {.threads = options.threads}).bound;
   adopt_schedule(system, goal, schedule_from(system, std::move(solution.power), std::move(problem.on)),
                  options.threads, result);
-  adopt_bound(solution.bound, dispatch_gap, result);
+  adopt_bound(solution.bound, search_gap_of(problem, options), result);
   if (has_schedule(result.status)) adopt_prices(system, goal, solution, result);
   return result;
 }

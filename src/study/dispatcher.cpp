@@ -8,6 +8,7 @@
 #include "check/set_point_check.hpp"
 #include "dispatch/live/live_ranges.hpp"
 #include "dispatch/live/live_solver.hpp"
+#include "dispatch/live/zone_search.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "model/contingencies.hpp"
 #include "model/faults/faults.hpp"
@@ -59,14 +60,17 @@ class Dispatcher::Engine {
       : system(one_period(whole)),
         names(system),
         problem(formulate(system, {minimize}, 1, KeepCaps::all)),
+        curves(problem),
         pieces(problem),
         ranges(problem, pieces),
         solver(problem, pieces),
         check(system),
-        joined(padded(problem.units())),
-        known_convex(names.pollutants().size()) {
-    for (const Cap& cap : system.caps)
+        joined(padded(problem.units())) {
+    if (!curves.zones().empty()) zone_search.emplace(problem, pieces, curves.zones(), solver);
+    for (const Cap& cap : system.caps) {
+      if (cap.amount < unlimited) curves.require_convex(pollutant(cap.pollutant));
       cap_reasons.push_back(fmt::format("the cap on {} is below the least possible", describe(cap)));
+    }
   }
 
   [[nodiscard]] const Unit& unit_at(std::size_t unit) const {
@@ -80,12 +84,6 @@ class Dispatcher::Engine {
     throw Error(names.no_such_pollutant(name));
   }
 
-  void require_convex(std::size_t index) {
-    for (std::size_t i = 0; !known_convex[index] && i < problem.units(); ++i)
-      require_convex_emission(problem.resources[i], index, problem.pollutants[index]);
-    known_convex[index] = true;
-  }
-
   void set_infeasible(std::string_view reason, double asked, double nearest) {
     answer = {.status = Status::infeasible,
               .reason = reason,
@@ -93,28 +91,70 @@ class Dispatcher::Engine {
               .nearest = nearest};
   }
 
-  void set_schedule(double demand, Status status) {
-    const bool has_kinks = pieces.count() > problem.units();
-    if (has_kinks) pieces.join(solver.x(), joined);
-    const Vector& power = has_kinks ? joined : solver.x();
+  /// `source` is the solver or the zone search, after it gave the verdict.
+  template <typename Source>
+  void set_answer(LiveVerdict verdict, double demand, const Source& source) {
+    switch (verdict) {
+      case LiveVerdict::optimal:
+      case LiveVerdict::unproved:
+        return set_schedule(demand, verdict == LiveVerdict::optimal, power_of(source), source.price());
+      case LiveVerdict::demand_out_of_reach: {
+        const double nearest = problem.demand_for(source.nearest());
+        return set_infeasible(
+            nearest < demand
+                ? "the demand is above the most that the units can deliver within their limits and ramps"
+                : "the demand is below the least that the units can deliver within their limits and ramps",
+            demand, nearest);
+      }
+      case LiveVerdict::cap_out_of_reach:
+        return set_infeasible(cap_reasons[source.unmet_cap()], system.caps[source.unmet_cap()].amount,
+                              source.nearest());
+      case LiveVerdict::failed:
+        answer = {.reason = "the coordination equations did not converge"};
+    }
+  }
+
+  void dispatch_around_zones(double demand) {
+    const LiveVerdict verdict = zone_search->solve(problem.requirement_for(demand));
+    set_answer(verdict, demand, *zone_search);
+    const ZoneSearch::Obstacle obstacle = zone_search->obstacle();
+    if (obstacle == ZoneSearch::Obstacle::trapped_unit) {
+      set_infeasible("the limits and ramps of a unit keep it inside a prohibited zone", demand, NAN);
+    } else if (obstacle == ZoneSearch::Obstacle::zones && verdict == LiveVerdict::demand_out_of_reach) {
+      answer.reason = "the demand can be met only with a unit inside a prohibited zone";
+    } else if (obstacle == ZoneSearch::Obstacle::zones && verdict == LiveVerdict::failed) {
+      answer.reason = "the search found no set points outside the prohibited zones";
+    }
+  }
+
+  const Vector& power_of(const LiveSolver& source) {
+    if (pieces.count() == problem.units()) return source.x();
+    pieces.join(source.x(), joined);
+    return joined;
+  }
+  static const Vector& power_of(const ZoneSearch& source) { return source.power(); }
+
+  void set_schedule(double demand, bool is_proved, const Vector& power, std::optional<double> price) {
     if (!check.accept(demand, power)) {
       answer = {.reason = "the solver's set points failed the independent check"};
       return;
     }
     ranges.move_to(power);
-    answer = {status, check.power(), solver.price(), check.losses()};
+    const bool is_optimal = is_proved && curves.are_exact_at(power, solver.box().on);
+    answer = {is_optimal ? Status::optimal : Status::feasible, check.power(), price, check.losses()};
     if (answer.lambda) *answer.lambda *= (1 + problem.fixed_losses.slope(demand)) / system.period_hours;
   }
 
   Case system;
   Names names;
   Problem problem;
+  LiveCurves curves;
   Pieces pieces;
   LiveRanges ranges;
   LiveSolver solver;
   checker::SetPointCheck check;
   Vector joined;
-  std::vector<bool> known_convex;
+  std::optional<ZoneSearch> zone_search;
   std::vector<std::string> cap_reasons;
   SetPoints answer;
 };
@@ -166,14 +206,14 @@ void Dispatcher::set_price(std::string_view pollutant, double price) {
   const std::size_t index = engine_->pollutant(pollutant);
   if (!(price >= 0 && price < 1e30))
     throw Error(fmt::format("the price of {} must be from 0 to 1e30, not {}", pollutant, price));
-  if (price > 0) engine_->require_convex(index);
+  if (price > 0) engine_->curves.require_convex(index);
   engine_->solver.set_price(index, price);
 }
 
 void Dispatcher::set_cap(std::string_view pollutant, double amount) {
   const std::size_t index = engine_->pollutant(pollutant);
   if (!(amount > -unlimited)) throw Error(fmt::format("the cap on {} must be a number", pollutant));
-  if (amount < unlimited) engine_->require_convex(index);
+  if (amount < unlimited) engine_->curves.require_convex(index);
   engine_->solver.set_cap(index, amount);
   engine_->system.caps[index].amount = amount;
 }
@@ -183,30 +223,10 @@ const SetPoints& Dispatcher::dispatch(double demand) {
     throw Error(fmt::format("the demand must be from 0 to 1e30 MW, not {}", demand));
   Engine& engine = *engine_;
   engine.ranges.fill(engine.solver.box());
-  switch (engine.solver.solve(engine.problem.requirement_for(demand))) {
-    case LiveVerdict::optimal:
-      engine.set_schedule(demand, Status::optimal);
-      break;
-    case LiveVerdict::unproved:
-      engine.set_schedule(demand, Status::feasible);
-      break;
-    case LiveVerdict::demand_out_of_reach: {
-      const double nearest = engine.problem.demand_for(engine.solver.nearest());
-      engine.set_infeasible(
-          nearest < demand
-              ? "the demand is above the most that the units can deliver within their limits and ramps"
-              : "the demand is below the least that the units can deliver within their limits and ramps",
-          demand, nearest);
-      break;
-    }
-    case LiveVerdict::cap_out_of_reach: {
-      const std::size_t cap = engine.solver.unmet_cap();
-      engine.set_infeasible(engine.cap_reasons[cap], engine.system.caps[cap].amount, engine.solver.nearest());
-      break;
-    }
-    case LiveVerdict::failed:
-      engine.answer = {.reason = "the coordination equations did not converge"};
-      break;
+  if (engine.zone_search) {
+    engine.dispatch_around_zones(demand);
+  } else {
+    engine.set_answer(engine.solver.solve(engine.problem.requirement_for(demand)), demand, engine.solver);
   }
   return engine.answer;
 }

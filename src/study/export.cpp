@@ -12,6 +12,7 @@
 #include "milp/formulation.hpp"
 #include "model/column_names.hpp"
 #include "problem/formulate.hpp"
+#include "problem/piecewise.hpp"
 #include "study/exported.hpp"
 #include "study/prepare.hpp"
 
@@ -54,28 +55,31 @@ Exported exported(const Case& system, const ExportOptions& options) {
         "commit --method milp can");
   }
 
-  const Problem problem = formulate_commitment(whole, {with_goal(system, options).minimize, options.prices});
+  PiecewiseProblem stated{formulate_commitment(whole, {with_goal(system, options).minimize, options.prices})};
+  if (stated.problem.has_arcs()) stated = piecewise(stated.problem, options.tolerance);
+  const Problem& problem = stated.problem;
   const Formulation model(problem, single_units(problem), {.finished_tolerance = options.tolerance});
   const LinearProgram& program = model.program();
   ExportedModel written{.integers = static_cast<std::size_t>(std::ranges::count(program.integrality, 1)),
                         .rows = program.rows(),
-                        .objective_error = model.objective_error(),
+                        .objective_error = model.objective_error() + stated.objective_error,
                         .note = whole.note,
                         .warnings = warnings_for(whole)};
-  const std::vector<double>& cap_errors = model.own().cap_errors();
+  std::vector<double> cap_errors = model.own().cap_errors();
+  double other_errors = model.own().other_errors() + stated.tier_errors;
+  for (std::size_t k = 0; k < stated.limit_errors.size(); ++k)
+    (k < cap_errors.size() ? cap_errors[k] : other_errors) += stated.limit_errors[k];
   for (std::size_t k = 0; k < cap_errors.size(); ++k) {
     if (cap_errors[k] > 0) written.caps.push_back({problem.limits()[k].subject, cap_errors[k]});
   }
-  if (written.objective_error > 0 || !written.caps.empty() || model.own().other_errors() > 0)
-    written.tolerance = options.tolerance;
+  if (written.objective_error > 0 || !written.caps.empty() || other_errors > 0)
+    written.tolerance = std::max(options.tolerance, stated.largest_share);
   const std::vector<std::string> names = safe_names(whole);
   for (std::size_t i = 0; i < whole.units.size(); ++i) {
     if (names[i] != whole.units[i].name) written.renamed[whole.units[i].name] = names[i];
   }
-  Exported whole_model{
-      std::move(written), program, {names, {}, {}}, whole.air && model.own().other_errors() > 0};
-  scale_and_mark(whole, std::reduce(cap_errors.begin(), cap_errors.end(), model.own().other_errors()),
-                 whole_model);
+  Exported whole_model{std::move(written), program, {names, {}, {}}, whole.air && other_errors > 0};
+  scale_and_mark(whole, std::reduce(cap_errors.begin(), cap_errors.end(), other_errors), whole_model);
   return whole_model;
 }
 

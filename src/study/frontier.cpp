@@ -38,6 +38,21 @@ std::optional<double> cost_of(const Result& result) {
   return has_schedule(result.status) ? std::optional(result.cost) : std::nullopt;
 }
 
+constexpr double visible_share = 1e-6;
+
+/// If the last point is the best under a cap that it does not reach, no efficient dispatch lies in between.
+void note_gap(double cap, double rounding, Frontier& curve) {
+  FrontierPoint& point = curve.points.back();
+  if (point.status != Status::optimal || point.emission > cap - rounding ||
+      point.price.value_or(0) > 1e-6 * std::abs(point.cost / cap))
+    return;
+  point.price = 0;
+  if (std::abs(curve.points[curve.points.size() - 2].emission - point.emission) <= rounding) return;
+  curve.warnings.push_back(
+      fmt::format("the frontier has a gap: no efficient dispatch emits between {:.8g} and {:.8g} of {}",
+                  point.emission, cap, curve.pollutant));
+}
+
 FrontierPoint point_of(const Result& result, const std::string& pollutant) {
   return {result.status, result.emissions.at(pollutant), result.cost};
 }
@@ -100,6 +115,8 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
     FrontierPoint& point = curve.points.emplace_back(point_of(use_cleanest ? cleanest : result, pollutant));
     if (k == 0 && options.method != DispatchMethod::curtail) point.price = 0;
     if (k > 0 && !is_last) point.price = result.caps[system.caps.size() + options.caps.size()].price;
+    if (k > 0 && !is_last && result.cost > economic.cost + visible_share * std::abs(economic.cost))
+      note_gap(capped.caps.back().amount, visible_share * (most - least), curve);
     if (options.method == DispatchMethod::curtail) {
       capped.method = DispatchMethod::exact;
       point.exact_cost = use_cleanest ? cleanest.cost : cost_of(dispatch(system, capped));

@@ -9,6 +9,7 @@
 #include "support/lagrange_alone.hpp"
 #include "support/random_case.hpp"
 #include "support/random_commitment.hpp"
+#include "support/random_curves.hpp"
 #include "support/random_operation.hpp"
 #include "support/random_rules.hpp"
 
@@ -165,6 +166,26 @@ TEST_CASE("with all rules, no schedule on a grid of outputs beats milp's optimum
   }
   check_tally(tally, seeds(200));
   CHECK(equal >= tally.feasible / 3);  // Elsewhere a cap, a tier or a curve puts the optimum off the grid.
+}
+
+TEST_CASE("with all rules and non-convex curves, no schedule on a grid of outputs beats the optimum") {
+  std::uint64_t feasible = 0;
+  std::uint64_t equal = 0;
+  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
+    Case system = two_unit_case(seed);
+    draw_nonconvex_curves(seed, grid_step, system);
+    const double least = least_on_grid(system);
+    const CommitMethod method = seed % 2 == 0 ? CommitMethod::milp : CommitMethod::lagrange;
+    const Result result = commit(system, {.method = method, .gap = 1e-6, .threads = 1});
+    CAPTURE(seed, least, result.reason, result.warnings);
+    if (least == unlimited && result.status == Status::infeasible) continue;
+    REQUIRE(result.status == Status::optimal);
+    CHECK(*result.bound <= least * (1 + 1e-8));
+    ++feasible;
+    equal += result.objective >= least * (1 - 1e-7) ? 1 : 0;
+  }
+  CHECK(feasible >= seeds(60) / 5);
+  CHECK(equal >= feasible / 3);
 }
 
 TEST_CASE("with all rules, milp and lagrange agree with the dispatch of every commitment") {

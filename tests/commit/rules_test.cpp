@@ -129,10 +129,6 @@ TEST_CASE_METHOD(Pair, "commit takes every kind of curve") {
     CHECK(solve().system.energy == near(450, 1e-10));
     CHECK(solve().schedule.power == solve().schedule.power);
   }
-  SECTION("falling slopes are refused by name") {
-    unit.cost.polynomial[2] = -0.01;
-    CHECK_THROWS_WITH(solve(), Contains("of A has a falling slope"));
-  }
   SECTION("prices are those of the commitment held, and null where there is none") {
     system.load.demand = {50, 150, 400};
     CHECK(solve().lambda == std::vector<std::optional<double>>{10, 20, std::nullopt});

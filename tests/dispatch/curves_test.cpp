@@ -66,9 +66,9 @@ TEST_CASE("offers fill in merit order, from one point or from the origin") {
     CHECK(result.lambda[t].value() == near(10.0 * static_cast<double>(t + 1), 1e-6));
 }
 
-TEST_CASE("falling slopes are refused by name, and only where they are in use") {
+TEST_CASE("the classical methods refuse falling slopes by name, and only where they are in use") {
   Case system = case_of({unit_with_cost("A", 0, 100, 5), unit_with_cost("B", 0, 100, 6)}, {50});
-  const DispatchOptions options{.method = GENERATE(from_range(all_methods))};
+  const DispatchOptions options{.method = GENERATE(DispatchMethod::newton, DispatchMethod::curtail)};
   SECTION("polynomial") { system.units[1].cost.polynomial[2] = -1e-3; }
   SECTION("offer") { system.units[1].offer = {{0, 0}, {50, 500}, {100, 600}}; }
   SECTION("emission") {
@@ -76,7 +76,8 @@ TEST_CASE("falling slopes are refused by name, and only where they are in use") 
     CHECK(dispatch(system, options).status == Status::optimal);
     system.caps = {{"nox", 10}};
   }
-  CHECK_THROWS_WITH(dispatch(system, options), Contains("of B has a falling slope"));
+  CHECK_THROWS_WITH(dispatch(system, options), Contains("falling slope of B"));
+  CHECK(dispatch(system).objective == near(250, 1e-5));
 }
 
 TEST_CASE("least emissions on falling curves have a negative lambda and an exact balance") {

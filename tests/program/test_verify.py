@@ -92,11 +92,10 @@ def test_tolerances_are_shown_and_can_be_set(small, write):
     assert "tolerance" in refusal("verify", small, solution, "--power-tolerance", "nan")
 
 
-def test_a_curve_that_no_solver_takes_is_still_checked(write):
+def test_a_falling_slope_is_judged_on_the_true_curve(write):
     units = write("units.csv", "name,pmin,pmax,cost_1,cost_2\nA,0,100,10,-0.01\n")
     verdict = answer("verify", units, write("s", {"power": {"A": [10]}}), "--demand", 10)
-    assert (verdict["cost"], verdict["optimality"]) == (99, "undecided")
-    assert "falling slope" in verdict["warnings"][0]
+    assert (verdict["cost"], verdict["optimality"]) == (99, "optimal")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 #include "ecodispatch/study/dispatcher.hpp"
 
+#include <numbers>
+
 #include "support/allocations.hpp"
 #include "support/cases.hpp"
 #include "support/random_case.hpp"
@@ -97,6 +99,72 @@ TEST_CASE("through any changes a Dispatcher never allocates, and agrees with a f
       CHECK(points.status == fresh.status);
       if (has_schedule(fresh.status)) CHECK(objective == relatively(fresh.objective, 1e-7));
     }
+  }
+}
+
+TEST_CASE("a Dispatcher keeps out of prohibited zones without allocating, at the cost of a fresh search") {
+  std::uint64_t moved = 0;
+  for (std::uint64_t seed = 0; seed < seeds(12); ++seed) {
+    Case system = random_case(seed, {.most_units = 8, .most_periods = 1, .losses = seed % 3 == 0});
+    for (Unit& unit : system.units) unit.start_limit = unlimited;
+    Dispatcher free(system);
+    Random random(seed, "zones");
+    for (Unit& unit : system.units) {
+      const auto at = [&](double low, double high) {
+        return std::lerp(unit.pmin, unit.pmax, random.between(low, high));
+      };
+      if (unit.pmin < unit.pmax)
+        unit.prohibited_zones = {{at(0.05, 0.2), at(0.3, 0.45)}, {at(0.5, 0.6), at(0.8, 0.95)}};
+    }
+    Dispatcher live(system);
+    const double usual = system.load.demand[0];
+    for (int request = 0; request < 5; ++request) {
+      const double demand = system.load.demand[0] = usual * random.between(0.8, 1.1);
+      const DispatchOptions options{.prices = {{"nox", random.between(0, 3000)}}};
+      const std::size_t before = allocations();
+      live.set_price("nox", options.prices.begin()->second);
+      const SetPoints& points = live.dispatch(demand);
+      const std::size_t after = allocations();
+
+      CAPTURE(seed, request, points.reason);
+      CHECK(after == before);
+      const Result fresh = dispatch(system, options);
+      REQUIRE(points.status == fresh.status);
+      if (!has_schedule(fresh.status)) continue;
+      CHECK(live.cost() + options.prices.at("nox") * live.emissions("nox") ==
+            relatively(fresh.objective, 1e-7));
+      free.set_price("nox", options.prices.at("nox"));
+      moved += std::ranges::equal(free.dispatch(demand).power, points.power) ? 0 : 1;
+    }
+  }
+  CHECK(moved >= seeds(12));
+}
+
+TEST_CASE("a Dispatcher says when zones stand in the way, and when it has no proof") {
+  Case system = ramped_pair();
+  system.units[0].prohibited_zones = {{55, 62}};
+  SECTION("a ramp that ends in a zone stops at its edge, and the next crosses it") {
+    Dispatcher live(system);
+    CHECK(live.dispatch(150).power[0] == near(55));
+    CHECK(live.dispatch(150).power[0] == near(65));
+  }
+  SECTION("a demand in a hole") {
+    system.units.pop_back();
+    system.units[0].initial_power = 55;
+    Dispatcher live(system);
+    const SetPoints& points = live.dispatch(60);
+    CHECK(points.status == Status::infeasible);
+    CHECK(points.nearest == near(62));
+    CHECK_THAT(std::string(points.reason), Contains("prohibited zone"));
+    live.set_limits(0, 57, 58);
+    CHECK_THAT(std::string(live.dispatch(57).reason), Contains("keep it inside"));
+  }
+  SECTION("valve points") {
+    system.units[1].valves = {50, std::numbers::pi / 40};
+    Dispatcher live(system);
+    CHECK(live.dispatch(135).status == Status::optimal);  // 80 MW is a valve point.
+    CHECK(live.dispatch(125).status == Status::feasible);
+    CHECK(live.cost() == near((650 + 1800 + 50) / 12.0));
   }
 }
 

@@ -68,6 +68,13 @@ LiveVerdict LiveSolver::solve(double requirement) {
   return capped_ ? meet_caps(0, requirement) : solve_priced(requirement);
 }
 
+double LiveSolver::objective() {
+  double sum = objective_.evaluate(box().on, x(), slopes_);
+  for (std::size_t p = 0; p < prices_.size(); ++p)
+    sum += prices_[p] != 0 ? prices_[p] * priced_emissions_[p].evaluate(box().on, x(), slopes_) : 0;
+  return sum;
+}
+
 LiveVerdict LiveSolver::solve_priced(double requirement) {
   if (std::exchange(stale_, false)) {
     priced_ = objective_;

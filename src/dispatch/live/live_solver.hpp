@@ -24,6 +24,8 @@ class LiveSolver {
 
   [[nodiscard]] const Vector& x() const { return capped_ ? answer_ : solver_.x(); }
   [[nodiscard]] std::optional<double> price() const { return solver_.price(); }
+  /// At the answer, with the emission prices.
+  [[nodiscard]] double objective();
   /// After a verdict of out of reach: the nearest requirement or cap that can be met, and which cap it is.
   [[nodiscard]] double nearest() const { return nearest_; }
   [[nodiscard]] std::size_t unmet_cap() const { return unmet_cap_; }

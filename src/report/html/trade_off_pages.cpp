@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "report/frontier_gaps.hpp"
 #include "report/html/chart.hpp"
 #include "report/html/pages.hpp"
 #include "report/table.hpp"
@@ -85,12 +87,18 @@ std::string frontier_page(const Frontier& frontier) {
   if (found.empty()) return page.finish(frontier);
   Chart chart = trade_off_chart(frontier.pollutant, "Cost", {found, exact});
   chart.add_line(exact, series_colour(2), true);
-  chart.add_line(found, series_colour(0));
+  std::vector<Point> stretch;
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    if (follows_gap(frontier, k)) chart.add_line(std::exchange(stretch, {}), series_colour(0));
+    stretch.push_back(found[k]);
+  }
+  chart.add_line(stretch, series_colour(0));
   for (std::size_t k = 0; k < found.size() && found.size() <= 100; ++k)
     chart.add_dot(found[k], series_colour(0), tip_of(found[k]));
   chart.add_key(frontier.method, series_colour(0));
   if (!exact.empty()) chart.add_key("the optimum under the same cap", series_colour(2));
   page.add_section("Frontier", "The least cost under a falling cap.", chart.markup());
+  if (has_gaps(frontier)) page.add_paragraph(frontier_gap_text);
   return page.finish(frontier, true);
 }
 

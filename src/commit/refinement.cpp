@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "commit/period_by_period.hpp"
 #include "commit/polish.hpp"
+#include "dispatch/nonconvex/periods_apart.hpp"
 #include "problem/cells.hpp"
+#include "problem/derive.hpp"
 
 namespace ecodispatch {
 namespace {
@@ -17,19 +21,21 @@ constexpr double share_for_floors = 0.1;
 constexpr double later_round_share = 0.25;
 
 constexpr int most_polishing_steps = 12;
-constexpr double polishing_noise = 1e-10;  // Of the objective.
+constexpr double polishing_noise = 1e-10;          // Of the objective.
+constexpr double time_share_to_redispatch = 0.25;  // Of what is left.
 /// In unit-periods. A small case is polished for its prices, even if it is settled.
 constexpr std::size_t largest_always_polished = 1000;
 
-/// The commitment, if it is given.
+/// The commitment, if there is only one, and it passes the screen.
 std::optional<Commitment> forced_commitment_of(const Problem& problem) {
-  Commitment on = problem.on;
+  Commitment on(problem.periods(), problem.units(), 1);
   for (std::size_t i = 0; i < problem.units(); ++i) {
-    const std::vector<Choice>& forced = problem.resources[i].switching.forced;
-    if (forced.empty() || std::ranges::count(forced, unfixed) > 0) return std::nullopt;
-    set_series(on, i, forced);
+    const Switching& rules = problem.resources[i].switching;
+    if (rules.forced.empty() ? !rules.must_run : std::ranges::count(rules.forced, unfixed) > 0)
+      return std::nullopt;
+    set_series(on, i, rules.forced);
   }
-  return on;
+  return screen_commitment(problem).empty() ? std::optional(on) : std::nullopt;
 }
 
 class Refinement {
@@ -38,6 +44,7 @@ class Refinement {
       : search_(search),
         options_(options),
         problem_(search.problem()),
+        forced_(forced_commitment_of(problem_)),
         cells_(problem_, share_for_floors * search.gap()) {}
 
   MethodRun run();
@@ -46,10 +53,15 @@ class Refinement {
   /// Raises the bound, and returns the relaxation's best schedule and whether it is within `gap`.
   std::pair<Candidate, bool> search_relaxed(const Problem& relaxed, double gap);
   void consider(Candidate found, bool checks_limits);
+  /// By the search for independent periods, where that can take the commitment.
+  void redispatch(const Commitment& on);
+  void refine();
 
   Search& search_;
   const CommitOptions& options_;
   const Problem& problem_;
+  std::optional<Commitment> forced_;
+  Commitment redispatched_;  ///< The last one.
   Cells cells_;
   MethodRun run_;
 };
@@ -66,9 +78,7 @@ std::pair<Candidate, bool> Refinement::search_relaxed(const Problem& relaxed, do
   Search own(relaxed, deadline, gap, search_.threads());
   if (search_.has_schedule())
     own.offer({search_.best().on, search_.best().dispatch, search_.best().objective});
-  std::optional<Commitment> on = forced_commitment_of(relaxed);
-  if (on && relaxed.commitment_decides_all() && screen_commitment(relaxed).empty())
-    own.raise_bound(own.consider(std::move(*on)).bound);
+  if (forced_ && relaxed.commitment_decides_all()) own.raise_bound(own.consider(*forced_).bound);
   if (!own.is_settled() || run_.methods.empty())
     std::ranges::copy(run_methods(own, options_).methods, std::back_inserter(run_.methods));
   search_.raise_bound(own.bound());
@@ -94,7 +104,34 @@ void Refinement::consider(Candidate found, bool checks_limits) {
   search_.offer(found);
 }
 
+void Refinement::redispatch(const Commitment& on) {
+  if (std::exchange(redispatched_, on) == on) return;
+  const Problem fixed = committed(problem_, on);
+  if (!passes_screen(fixed)) return;
+  Deadline deadline = search_.deadline().aside(time_share_to_redispatch * search_.deadline().left());
+  const double gap = std::max(share_for_floors * search_.gap(), dispatch_gap);
+  Candidate found{on, solve_nonconvex_periods(fixed, gap, deadline, search_.threads())};
+  if (forced_)
+    search_.raise_bound(found.dispatch.outcome == Outcome::impossible
+                            ? unlimited
+                            : found.dispatch.bound.value_or(-unlimited));
+  if (!found.dispatch.solved()) return;
+  found.objective = fixed.objective_at(found.dispatch.power);
+  search_.offer(found);
+}
+
 MethodRun Refinement::run() {
+  // A dispatch that comes with a bound has been through that search already.
+  if (forced_ && search_.bound() > -unlimited) redispatched_ = *forced_;
+  if (forced_ && options_.method == CommitMethod::automatic) redispatch(*forced_);
+  if (forced_ && !search_.is_settled() && falls_into_periods(problem_))
+    run_ = search_period_by_period(search_, *forced_, options_);
+  if (!search_.is_settled() && (!search_.has_schedule() || search_.report())) refine();
+  if (run_.methods.empty()) run_.methods = {CommitMethod::lagrange};  // The redispatch searches prices too.
+  return run_;
+}
+
+void Refinement::refine() {
   const double finest = last_round_share * search_.gap();
   double gap = first_round_share * search_.gap();
   for (int round = 1; round == 1 || (!search_.is_settled() && search_.report()); ++round) {
@@ -104,6 +141,7 @@ MethodRun Refinement::run() {
     const std::vector<Cells::Miss> misses =
         cells_.misses(relaxed, found.on, found.dispatch.power, found.dispatch.scenarios);
     consider(found, std::ranges::any_of(misses, &Cells::Miss::is_in_emissions));
+    if (!search_.is_settled() && search_.report()) redispatch(found.on);
     search_.log("Refinement", {{"round", round},
                                {"relaxed", found.objective},
                                {"best", search_.best().objective},
@@ -118,7 +156,6 @@ MethodRun Refinement::run() {
     const double open = (search_.best().objective - search_.bound()) / std::abs(search_.best().objective);
     gap = has_split && open < 1 ? std::max(later_round_share * open, finest) : finest;
   }
-  return run_;
 }
 
 }  // namespace

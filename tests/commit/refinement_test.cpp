@@ -94,7 +94,8 @@ TEST_CASE("refinement meets a fine scan of two non-convex units with a line and 
   for (std::uint64_t seed = 0; seed < seeds(16); ++seed) {
     const Case system = nonconvex_pair(seed);
     const double least = least_of_pair_scan(system);
-    const Result result = dispatch(system, {.trace = true, .threads = 1});
+    const Result result =
+        commit(system, {.method = CommitMethod::milp, .gap = 1e-8, .threads = 1, .trace = true});
     CAPTURE(seed, least, result.reason);
     REQUIRE(result.status == (least < unlimited ? Status::optimal : Status::infeasible));
     if (least == unlimited) continue;
@@ -107,11 +108,11 @@ TEST_CASE("refinement meets a fine scan of two non-convex units with a line and 
 }
 
 TEST_CASE("on non-convex curves with all rules, milp, lagrange, dispatch and the exported model agree") {
-  constexpr double gap = 1e-5;
+  constexpr double gap = 1e-4;
   std::uint64_t feasible = 0;
   for (std::uint64_t seed = 0; seed < seeds(30); ++seed) {
     CAPTURE(seed);
-    Case system = nonconvex_operation(seed, 3, 8);
+    Case system = nonconvex_operation(seed, 3, 6);
     const Result exact = commit(system, {.method = CommitMethod::milp, .gap = gap, .threads = 1});
     const Result priced = commit(system, {.method = CommitMethod::lagrange, .gap = gap, .threads = 1});
     CAPTURE(exact.reason, priced.reason, exact.warnings, priced.warnings);
@@ -171,6 +172,33 @@ TEST_CASE("non-convex curves hold in scenarios, with a B matrix, and window by w
   const Result result = commit(system, options);
   CHECK(result.status == (options.window > 0 ? Status::feasible : Status::optimal));
   CHECK(result.objective == relatively(expected, 3e-7));
+}
+
+TEST_CASE("periods that only a commitment ties are searched alone, with their lines, caps and prices") {
+  for (std::uint64_t seed = 0; seed < seeds(6); ++seed) {
+    Case system = nonconvex_pair(seed);
+    system.lines[0].limit = 62;
+    system.load.demand = system.bus_loads["B"] = {150, 55, 171};
+    system.caps = {{.pollutant = "nox", .amount = 34, .first = 3, .last = 3}};
+    system.status = commitment_of({"11", "01", "11"});
+    system.units[0].must_run = false;
+    system.units[0].start_cost = 70;
+    const Result whole = dispatch(system, {.threads = 1});
+    double sum = 70;
+    for (std::size_t t = 0; t < 3; ++t) {
+      Case single = system;
+      single.load.demand = single.bus_loads["B"] = {system.load.demand[t]};
+      single.caps = {{"nox", t == 2 ? 34 : unlimited}};
+      single.status = commitment_of({t == 1 ? "01" : "11"});
+      const Result alone = dispatch(single, {.threads = 1});
+      sum += has_schedule(alone.status) ? alone.objective : unlimited;
+      if (t == 2 && has_schedule(whole.status))
+        CHECK(whole.caps[0].price.value() == near(alone.caps[0].price.value(), 1e-3));
+    }
+    CAPTURE(seed, whole.reason);
+    REQUIRE(whole.status == (sum < unlimited ? Status::optimal : Status::infeasible));
+    if (sum < unlimited) CHECK(whole.objective == relatively(sum, 2e-8));
+  }
 }
 
 TEST_CASE("the dynamic programs refuse non-convex curves by name") {

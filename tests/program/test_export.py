@@ -48,7 +48,8 @@ def test_a_solver_reaches_every_optimum_of_a_suite(solve, suite, files):
     folder, cases = suite
     for case in cases:
         objective = solve(folder / f"{case['name']}.mps", files[1])
-        assert objective == pytest.approx(case["optimum"], rel=1e-4 if "quadratic" in case["name"] else 1e-7)
+        is_curved = case["name"].startswith(("quadratic", "valve_points"))  # Exported to 1e-4.
+        assert objective == pytest.approx(case["optimum"], rel=1e-4 if is_curved else 1e-7)
         assert answer("verify", folder / case["name"], files[1], "--time-limit", 0)["feasible"]
 
 

@@ -18,7 +18,7 @@ def test_each_mistake_is_caught_under_its_own_rule_alone(suite):
         assert case["rule"] != "optimality" or verdict["optimality"] == "not_optimal"
     assert {case["rule"] for case in cases} >= {
         *("pmin", "min_up", "min_down", "ramp_up", "ramp_down", "start_limit", "stop_limit"),
-        *("must_run", "reserve", "line", "cap"),
+        *("must_run", "reserve", "line", "cap", "prohibited_zone"),
         *("outage", "forced_status", "least_fuel", "storage", "min_energy", "final_energy"),
         *(
             "reserve_product",

@@ -214,9 +214,9 @@ std::vector<Mistake> mistakes_of_the_system() {
 
 std::vector<Mistake> mistakes() {
   std::vector<Mistake> all;
-  for (const auto family :
-       {mistakes_of_time, mistakes_of_output, mistakes_of_cost, mistakes_of_the_system, mistakes_of_series,
-        mistakes_of_fuel, mistakes_of_loads, mistakes_of_storage, mistakes_of_products, mistakes_of_networks})
+  for (const auto family : {mistakes_of_time, mistakes_of_output, mistakes_of_cost, mistakes_of_the_system,
+                            mistakes_of_series, mistakes_of_fuel, mistakes_of_loads, mistakes_of_storage,
+                            mistakes_of_products, mistakes_of_networks, mistakes_of_nonconvexity})
     std::ranges::copy(family(), std::back_inserter(all));
   return all;
 }

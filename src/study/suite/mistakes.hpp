@@ -41,5 +41,6 @@ struct Mistake {
 [[nodiscard]] std::vector<Mistake> mistakes_of_storage();
 [[nodiscard]] std::vector<Mistake> mistakes_of_products();
 [[nodiscard]] std::vector<Mistake> mistakes_of_networks();
+[[nodiscard]] std::vector<Mistake> mistakes_of_nonconvexity();
 
 }  // namespace ecodispatch

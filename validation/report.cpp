@@ -86,11 +86,11 @@ void Report::write_csv(const std::filesystem::path& path) const {
 
 void Report::print_summary() const {
   constexpr std::array verdicts = {"match", "close", "differs", "no-data"};
-  fmt::print("  {:<17}{:<20}{:>8}  {}\n", "Paper", "Table", fmt::join(verdicts, ""), "Rests on");
+  fmt::print("  {:<17}{:<26}{:>8}  {}\n", "Paper", "Table", fmt::join(verdicts, ""), "Rests on");
   for (auto first = rows_.begin(); first != rows_.end();) {
     const auto last = std::find_if(first, rows_.end(),
                                    [&](const Row& row) { return row.figure.table != first->figure.table; });
-    fmt::print("  {:<17}{:<20}", first->figure.paper, first->figure.table);
+    fmt::print("  {:<17}{:<26}", first->figure.paper, first->figure.table);
     for (const char* verdict : verdicts)
       fmt::print("{:>8}", std::ranges::count(first, last, verdict, &Row::verdict));
     const bool one_basis =

@@ -25,6 +25,8 @@ std::string infeasibility_verdict(const Verdict& verdict) {
 void write_amounts(std::ostream& out, const Verdict& verdict) {
   const auto below = [&](double value) {
     const double saving = verdict.objective - value;
+    if (!verdict.feasible() && saving < -1e-7 * std::abs(value))
+      return fmt::format("{} more ({:.3g}%)", grouped(-saving, 2, 3), -100 * saving / std::abs(value));
     if (saving <= 1e-7 * std::abs(value)) return std::string("no less");
     return fmt::format("{} less ({:.3g}%)", grouped(saving, 2, 3),
                        100 * saving / std::abs(verdict.objective));
@@ -43,7 +45,8 @@ void write_amounts(std::ostream& out, const Verdict& verdict) {
                  below(*verdict.best_dispatch) + ", with the same commitment");
   if (verdict.cheaper)
     write_figure(out, "Best found", verdict.cheaper->objective,
-                 verdict.feasible() ? below(verdict.cheaper->objective) + ", and checked" : "and checked");
+                 verdict.feasible() || verdict.bound ? below(verdict.cheaper->objective) + ", and checked"
+                                                     : "and checked");
   if (verdict.bound)
     write_figure(out, "Lower bound", *verdict.bound,
                  fmt::format("{}, proved by {}", below(*verdict.bound), verdict.method));
@@ -117,6 +120,22 @@ std::string headline_of(const Verdict& verdict) {
   return words;
 }
 
+std::vector<std::string> remarks_on_claims(const Verdict& verdict) {
+  std::vector<std::string> remarks;
+  for (const Claim& claim : verdict.claims) {
+    if (claim.within_rounding)
+      remarks.push_back(
+          fmt::format("The rounding of the digits given explains the difference in the {}.", claim.name));
+    if (claim.impossible) {
+      remarks.push_back(
+          fmt::format("The claimed {} is impossible on this data{}: it is {} under the proved bound.",
+                      claim.name, verdict.held_commitment ? ", with the commitment held" : "",
+                      grouped(*verdict.bound - claim.claimed, 2, 3)));
+    }
+  }
+  return remarks;
+}
+
 void write_text(std::ostream& out, const Verdict& verdict, Detail detail) {
   out << headline_of(verdict) << (verdict.has_schedule || verdict.cheaper ? "\n\n" : "\n");
   write_amounts(out, verdict);
@@ -125,6 +144,7 @@ void write_text(std::ostream& out, const Verdict& verdict, Detail detail) {
   write_violations(out, verdict.violations, detail);
   write_shortfalls(out, priced_shortfalls(verdict), detail);
   write_claim_table(out, verdict);
+  for (const std::string& remark : remarks_on_claims(verdict)) write_paragraph(out, remark);
   write_causes(out, verdict.system);
   write_dynamic_emissions(out, verdict.units);
   if (verdict.air) write_regions(out, *verdict.air, Detail::brief);

@@ -9,7 +9,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
 #include "io/solution/formats.hpp"
-#include "model/faults/faults.hpp"
+#include "model/faults/nonconvex.hpp"
 #include "problem/derive.hpp"
 #include "problem/formulate.hpp"
 #include "study/completion.hpp"
@@ -90,8 +90,8 @@ Audit audit_either_way(const Case& system, const Schedule& schedule, const Verif
 }
 
 /// Steps 1 and 2: the rules, and the amounts on the true curves.
-Commitment audit_submission(const Case& system, const Submission& submission, const VerifyOptions& options,
-                            Verdict& verdict) {
+Schedule audit_submission(const Case& system, const Submission& submission, const VerifyOptions& options,
+                          Verdict& verdict) {
   auto [schedule, fractions, guessed] =
       (options.hold_commitment ? with_held_commitment : schedule_of)(system, submission, verdict.tolerances);
   verdict.violations = std::move(fractions);
@@ -115,7 +115,8 @@ Commitment audit_submission(const Case& system, const Submission& submission, co
   for (const Totals& unit : verdict.units) verdict.system.add(unit);
   verdict.cost = verdict.system.cost += audit.link_cost;
   verdict.emissions = verdict.system.emissions;
-  return std::move(schedule.on);
+  warn_of_borders(system, schedule, verdict);
+  return std::move(schedule);
 }
 
 /// The lowest threshold of which it is not known whether the optimum lies above or below it; infinite for
@@ -234,6 +235,23 @@ void judge_held_dispatch(const Case& system, const VerifyOptions& options, Verdi
     verdict.cheaper = std::move(best);
 }
 
+/// Printed dispatches seldom keep every rule to the last digit, and their readers still ask how good they
+/// are.
+bool is_as_papers_print(const Case& system, const Submission& submission, const VerifyOptions& options) {
+  return options.hold_commitment ||
+         ((submission.cost || submission.objective) && first_nonconvex_table(system));
+}
+
+/// For a schedule that breaks a rule: what one that keeps them all costs.
+void set_beside_optimum(const Case& system, const VerifyOptions& options, Verdict& verdict) {
+  Result best = own_answer(system, options);
+  verdict.solve_seconds = best.solve_seconds;
+  if (!has_schedule(best.status)) return;
+  verdict.bound = best.bound;
+  verdict.method = options.hold_commitment ? "dispatch" : best.method;
+  verdict.cheaper = std::move(best);
+}
+
 }  // namespace
 
 Submission read_submission(const std::filesystem::path& path, const Case& system,
@@ -258,6 +276,7 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
   validate_search(search);
   validate_goal(whole, {chosen.minimize, chosen.prices});
   validate_tolerances(chosen.tolerances);
+  if (!std::isfinite(submission.cost.value_or(0))) throw Error("the claimed cost must be a finite number");
 
   Verdict verdict{.format = submission.format,
                   .claimed_status = submission.status,
@@ -267,10 +286,10 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
                   .has_schedule = !submission.power.empty() || !claims_infeasibility(submission.status),
                   .held_commitment = chosen.hold_commitment};
   std::ranges::copy(submission.warnings, std::back_inserter(verdict.warnings));
-  Commitment on;
+  Schedule schedule;
   if (verdict.has_schedule) {
     allow_for_rounding(whole, submission.rounding, verdict);
-    on = audit_submission(whole, submission, chosen, verdict);
+    schedule = audit_submission(whole, submission, chosen, verdict);
   } else {
     verdict.objective = verdict.cost = NAN;
   }
@@ -278,15 +297,18 @@ Verdict verify(const Case& system, const Submission& submission, const VerifyOpt
   try {
     if (chosen.time_limit > 0 && verdict.feasible()) {
       chosen.hold_commitment ? judge_held_dispatch(whole, chosen, verdict)
-                             : judge_optimality(whole, on, submission.bound, search, verdict);
+                             : judge_optimality(whole, schedule.on, submission.bound, search, verdict);
     } else if (chosen.time_limit > 0 && claims_infeasibility(submission.status)) {
       judge_infeasibility(whole, submission, chosen, verdict);
+    } else if (chosen.time_limit > 0 && is_as_papers_print(whole, submission, chosen)) {
+      set_beside_optimum(whole, chosen, verdict);
     }
-  } catch (const Error& refusal) {  // The checker takes cases that no solver does, such as falling slopes.
-    verdict.warnings.push_back(
-        (verdict.feasible() ? "optimality is not tested: " : "the status is not tested: ") + refusal.cause());
+  } catch (const Error& refusal) {  // The checker takes cases that no solver does.
+    const bool is_of_status = !verdict.feasible() && claims_infeasibility(submission.status);
+    verdict.warnings.push_back((is_of_status ? "the status is not tested: " : "optimality is not tested: ") +
+                               refusal.cause());
   }
-  if (verdict.has_schedule) judge_claims(whole, submission, on, chosen, verdict);
+  if (verdict.has_schedule) judge_claims(whole, submission, schedule, chosen, verdict);
   return verdict;
 }
 

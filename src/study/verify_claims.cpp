@@ -6,6 +6,7 @@
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatch.hpp"
 #include "io/text/words.hpp"
+#include "model/faults/nonconvex.hpp"
 #include "study/exported.hpp"
 #include "study/verify_steps.hpp"
 
@@ -113,15 +114,46 @@ bool survives_export(const Case& system, const VerifyOptions& options) {
   return model.summary.caps.empty() || has_schedule(own_answer(stricter, options).status);
 }
 
+/// Half a unit in the last of the fewest decimals that give this number.
+double half_of_last_decimal(double claimed) {
+  constexpr int most_decimals = 12;
+  double scale = 1;
+  for (int k = 0; k < most_decimals && std::round(claimed * scale) / scale != claimed; ++k) scale *= 10;
+  return 0.5 / scale;
+}
+
+/// Whether rounding explains a claimed cost or objective, and whether any schedule can have it.
+void weigh_claimed_totals(const Case& system, const Submission& submission, const Schedule& schedule,
+                          Verdict& verdict) {
+  const bool is_one_total = verdict.objective == verdict.cost;
+  std::optional<Interval> change;
+  for (Claim& claim : verdict.claims) {
+    if (claim.name != "cost" && claim.name != "objective") continue;
+    const double own_digits = half_of_last_decimal(claim.claimed);
+    if (verdict.bound && (is_one_total || claim.name == "objective"))
+      claim.impossible =
+          claim.claimed + own_digits + submission.cut_error < *verdict.bound - rounding_of(*verdict.bound);
+    const double difference = claim.claimed - *claim.actual;
+    const bool differs = std::abs(difference) > 1e-9 * std::abs(*claim.actual);
+    if (!differs || submission.digits.significant == 0 || !(is_one_total || claim.name == "cost")) continue;
+    if (!change) change = cost_rounding(system, schedule, submission.digits);
+    claim.within_rounding = change->low - own_digits <= difference && difference <= change->high + own_digits;
+  }
+}
+
 }  // namespace
 
 Result own_answer(const Case& system, const VerifyOptions& options) {
   if (options.hold_commitment) {
-    return dispatch(system, {.minimize = options.minimize,
-                             .prices = options.prices,
-                             .threads = options.threads,
-                             .time_limit = options.time_limit,
-                             .progress = options.progress});
+    // One period is proved outright. A non-convex day need only be closed far enough for the verdict.
+    const bool is_long_search = system.periods() > 1 && first_nonconvex_table(system);
+    return dispatch(system,
+                    {.minimize = options.minimize,
+                     .prices = options.prices,
+                     .threads = options.threads,
+                     .time_limit = options.time_limit,
+                     .progress = options.progress,
+                     .gap = is_long_search ? std::optional(options.tolerances.gap / 2) : std::nullopt});
   }
   return commit(system, {.minimize = options.minimize,
                          .prices = options.prices,
@@ -151,7 +183,7 @@ void judge_infeasibility(const Case& system, const Submission& submission, const
   }
 }
 
-void judge_claims(const Case& system, const Submission& submission, const Commitment& on,
+void judge_claims(const Case& system, const Submission& submission, const Schedule& schedule,
                   const VerifyOptions& options, Verdict& verdict) {
   verdict.status_truth = judge_status(submission.status, verdict);
   // A solver that gives up prints the objective of its last point, which it does not claim.
@@ -176,7 +208,8 @@ void judge_claims(const Case& system, const Submission& submission, const Commit
   }
   if (submission.bound) verdict.claims.push_back(judge_bound(*submission.bound, verdict));
   if (verdict.feasible() && !submission.is_of_exported_model && options.minimize == "cost")
-    allow_for_pglib_restarts(system, on, verdict);
+    allow_for_pglib_restarts(system, schedule.on, verdict);
+  weigh_claimed_totals(system, submission, schedule, verdict);
   if (!submission.has_raised_caps || !verdict.cheaper) return;
   // The solver may be right about its own model.
   if (verdict.status_truth == Truth::wrong) verdict.status_truth = Truth::undecided;

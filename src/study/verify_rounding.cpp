@@ -1,6 +1,9 @@
 // Which misses the digits of a printed table explain. Each is tested alone.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <set>
 #include <tuple>
 
@@ -25,6 +28,8 @@ class PrintedSchedule {
   [[nodiscard]] std::optional<double> reach(const Violation& miss) const;
   /// Every output as far up (1) or down (-1) as its digits and limits allow.
   [[nodiscard]] Schedule shifted(const Direction& direction) const;
+  /// How far the cost per hour can move as an output ranges over all that would be printed alike.
+  [[nodiscard]] Interval cost_change(std::size_t t, std::size_t i) const;
 
  private:
   [[nodiscard]] double half_digit(std::size_t t, std::size_t i) const {
@@ -76,6 +81,35 @@ Schedule PrintedSchedule::shifted(const Direction& direction) const {
   return moved;
 }
 
+/// The valve point that is nearest to an output, for each of a unit's ripples.
+std::vector<double> nearest_valve_points(const Unit& unit, double power) {
+  std::vector<double> points;
+  const auto add = [&](const ValvePoints& valves, double usual_origin) {
+    if (valves.rate == 0) return;
+    points.push_back(
+        power - std::remainder(power - valves.origin.value_or(usual_origin), std::numbers::pi / valves.rate));
+  };
+  add(unit.valves, unit.pmin);
+  for (const CostSegment& segment : unit.cost_segments) add(segment.valves, segment.range.min);
+  return points;
+}
+
+Interval PrintedSchedule::cost_change(std::size_t t, std::size_t i) const {
+  constexpr int steps = 16;  // The ends alone would miss the crest of a ripple, or a border.
+  const Unit& unit = system_.units[i];
+  const double power = schedule_.power(t, i);
+  const Interval meant{power - room(t, i, -1), power + room(t, i, 1)};
+  std::vector<double> tried = nearest_valve_points(unit, power);
+  for (int k = 0; k <= steps; ++k) tried.push_back(std::lerp(meant.low, meant.high, 1.0 * k / steps));
+  const double printed = checker::cost_per_hour(unit, power, t);
+  Interval change{0, 0};
+  for (const double output : tried) {
+    const double moved = checker::cost_per_hour(unit, std::clamp(output, meant.low, meant.high), t) - printed;
+    change = {std::min(change.low, moved), std::max(change.high, moved)};
+  }
+  return change;
+}
+
 /// All up, all down, and for each pollutant whose cap is missed, each toward less of it.
 std::vector<Direction> directions_to_try(const Case& system, const std::vector<Violation>& misses) {
   std::vector<Direction> all;
@@ -96,6 +130,42 @@ std::vector<Direction> directions_to_try(const Case& system, const std::vector<V
 }
 
 }  // namespace
+
+Interval cost_rounding(const Case& system, const Schedule& schedule, PrintedDigits digits) {
+  const PrintedSchedule printed(system, schedule, digits);
+  Interval sum{0, 0};
+  for (std::size_t t = 0; digits.significant > 0 && t < system.periods(); ++t) {
+    for (std::size_t i = 0; i < system.units.size(); ++i) {
+      if (schedule.on(t, i) == 0) continue;
+      const Interval change = printed.cost_change(t, i);
+      sum = {sum.low + change.low * system.period_hours, sum.high + change.high * system.period_hours};
+    }
+  }
+  return sum;
+}
+
+void warn_of_borders(const Case& system, const Schedule& schedule, Verdict& verdict) {
+  double forgiven = 0;
+  std::string first;
+  for (std::size_t i = 0; i < system.units.size(); ++i) {
+    const Unit& unit = system.units[i];
+    for (std::size_t t = 0; !unit.cost_segments.empty() && t < system.periods(); ++t) {
+      const auto cost = [&](double border) {
+        return checker::cost_per_hour(unit, schedule.power(t, i), t, border);
+      };
+      const double jump =
+          schedule.on(t, i) != 0 ? cost(Tolerances{}.power) - cost(verdict.tolerances.rules.power) : 0;
+      if (jump > 0 && first.empty()) first = fmt::format("{} in period {}", unit.name, t + 1);
+      forgiven += std::max(jump, 0.0) * system.period_hours;
+    }
+  }
+  if (forgiven <= rounding_of(verdict.cost)) return;
+  verdict.warnings.push_back(
+      fmt::format("an output within the power tolerance of a jump in its cost, as that of {} is, counts on "
+                  "the cheaper side; "
+                  "taken exactly, the outputs cost {:.6g} more",
+                  first, forgiven));
+}
 
 void mark_rounding(const Case& system, const Schedule& schedule, PrintedDigits digits, int threads,
                    Verdict& verdict) {

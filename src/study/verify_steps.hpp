@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "ecodispatch/study/verify.hpp"
+#include "problem/interval.hpp"
 
 // The parts of verify(). The case holds all caps, and the options the goal.
 namespace ecodispatch {
@@ -14,6 +15,13 @@ namespace ecodispatch {
 void mark_rounding(const Case& system, const Schedule& schedule, PrintedDigits digits, int threads,
                    Verdict& verdict);
 
+/// The least and the most by which the running cost of the outputs as they were meant may exceed that of the
+/// outputs as they are printed.
+[[nodiscard]] Interval cost_rounding(const Case& system, const Schedule& schedule, PrintedDigits digits);
+
+/// Warns if the tolerance has put an output on the cheaper side of a jump in its cost.
+void warn_of_borders(const Case& system, const Schedule& schedule, Verdict& verdict);
+
 /// What `dispatch` finds under a held commitment, and otherwise `commit`.
 [[nodiscard]] Result own_answer(const Case& system, const VerifyOptions& options);
 
@@ -21,8 +29,8 @@ void mark_rounding(const Case& system, const Schedule& schedule, PrintedDigits d
 void judge_infeasibility(const Case& system, const Submission& submission, const VerifyOptions& options,
                          Verdict& verdict);
 
-/// The status and numbers that come with a schedule, whose commitment is `on`.
-void judge_claims(const Case& system, const Submission& submission, const Commitment& on,
+/// The status and numbers that come with a schedule.
+void judge_claims(const Case& system, const Submission& submission, const Schedule& schedule,
                   const VerifyOptions& options, Verdict& verdict);
 
 }  // namespace ecodispatch

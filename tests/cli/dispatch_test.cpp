@@ -20,7 +20,7 @@ TEST_CASE("every listed dispatch of the classic cases meets its optimum") {
       ++runs;
     }
   }
-  CHECK(runs >= 12);
+  CHECK(runs >= 27);
 }
 
 TEST_CASE("the JSON result has the documented keys, at full precision") {

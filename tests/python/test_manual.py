@@ -12,7 +12,10 @@ from conftest import PROGRAM, ROOT
 BUILD = Path(PROGRAM).parent
 PAGES = [
     "README.md",
-    *(f"docs/{name}.md" for name in ("reproduce", "real-time", "verify-a-tool", "python", "pypsa")),
+    *(
+        f"docs/{name}.md"
+        for name in ("reproduce", "real-time", "verify-a-tool", "python", "pypsa", "nonconvex")
+    ),
 ]
 # These build the project or install it. .ci/run and tests/packages.sh run them.
 BUILDS = re.compile(r"(sudo )?(make|pip install) ?")
@@ -57,7 +60,7 @@ def assert_printed(shown, printed):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_page_runs(page, tmp_path):
-    for name in ("data", "examples", "build"):
+    for name in ("data", "examples", "validation", "build"):
         (tmp_path / name).symlink_to(BUILD if name == "build" else ROOT / name)
     blocks = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
     assert blocks

@@ -232,6 +232,8 @@ void write_claims(JsonWriter& json, const Verdict& verdict) {
         json.key("actual").value(claim.actual);
         json.key("difference").value(claim.claimed - claim.actual.value_or(NAN));
         json.key("verdict").value(to_string(claim.truth));
+        if (claim.within_rounding) json.key("within_rounding").flag(true);
+        if (claim.impossible) json.key("impossible").flag(true);
       });
     }
   });

@@ -147,6 +147,7 @@ std::string verdict_page(const Verdict& verdict, const Case& system, const Sched
       page.add_paragraph(
           fmt::format("The claimed {} of {} is wrong.", claim.name, grouped(claim.claimed, 2)));
   }
+  for (const std::string& remark : remarks_on_claims(verdict)) page.add_paragraph(remark);
   if (!verdict.feasible()) {
     const std::size_t shown = std::min<std::size_t>(verdict.violations.size(), 20);
     std::vector<std::vector<std::string>> rows = {{"Rule", "What is broken"}};

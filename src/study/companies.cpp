@@ -34,6 +34,12 @@ void require_separable(const Case& system) {
   for (const Unit& unit : system.units) {
     if (unit.owners.empty())
       throw Error(fmt::format("{} has no company, so no company would dispatch it", unit.name));
+    if (unit.owners.size() > 1 && !unit.prohibited_zones.empty())
+      throw Error(
+          {"prohibited_zones.csv"},
+          fmt::format(
+              "{} has several owners, whose shares could sum to an output in a zone; dispatch the pool",
+              unit.name));
   }
   for (const std::string& company : companies(system)) {
     if (!system.company_loads.contains(company)) {
@@ -136,10 +142,13 @@ Result dispatch_by_company(const Case& system, const DispatchOptions& options) {
 
   adopt_schedule(system, {options.minimize, options.prices}, std::move(pooled), options.threads, result);
   if (!has_schedule(result.status)) return result;
-  adopt_bound(
-      dispatch(system, {.minimize = options.minimize, .prices = options.prices, .threads = options.threads})
-          .bound,
-      dispatch_gap, result);
+  adopt_bound(dispatch(system, {.minimize = options.minimize,
+                                .prices = options.prices,
+                                .threads = options.threads,
+                                .time_limit = options.time_limit,
+                                .gap = options.gap})
+                  .bound,
+              dispatch_gap, result);
   result.caps = std::move(caps);
   result.note += std::string(result.note.empty() ? "" : " ") +
                  "The companies were dispatched apart; the bound is what the pool would cost.";

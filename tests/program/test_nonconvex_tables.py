@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from conftest import answer, breaches, refusal
+from conftest import ROOT, answer, breaches, refusal
 
 UNITS = "name,pmin,pmax,cost_1,valve_scale,valve_rate\nA,10,100,2,30,0.05\nB,0,200,,,\n"
 SEGMENTS = "unit,from,to,cost_0,cost_1\nB,0,80,0,3\nB,80,200,100,3\n"
@@ -124,3 +124,20 @@ STORE = "name,pmin,pmax,storage_energy,valve_scale,valve_rate\nB,0,200,,,\nS,-5,
 def test_a_fault_is_named(case, tables, words):
     message = refusal("dispatch", case(**tables), "--demand", 50)
     assert all(word in message for word in words), message
+
+
+def test_owners_who_dispatch_apart_cannot_share_a_zone(case):
+    folder = case(
+        owners="unit,company,share\nA,x,0.5\nA,y,0.5\nB,x,1\n",
+        demand="period,demand_x,demand_y\n1,20,40\n",
+        prohibited_zones="unit,from,to\nA,40,70\n",
+    )
+    assert "several owners" in refusal("dispatch", folder, "--by-company")
+
+
+def test_a_falling_offer_of_matpower_is_taken_as_it_is(write):
+    """Either unit can serve the 150 MW. The first costs 1,500 + 100, and 1,275 on its convex hull."""
+    head = (ROOT / "examples" / "triangle.m").read_text().partition("mpc.gencost")[0].replace(" 80 ", " 0 ")
+    costs = "mpc.gencost = [1 0 0 3 0 0 100 1500 200 1700; 2 0 0 2 11 0 0 0 0 0];\n"
+    result = answer("dispatch", write("falling.m", head + costs), "--demand", 150)
+    assert (result["status"], result["cost"]) == ("optimal", pytest.approx(1600))

@@ -11,16 +11,16 @@
 namespace ecodispatch {
 namespace {
 
-bool has_ripple(const ValvePoints& valves) { return valves.scale != 0 && valves.rate != 0; }
+bool adds_valve_term(const ValvePoints& valves) { return valves.scale != 0 && valves.rate != 0; }
 
 double lobes_on(const ValvePoints& valves, OutputRange range) {
-  if (!has_ripple(valves)) return 0;
+  if (!adds_valve_term(valves)) return 0;
   return std::abs(valves.rate) * std::max(range.max - range.min, 0.0) / std::numbers::pi;
 }
 
 double lobes_of_unit(const Unit& unit) {
   if (unit.cost_segments.empty())
-    return has_ripple(unit.valves) ? lobes_on(unit.valves, widest_range(unit)) : 0;
+    return adds_valve_term(unit.valves) ? lobes_on(unit.valves, widest_range(unit)) : 0;
   double lobes = 0;
   for (const CostSegment& segment : unit.cost_segments) lobes += lobes_on(segment.valves, segment.range);
   return lobes;
@@ -56,7 +56,7 @@ Fault uncovered_fault(const Unit& unit, const char* column, double from, double 
 const char* nonconvex_table_of(const Unit& unit) {
   if (!unit.cost_segments.empty()) return "cost_segments.csv";
   if (!unit.prohibited_zones.empty()) return "prohibited_zones.csv";
-  return has_ripple(unit.valves) ? "valve_scale" : nullptr;
+  return adds_valve_term(unit.valves) ? "valve_scale" : nullptr;
 }
 
 }  // namespace
@@ -70,7 +70,7 @@ OutputRange widest_range(const Unit& unit) {
 
 std::optional<Fault> valves_fault(const Unit& unit) {
   if (auto fault = ripple_fault(unit.valves)) return fault;
-  if (unit.storage_energy && has_ripple(unit.valves))
+  if (unit.storage_energy && adds_valve_term(unit.valves))
     return Fault{"valve_scale", "a storage unit cannot have valve points"};
   return lobes_fault(unit);
 }

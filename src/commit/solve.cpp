@@ -57,6 +57,15 @@ bool dispatch_only_commitment(Search& search) {
   return search.is_settled();
 }
 
+bool has_gaps_between_arcs(const Problem& problem) {
+  return std::ranges::any_of(problem.resources, [](const Resource& unit) {
+    const auto leave_gap = [](const Arc& lower, const Arc& upper) {
+      return lower.range.high < upper.range.low;
+    };
+    return std::ranges::adjacent_find(unit.arcs, leave_gap) != unit.arcs.end();
+  });
+}
+
 /// For a problem that is beyond the exact dynamic program.
 CommitMethod general_method(const Problem& problem) {
   if (std::ranges::any_of(problem.scenarios, &ScenarioProblem::is_security)) return CommitMethod::benders;
@@ -211,7 +220,10 @@ Failure failure_of(const Problem& problem, const CommitStep& step, Deadline& dea
             ? explain_commitment(Cells(problem, tolerance_for_a_cause).relaxed(), for_cause, threads)
             : explain_commitment(problem, for_cause, threads);
     const bool ran_out = findings.empty() && for_cause.left() == 0;
-    return {true, std::move(findings), ran_out ? "; the search for the cause ran out of time" : ""};
+    return {true, std::move(findings),
+            ran_out                          ? "; the search for the cause ran out of time"
+            : has_gaps_between_arcs(problem) ? "; no unit may run inside a prohibited zone"
+                                             : ""};
   }
   if (deadline.left() == 0) {
     return {.is_proved = false,

@@ -221,12 +221,16 @@ void Cells::split_finely(const Curves& curves, Partition& cells) const {
     }
   }
   for (std::size_t before = 0; std::exchange(before, cells.size()) < cells.size();) {
-    const double most_parts =
-        std::floor(static_cast<double>(most_exported_cells) / static_cast<double>(before));
-    for (const Interval cell : Partition(cells)) {
-      const int parts = static_cast<int>(std::min(std::ceil(std::sqrt(excess_in(curves, cell))), most_parts));
+    const Partition coarse = cells;
+    std::vector<double> wanted;  // Further borders.
+    for (const Interval cell : coarse)
+      wanted.push_back(std::max(std::ceil(std::sqrt(excess_in(curves, cell))) - 1, 0.0));
+    const double room = static_cast<double>(most_exported_cells - std::min(before, most_exported_cells));
+    const double share = std::min(room / std::accumulate(wanted.begin(), wanted.end(), 1.0), 1.0);
+    for (std::size_t c = 0; c < coarse.size(); ++c) {
+      const auto parts = static_cast<int>(1 + share * wanted[c]);
       for (int k = 1; k < parts; ++k)
-        split_cell(cells, std::lerp(cell.low, cell.high, static_cast<double>(k) / parts));
+        split_cell(cells, std::lerp(coarse[c].low, coarse[c].high, static_cast<double>(k) / parts));
     }
   }
 }

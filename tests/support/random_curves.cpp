@@ -40,7 +40,7 @@ void draw_unit_curves(Random& random, double grid, Unit& unit) {
   } else if (kind < 0.8) {
     unit.cost.polynomial[2] = -2 / (range.max - range.min);
   }
-  if (unit.emissions.contains("nox") && random.chance(0.2)) {
+  if (unit.pmin >= 0 && unit.emissions.contains("nox") && random.chance(0.2)) {
     std::array<double, 4>& nox = unit.emissions["nox"].curve.polynomial;
     nox[2] = -nox[1] / range.max / 4;
   }

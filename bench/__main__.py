@@ -9,6 +9,7 @@ SUITES = (
     "many_caps",
     "real_time",
     "nonlinear",
+    "nonconvex_period",
     "commitment",
     "large",
     "rules",

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dispatch/methods.hpp"
+#include "dispatch/nonconvex/periods_apart.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "model/stopwatch.hpp"
@@ -130,6 +131,13 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const bool is_convex = !problem.has_choices() && problem.scenarios.empty();
   const bool may_be_feasible = passes_screen(problem);
   Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
+  if (may_be_feasible && problem.has_arcs()) {
+    solution = solve_nonconvex_periods(problem, std::max(options.gap.value_or(0), dispatch_gap), deadline, options.threads);
+    if (solution.outcome == Outcome::impossible)
+      adopt_findings(explain_nonconvex_periods(problem, deadline, options.threads), true, result);
+    result.solve_seconds = stopwatch.seconds();
+    if (solution.outcome == Outcome::impossible) return result;
+  }
   const bool explains = !solution.solved() && (is_convex || !may_be_feasible) && !deadline.interrupted();
   const Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
   result.solve_seconds = stopwatch.seconds();

@@ -132,7 +132,8 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const bool may_be_feasible = passes_screen(problem);
   Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
   if (may_be_feasible && problem.has_arcs()) {
-    solution = solve_nonconvex_periods(problem, std::max(options.gap.value_or(0), dispatch_gap), deadline, options.threads);
+    solution = solve_nonconvex_periods(problem, std::max(options.gap.value_or(0), dispatch_gap), deadline,
+                                       options.threads);
     if (solution.outcome == Outcome::impossible)
       adopt_findings(explain_nonconvex_periods(problem, deadline, options.threads), true, result);
     result.solve_seconds = stopwatch.seconds();

@@ -11,7 +11,8 @@ namespace ecodispatch::test {
 namespace {
 
 double rippled_cost(const std::array<double, 4>& c, const ValvePoints& valves, double origin, double x) {
-  return c[0] + x * (c[1] + x * (c[2] + x * c[3])) + std::abs(valves.scale * std::sin(valves.rate * (origin - x)));
+  return c[0] + x * (c[1] + x * (c[2] + x * c[3])) +
+         std::abs(valves.scale * std::sin(valves.rate * (origin - x)));
 }
 
 /// Per hour, from the definitions. Infinite at an output that the unit cannot have in period 1.
@@ -23,12 +24,14 @@ double defined_cost(const Unit& unit, double x) {
   }
   for (std::size_t k = 1; k < unit.offer.size(); ++k) {
     const auto [left, right] = std::pair(unit.offer[k - 1], unit.offer[k]);
-    if (x <= right.power) return std::lerp(left.cost, right.cost, (x - left.power) / (right.power - left.power));
+    if (x <= right.power)
+      return std::lerp(left.cost, right.cost, (x - left.power) / (right.power - left.power));
   }
   if (unit.cost_segments.empty()) return rippled_cost(unit.cost.polynomial, unit.valves, unit.pmin, x);
   double least = unlimited;
   for (const auto& [range, polynomial, valves] : unit.cost_segments) {
-    if (range.min <= x && x <= range.max) least = std::min(least, rippled_cost(polynomial, valves, range.min, x));
+    if (range.min <= x && x <= range.max)
+      least = std::min(least, rippled_cost(polynomial, valves, range.min, x));
   }
   return least;
 }
@@ -38,18 +41,21 @@ Unit drawn_nonconvex_unit(Random& random, const std::string& name) {
   const double width = random.whole(40, 160);
   const auto at = [&](double share) { return pmin + share * width; };
   const auto polynomial = [&] {
-    return std::array{random.between(0, 200), random.between(5, 12), random.chance(0.2) ? 0 : random.between(-0.005, 0.02),
+    return std::array{random.between(0, 200), random.between(5, 12),
+                      random.chance(0.2) ? 0 : random.between(-0.005, 0.02),
                       random.chance(0.3) ? random.between(-2e-5, 5e-5) : 0};
   };
   const auto valves = [&] {
-    return random.chance(0.6) ? ValvePoints{random.between(1, 200), random.between(0.02, 0.12)} : ValvePoints{};
+    return random.chance(0.6) ? ValvePoints{random.between(1, 200), random.between(0.02, 0.12)}
+                              : ValvePoints{};
   };
   Unit unit = unit_with_cost(name, pmin, at(1), 0);
   if (random.chance(0.2)) {
     for (const double share : {0.0, 0.3, 0.55, 1.0})
       unit.offer.push_back({at(share), 9 * at(share) + random.between(0, width)});
   } else if (random.chance(0.25)) {
-    unit.cost_segments = {{{at(0), at(0.4)}, polynomial(), valves()}, {{at(0.4), at(1)}, polynomial(), valves()}};
+    unit.cost_segments = {{{at(0), at(0.4)}, polynomial(), valves()},
+                          {{at(0.4), at(1)}, polynomial(), valves()}};
   } else {
     unit.cost.polynomial = polynomial();
     unit.valves = valves();
@@ -72,7 +78,8 @@ Case drawn_nonconvex_case(Random& random, std::size_t units, std::size_t periods
     const std::string name = "G" + std::to_string(i);
     Unit unit = i > 0 && random.chance(0.25) ? system.units.back() : drawn_nonconvex_unit(random, name);
     unit.name = name;
-    if (random.chance(0.5) && unit.offer.empty() && unit.cost_segments.empty()) unit.cost.polynomial[1] += 0.1;
+    if (random.chance(0.5) && unit.offer.empty() && unit.cost_segments.empty())
+      unit.cost.polynomial[1] += 0.1;
     if (periods == 1 && random.chance(0.15)) {
       unit.initial_power = random.between(unit.pmin, unit.pmax);
       unit.ramp_up = unit.ramp_down = random.between(40, 100);
@@ -118,7 +125,8 @@ double defined_surplus(const Case& system, std::size_t t, std::span<const double
     surplus += power[i];
     if (!system.loss_matrix) continue;
     surplus -= system.loss_matrix->b0[i] * power[i];
-    for (std::size_t j = 0; j < power.size(); ++j) surplus -= power[i] * system.loss_matrix->b[i * power.size() + j] * power[j];
+    for (std::size_t j = 0; j < power.size(); ++j)
+      surplus -= power[i] * system.loss_matrix->b[i * power.size() + j] * power[j];
   }
   return surplus;
 }
@@ -128,7 +136,8 @@ std::vector<double> outputs_to_scan(const Unit& unit, int steps) {
   std::vector<double> outputs;
   for (int k = 0; k <= steps; ++k) outputs.push_back(std::lerp(unit.pmin, unit.pmax, 1.0 * k / steps));
   const auto add_valve_points = [&](const ValvePoints& valves, double origin) {
-    for (int k = 0; k < 7; ++k) outputs.push_back(origin + (valves.scale > 0 ? k * std::numbers::pi / valves.rate : 0));
+    for (int k = 0; k < 7; ++k)
+      outputs.push_back(origin + (valves.scale > 0 ? k * std::numbers::pi / valves.rate : 0));
   };
   add_valve_points(unit.valves, unit.pmin);
   for (const CostSegment& segment : unit.cost_segments) add_valve_points(segment.valves, segment.range.min);
@@ -173,13 +182,16 @@ std::vector<Worth> scan_period(const Case& system, std::size_t t, int steps) {
 void draw_scanned_caps(Random& random, const std::vector<Worth>& scanned, std::size_t caps, Case& system) {
   for (std::size_t k = 1; k <= caps && !scanned.empty(); ++k) {
     const double least = std::ranges::min(scanned, {}, [&](const Worth& worth) { return worth[k]; })[k];
-    system.caps.push_back({k == 1 ? "nox" : "so2", std::lerp(least, std::ranges::min(scanned)[k], random.between(0.05, 1.05)) + 1e-3});
+    system.caps.push_back(
+        {k == 1 ? "nox" : "so2",
+         std::lerp(least, std::ranges::min(scanned)[k], random.between(0.05, 1.05)) + 1e-3});
   }
 }
 
 /// Requires a true bound, and a dispatch that is valid and as good as any that is scanned but for `gap`.
 /// Returns whether there is one.
-bool agrees_with_scan(const Case& system, const std::vector<Worth>& scanned, double excess_price, double gap) {
+bool agrees_with_scan(const Case& system, const std::vector<Worth>& scanned, double excess_price,
+                      double gap) {
   const auto objective_of = [&](const Worth& worth, double slack) {
     double objective = worth[0];
     for (std::size_t k = 0; k < system.caps.size(); ++k) {
@@ -194,8 +206,9 @@ bool agrees_with_scan(const Case& system, const std::vector<Worth>& scanned, dou
   Problem problem = formulate(system, {});
   if (!system.caps.empty()) problem.rows[0].shortfall_price = excess_price;
   Deadline deadline;
-  const Solution solution = passes_screen(problem) ? solve_nonconvex_periods(problem, dispatch_gap, deadline, 1)
-                                                   : Solution{Outcome::impossible};
+  const Solution solution = passes_screen(problem)
+                                ? solve_nonconvex_periods(problem, dispatch_gap, deadline, 1)
+                                : Solution{Outcome::impossible};
   if (solution.outcome == Outcome::impossible) {
     REQUIRE(best == unlimited);
     return false;
@@ -296,7 +309,8 @@ TEST_CASE("non-convex periods with units off and slack ramps give the same bits 
   for (std::size_t t = 0; t < 48; ++t) CHECK(std::ranges::equal(shared.power.row(t), alone.power.row(t)));
 
   double steepest = 0;
-  for (std::size_t t = 1; t < 48; ++t) steepest = std::max(steepest, std::abs(alone.power(t, 0) - alone.power(t - 1, 0)));
+  for (std::size_t t = 1; t < 48; ++t)
+    steepest = std::max(steepest, std::abs(alone.power(t, 0) - alone.power(t - 1, 0)));
   REQUIRE(steepest > 1);
   for (const double share : {1.01, 0.9}) {
     system.units[0].ramp_up = system.units[0].ramp_down = share * steepest / system.period_hours;
@@ -321,7 +335,8 @@ TEST_CASE("a non-convex period without a dispatch is explained") {
   Case system = case_of({unit_with_cost("A", 0, 100, 5), unit_with_cost("B", 0, 10, 10)}, {45});
   system.units[0].prohibited_zones = {{20, 60}};
   system.units[0].emissions["nox"].curve.polynomial = {0, 1, 0, 0};
-  std::string reason = "falls into a gap that prohibited zones leave; the nearest demands that work are 30 and 60 MW";
+  std::string reason =
+      "falls into a gap that prohibited zones leave; the nearest demands that work are 30 and 60 MW";
   SECTION("a demand in a gap") {}
   SECTION("a cap that only a zone would meet") {
     system.load.demand = {62};

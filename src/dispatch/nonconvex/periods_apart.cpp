@@ -55,7 +55,7 @@ Solution solve_nonconvex_periods(const Problem& problem, double gap, Deadline& d
   const PeriodModels models(problem);
   const bool has_long_limits = !models.long_limits().empty();
   // The prices of long limits take a part of the gap, and the way from them to a schedule the most.
-  const PeriodSweep sweep{problem, models, has_long_limits ? gap / 20 : gap / 2, deadline, threads};
+  const PeriodSweep sweep{problem, models, has_long_limits ? gap / 25 : 0.4 * gap, deadline, threads};
   const LongLimitsAnswer found = has_long_limits ? price_long_limits(sweep) : search_each_period(sweep);
   if (found.bound == unlimited) return {Outcome::impossible};
   Solution solution{.bound = found.bound + problem.switching_cost};

@@ -6,6 +6,7 @@
 namespace ecodispatch {
 namespace {
 
+constexpr double least_bulge_to_cut = 0.1;  // As a share of a piece's rise.
 constexpr int most_descent_steps = 200;
 constexpr double settled_descent_step = 1e-9;  // MW.
 
@@ -209,7 +210,7 @@ Interval PricedCurves::range_below(std::size_t i, const Revenue& revenue, const 
     const double depth = (piece.sag + revenue.bend) * width * width;
     if (least_of_parabola(near, far, depth) > 0) return std::nullopt;
     // A cut pays only where the piece bulges so much that its outer end could soon be a minimum.
-    if (near > 0 || -depth < far - near) return outer.power;
+    if (near > 0 || -depth < least_bulge_to_cut * (far - near)) return outer.power;
     return std::lerp(inner.power, outer.power, std::min(crossing_of_parabola(near, far, depth), 1.0));
   };
   std::optional<double> low;

@@ -16,10 +16,10 @@ import numpy as np
 import pyscipopt
 
 from bench.cases import ROOT, WORK
-from bench.harness import COST_TOLERANCE, PROGRAM, duration, show, show_speedup, take_turns
+from bench.harness import COST_TOLERANCE, PROGRAM, TIMER, duration, run_json, show, show_speedup, take_turns
 
 CLASSIC = ROOT / "data" / "classic"
-PEER_SECONDS = 60
+PEER_SECONDS = 20
 GROWTH_SECONDS = 10
 
 
@@ -151,16 +151,20 @@ def scip_by_chords(units: list[Unit], demand: float, seconds: float) -> tuple[fl
 
 
 FORMULATIONS: dict[str, Callable[[list[Unit], float, float], tuple[float, float]]] = {
-    "refined chords": scip_by_chords,
     "lobes and sines": scip_by_lobes,
+    "refined chords": scip_by_chords,
 }
 
 
 def against_scip(name: str) -> None:
     print(f"\n{name}, proved to {COST_TOLERANCE:g}")
     optimum = ours(CLASSIC / name)["objective"]
-    (seconds,) = take_turns(partial(our_seconds, CLASSIC / name), rounds=15)
+    seconds, first = take_turns(
+        lambda: float(run_json(TIMER, "dispatch", CLASSIC / name, 1, 101)["solve"]),
+        partial(our_seconds, CLASSIC / name),
+    )
     show("ecodispatch", duration(seconds))
+    show("as the first solve of a process", duration(first))
     fastest = math.inf
     for label, solve in FORMULATIONS.items():
         limit = min(fastest, PEER_SECONDS)

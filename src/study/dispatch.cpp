@@ -132,15 +132,12 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const bool may_be_feasible = passes_screen(problem);
   Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
   if (may_be_feasible && problem.has_arcs()) {
-    solution = solve_nonconvex_periods(problem, std::max(options.gap.value_or(0), dispatch_gap), deadline,
-                                       options.threads);
-    if (solution.outcome == Outcome::impossible)
-      adopt_findings(explain_nonconvex_periods(problem, deadline, options.threads), true, result);
-    result.solve_seconds = stopwatch.seconds();
-    if (solution.outcome == Outcome::impossible) return result;
+    solution = solve_nonconvex_periods(problem, search_gap_of(problem, options), deadline, options.threads);
   }
   const bool explains = !solution.solved() && (is_convex || !may_be_feasible) && !deadline.interrupted();
-  const Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
+  Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
+  if (problem.has_arcs() && solution.outcome == Outcome::impossible)
+    findings = explain_nonconvex_periods(problem, deadline, options.threads);
   result.solve_seconds = stopwatch.seconds();
   if (!findings.empty() || solution.outcome == Outcome::impossible) {
     adopt_findings(findings, solution.outcome == Outcome::impossible, result);
@@ -151,7 +148,9 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
     const double objective = problem.objective_at(solution.power);
     return objective - *solution.bound <= search_gap_of(problem, options) / 2 * std::abs(objective);
   };
-  if (beyond(Method::newton, problem) && !deadline.interrupted() && !(solution.solved() && is_proved())) {
+  const bool is_final = solution.solved() && (!beyond(Method::newton, problem) || is_proved() ||
+                                              (problem.has_arcs() && deadline.left() == 0));
+  if (beyond(Method::newton, problem) && !deadline.interrupted() && !is_final) {
     dispatch_by_search(system, options, problem, std::move(solution), deadline, result);
     return result;
   }

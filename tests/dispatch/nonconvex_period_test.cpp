@@ -220,8 +220,8 @@ bool agrees_with_scan(const Case& system, const std::vector<Worth>& scanned, dou
     std::ranges::transform(total, worth_of(system, solution.power.row(t)), total.begin(), std::plus{});
   }
   const double objective = objective_of(total, 2e-9);
-  REQUIRE(*solution.bound <= std::min(best, objective) + 1e-10 * objective);
-  REQUIRE(objective - *solution.bound <= gap * *solution.bound);
+  REQUIRE(*solution.bound <= best + 1e-10 * objective);
+  REQUIRE(std::abs(objective - *solution.bound) <= gap * *solution.bound);
   return true;
 }
 

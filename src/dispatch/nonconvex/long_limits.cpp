@@ -50,7 +50,7 @@ class LongLimits {
     return rows_[k]->terms[0].begin <= t && t < rows_[k]->terms[0].end;
   }
   [[nodiscard]] bool is_closed() const {
-    return objective_of(best_sums_) - found_.bound <= 2 * sweep_.gap * std::abs(found_.bound);
+    return objective_of(best_sums_) - found_.bound <= sweep_.gap * std::abs(found_.bound);
   }
 
   [[nodiscard]] Sums sums_of(const LimitedPlan& plan) const {
@@ -105,7 +105,7 @@ class LongLimits {
   /// Raises the bound, and keeps the plan if it is the best. Empty if a period has no outputs.
   LimitedPlan plan_at(const std::vector<double>& prices) {
     LimitedPlan plan(sweep_.problem.periods());
-    sweep_.for_each(PeriodSweep::first_nodes,
+    sweep_.for_each(sweep_.first_nodes(),
                     [&](std::size_t t, const PeriodGoal& goal) { plan[t] = at_prices(t, prices, goal); });
     double bound = 0;
     for (const LimitedPeriod& period : plan) bound += period.answer.bound;
@@ -186,7 +186,7 @@ class LongLimits {
       model.caps.back().amount = best_[t].amounts[k] - best_sums_.excess[k];
     }
     if (model.caps.size() == own_caps) return;
-    const PeriodGoal goal{.most_nodes = PeriodSweep::first_nodes,
+    const PeriodGoal goal{.most_nodes = sweep_.first_nodes(),
                           .goes_on = [&] { return sweep_.deadline.goes_on(); },
                           .wants_prices = true};
     LimitedPeriod period = counted(t, model, search_period(model, goal));

@@ -14,15 +14,14 @@ using PeriodAnswers = std::vector<PeriodAnswer>;
 
 /// Runs searches for all periods of a problem.
 struct PeriodSweep {
-  /// A first sweep stops at so many nodes in a period, so that a hard one cannot take all the time.
-  static constexpr std::size_t first_nodes = 4000;
-
   const Problem& problem;
   const PeriodModels& models;
   double gap;  ///< Of each period.
   Deadline& deadline;
   int threads;
 
+  /// A first sweep stops at so many nodes in a period, so that a hard one cannot take all the time.
+  [[nodiscard]] std::size_t first_nodes() const { return 50 + 100'000 / problem.units(); }
   /// Calls search(t, goal) for every period, on threads.
   void for_each(std::size_t most_nodes,
                 const std::function<void(std::size_t, const PeriodGoal&)>& search) const;

@@ -1,12 +1,17 @@
 #include "dispatch/nonconvex/periods_apart.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "dispatch/coupling.hpp"
 #include "dispatch/nonconvex/period_sweep.hpp"
 
 namespace ecodispatch {
 namespace {
+
+// Of the gap, for each period's search. Under long limits most is left for the way from prices to a schedule.
+constexpr double periods_share_of_gap = 0.4;
+constexpr double priced_share_of_gap = 0.04;
 
 bool all_have_outputs(const PeriodAnswers& answers) {
   return !answers.empty() &&
@@ -15,8 +20,12 @@ bool all_have_outputs(const PeriodAnswers& answers) {
 
 LongLimitsAnswer search_each_period(const PeriodSweep& sweep) {
   PeriodAnswers answers(sweep.problem.periods());
+  const auto is_done = [&](const PeriodAnswer& answer) {
+    return answer.is_finished || (!answer.power.empty() &&
+                                  answer.objective - answer.bound <= sweep.gap * std::abs(answer.objective));
+  };
   const auto search = [&](std::size_t t, const PeriodGoal& goal) {
-    if (answers[t].is_finished) return;
+    if (is_done(answers[t])) return;
     PeriodAnswer again = search_period(sweep.models.model(t), goal);
     const double bound = std::max(answers[t].bound, again.bound);
     if (again.objective <= answers[t].objective) answers[t] = std::move(again);
@@ -28,12 +37,14 @@ LongLimitsAnswer search_each_period(const PeriodSweep& sweep) {
     return sum;
   };
   const bool is_alone = answers.size() == 1 && !sweep.problem.network;
-  if (!is_alone) sweep.for_each(PeriodSweep::first_nodes, search);
+  // Most periods close at once, so a wide gap is used only where it is needed.
+  PeriodSweep first = sweep;
+  first.gap = std::min(sweep.gap, periods_share_of_gap * dispatch_gap);
+  if (!is_alone) first.for_each(sweep.first_nodes(), search);
   const bool is_in_vain =
       total_bound() == unlimited ||
       (all_have_outputs(answers) && !obeys_system_rules(sweep.problem, sweep.power_of(answers)));
-  if (!is_in_vain && !std::ranges::all_of(answers, &PeriodAnswer::is_finished))
-    sweep.for_each(SIZE_MAX, search);
+  if (!is_in_vain && !std::ranges::all_of(answers, is_done)) sweep.for_each(SIZE_MAX, search);
   const double bound = total_bound();
   return {std::move(answers), bound};
 }
@@ -54,8 +65,10 @@ Solution solve_nonconvex_periods(const Problem& problem, double gap, Deadline& d
   if (!PeriodModels::can_state(problem)) return {};
   const PeriodModels models(problem);
   const bool has_long_limits = !models.long_limits().empty();
-  // The prices of long limits take a part of the gap, and the way from them to a schedule the most.
-  const PeriodSweep sweep{problem, models, has_long_limits ? gap / 25 : 0.4 * gap, deadline, threads};
+
+  const PeriodSweep sweep{problem, models,
+                          has_long_limits ? priced_share_of_gap * gap : periods_share_of_gap * gap, deadline,
+                          threads};
   const LongLimitsAnswer found = has_long_limits ? price_long_limits(sweep) : search_each_period(sweep);
   if (found.bound == unlimited) return {Outcome::impossible};
   Solution solution{.bound = found.bound + problem.switching_cost};

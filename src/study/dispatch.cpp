@@ -131,9 +131,8 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const bool is_convex = !problem.has_choices() && problem.scenarios.empty();
   const bool may_be_feasible = passes_screen(problem);
   Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
-  if (may_be_feasible && problem.has_arcs()) {
+  if (may_be_feasible && problem.has_arcs())
     solution = solve_nonconvex_periods(problem, search_gap_of(problem, options), deadline, options.threads);
-  }
   const bool explains = !solution.solved() && (is_convex || !may_be_feasible) && !deadline.interrupted();
   Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
   if (problem.has_arcs() && solution.outcome == Outcome::impossible)

@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t most_sweeps_per_limit = 40;
 constexpr double limit_price_growth = 4;
+constexpr double finest_priced_gap = 1e-12;
 
 /// One period's outputs, their objective without the long limits, and what they add to each.
 struct LimitedPeriod {
@@ -105,8 +106,14 @@ class LongLimits {
   /// Raises the bound, and keeps the plan if it is the best. Empty if a period has no outputs.
   LimitedPlan plan_at(const std::vector<double>& prices) {
     LimitedPlan plan(sweep_.problem.periods());
-    sweep_.for_each(sweep_.first_nodes(),
-                    [&](std::size_t t, const PeriodGoal& goal) { plan[t] = at_prices(t, prices, goal); });
+    sweep_.for_each(sweep_.first_nodes(), [&](std::size_t t, PeriodGoal goal) {
+      // High prices swell the periods' objectives, and must not widen their gaps.
+      if (found_.bound > -unlimited) {
+        goal.absolute_gap = goal.gap * std::abs(found_.bound) / static_cast<double>(plan.size());
+        goal.gap = finest_priced_gap;
+      }
+      plan[t] = at_prices(t, prices, goal);
+    });
     double bound = 0;
     for (const LimitedPeriod& period : plan) bound += period.answer.bound;
     for (std::size_t k = 0; k < caps_.size(); ++k)
@@ -149,7 +156,7 @@ class LongLimits {
         limits[k] = std::min(limit_price_growth * limits[k], caps_[k].price);
       }
       if (!is_held_back && promised - found_.bound <= 1.5 * sweep_.gap * std::abs(promised)) break;
-      if (!sweep_.deadline.goes_on()) break;
+      if (is_closed() || !sweep_.deadline.goes_on()) break;
     }
     if (plans.empty()) return {};
     const std::vector<double> shares = master.shares();
@@ -159,7 +166,8 @@ class LongLimits {
     }
     const auto best = std::ranges::min_element(
         mixed, {}, [&](const LimitedPlan& plan) { return objective_of(sums_of(plan)); });
-    if (best != mixed.end() && objective_of(sums_of(*best)) < unlimited) {
+    // The mixed plans are best at the final prices, and so the better start for an exchange of periods.
+    if (!is_closed() && best != mixed.end() && objective_of(sums_of(*best)) < unlimited) {
       best_ = *best;
       best_sums_ = sums_of(best_);
     }

@@ -117,7 +117,9 @@ def add_chords(model: Any, unit: Unit, output: Any, knots: list[float]) -> None:
         model.addCons(is_full <= earlier)
     smooth = model.addVar(obj=1)
     for knot in knots:
-        model.addCons(smooth >= unit.parabola(knot) + (unit.cost_1 + 2 * unit.cost_2 * knot) * (output - knot))
+        model.addCons(
+            smooth >= unit.parabola(knot) + (unit.cost_1 + 2 * unit.cost_2 * knot) * (output - knot)
+        )
 
 
 def scip_by_chords(units: list[Unit], demand: float, seconds: float) -> tuple[float, float]:
@@ -207,7 +209,10 @@ def across_demands() -> None:
     for name in ("valve-13-1800", "valve-40"):
         units, _ = read_case(name)
         demands = np.linspace(sum(unit.pmin for unit in units), sum(unit.pmax for unit in units), 100)
-        show(f"{len(units)} units", spread_of([our_seconds(write_case(units, float(load))) for load in demands]))
+        show(
+            f"{len(units)} units",
+            spread_of([our_seconds(write_case(units, float(load))) for load in demands]),
+        )
 
 
 def run() -> None:

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::size_t most_sweeps_per_limit = 40;
 constexpr double limit_price_growth = 4;
+constexpr double schedule_gap_in_period_gaps = 4;
+constexpr double dual_gap_in_period_gaps = 1.5;
 constexpr double finest_priced_gap = 1e-12;
 
 /// One period's outputs, their objective without the long limits, and what they add to each.
@@ -51,7 +53,8 @@ class LongLimits {
     return rows_[k]->terms[0].begin <= t && t < rows_[k]->terms[0].end;
   }
   [[nodiscard]] bool is_closed() const {
-    return objective_of(best_sums_) - found_.bound <= sweep_.gap * std::abs(found_.bound);
+    return objective_of(best_sums_) - found_.bound <=
+           schedule_gap_in_period_gaps * sweep_.gap * std::abs(found_.bound);
   }
 
   [[nodiscard]] Sums sums_of(const LimitedPlan& plan) const {
@@ -155,7 +158,9 @@ class LongLimits {
         is_held_back = true;
         limits[k] = std::min(limit_price_growth * limits[k], caps_[k].price);
       }
-      if (!is_held_back && promised - found_.bound <= 1.5 * sweep_.gap * std::abs(promised)) break;
+      if (!is_held_back &&
+          promised - found_.bound <= dual_gap_in_period_gaps * sweep_.gap * std::abs(promised))
+        break;
       if (is_closed() || !sweep_.deadline.goes_on()) break;
     }
     if (plans.empty()) return {};

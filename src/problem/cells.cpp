@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "problem/convex_floor.hpp"
@@ -169,7 +170,8 @@ std::vector<Cells::Miss> Cells::misses(const Problem& relaxed, const Commitment&
     if (!problem_.scenarios[k].is_security())
       add_misses(k + 1, relaxed.scenarios[k].problem, on, scenarios[k], found);
   }
-  std::ranges::stable_sort(found, std::greater{}, &Miss::amount);
+  std::ranges::sort(found, {},
+                    [](const Miss& miss) { return std::tuple(-miss.amount, miss.partition, miss.power); });
   return found;
 }
 
@@ -225,7 +227,7 @@ void Cells::split_finely(const Curves& curves, Partition& cells) const {
     std::vector<double> wanted;  // Further borders.
     for (const Interval cell : coarse)
       wanted.push_back(std::max(std::ceil(std::sqrt(excess_in(curves, cell))) - 1, 0.0));
-    const double room = static_cast<double>(most_exported_cells - std::min(before, most_exported_cells));
+    const auto room = static_cast<double>(most_exported_cells - std::min(before, most_exported_cells));
     const double share = std::min(room / std::accumulate(wanted.begin(), wanted.end(), 1.0), 1.0);
     for (std::size_t c = 0; c < coarse.size(); ++c) {
       const auto parts = static_cast<int>(1 + share * wanted[c]);

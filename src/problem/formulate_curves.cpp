@@ -1,5 +1,7 @@
 #include "problem/formulate_curves.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>

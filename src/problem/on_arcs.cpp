@@ -10,8 +10,8 @@ namespace {
 /// An output so near a border counts as on it, as in Curves::mode_at().
 constexpr double border_slack = 5 * power_slack(0);
 
-/// Whether the value on the lower side of a border is less by more than rounding.
-bool jumps_up(double below, double above) { return below < above - 1e-9 * std::abs(above); }
+/// By more than rounding.
+bool is_clearly_less(double first, double second) { return first < second - 1e-9 * std::abs(second); }
 
 /// The last that begins at or below an output, or else the first.
 std::size_t upper_arc_at(std::span<const Arc> arcs, double power) {
@@ -72,7 +72,7 @@ const Arc& arc_at(std::span<const Arc> arcs, double power) {
     const double border = lower.range.high;
     const double below = lower.objective_at(border);
     const double above = arcs[best].objective_at(border);
-    if (jumps_up(below, above) || (power < border && !jumps_up(above, below))) best = k - 1;
+    if (is_clearly_less(below, above) || (power < border && !is_clearly_less(above, below))) best = k - 1;
   }
   return arcs[best];
 }
@@ -83,7 +83,8 @@ double true_objective(const Curves& curves, double power) {
   auto k = static_cast<std::size_t>(&curves.mode_at(power) - curves.modes.data());
   double least = curves.modes[k].objective_at(power);
   for (; k > 0 && curves.modes[k - 1].pmax >= power - border_slack; --k) {
-    if (const double below = curves.modes[k - 1].objective_at(power); jumps_up(below, least)) least = below;
+    if (const double below = curves.modes[k - 1].objective_at(power); is_clearly_less(below, least))
+      least = below;
   }
   return least;
 }

@@ -43,8 +43,11 @@ constexpr double visible_share = 1e-6;
 /// If the last point is the best under a cap that it does not reach, no efficient dispatch lies in between.
 void note_gap(double cap, double rounding, Frontier& curve) {
   FrontierPoint& point = curve.points.back();
-  if (point.status != Status::optimal || point.emission > cap - rounding ||
-      point.price.value_or(0) > 1e-6 * std::abs(point.cost / cap))
+  const double least_cost = curve.points.front().cost;
+  const bool is_slack = point.emission <= cap - rounding &&
+                        point.price.value_or(0) * std::abs(cap) <= visible_share * std::abs(point.cost);
+  if (point.status != Status::optimal || !is_slack ||
+      point.cost <= least_cost + visible_share * std::abs(least_cost))
     return;
   point.price = 0;
   if (std::abs(curve.points[curve.points.size() - 2].emission - point.emission) <= rounding) return;
@@ -114,9 +117,10 @@ Frontier frontier(const Case& system, const FrontierOptions& options) {
     }
     FrontierPoint& point = curve.points.emplace_back(point_of(use_cleanest ? cleanest : result, pollutant));
     if (k == 0 && options.method != DispatchMethod::curtail) point.price = 0;
-    if (k > 0 && !is_last) point.price = result.caps[system.caps.size() + options.caps.size()].price;
-    if (k > 0 && !is_last && result.cost > economic.cost + visible_share * std::abs(economic.cost))
+    if (k > 0 && !is_last) {
+      point.price = result.caps[system.caps.size() + options.caps.size()].price;
       note_gap(capped.caps.back().amount, visible_share * (most - least), curve);
+    }
     if (options.method == DispatchMethod::curtail) {
       capped.method = DispatchMethod::exact;
       point.exact_cost = use_cleanest ? cleanest.cost : cost_of(dispatch(system, capped));

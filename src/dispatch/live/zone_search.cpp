@@ -32,9 +32,9 @@ bool ZoneSearch::trim_ranges() {
     if (zone.low < low && low < zone.high) low_[i] = low - zone.low <= power_slack(0) ? zone.low : zone.high;
     if (zone.low < high && high < zone.high)
       high_[i] = zone.high - high <= power_slack(0) ? zone.high : zone.low;
-    if (low_[i] > high_[i]) return false;
   }
-  return true;
+  return std::ranges::none_of(
+      zones_, [&](const LiveCurves::Zone& zone) { return low_[zone.unit] > high_[zone.unit]; });
 }
 
 LiveVerdict ZoneSearch::solve_node() {

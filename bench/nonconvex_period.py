@@ -19,7 +19,8 @@ from bench.cases import ROOT, WORK
 from bench.harness import COST_TOLERANCE, PROGRAM, TIMER, duration, run_json, show, show_speedup, take_turns
 
 CLASSIC = ROOT / "data" / "classic"
-PEER_SECONDS = 20
+FAST = pyscipopt.SCIP_PARAMSETTING.FAST
+PEER_SECONDS = 15
 GROWTH_SECONDS = 10
 
 
@@ -72,10 +73,12 @@ def our_seconds(folder: Path) -> float:
     return float(answer["solve_seconds"]) if answer["status"] == "optimal" else math.inf
 
 
-def balanced_model(units: list[Unit], demand: float, seconds: float) -> tuple[Any, list[Any]]:
+def balanced_model(units: list[Unit], demand: float, seconds: float, effort: int) -> tuple[Any, list[Any]]:
     """The outputs and their balance. Units that differ only in a constant are put in order, as ours are."""
     model = pyscipopt.Model()
     model.hideOutput()
+    for choose in (model.setHeuristics, model.setSeparating, model.setPresolve):
+        choose(effort)
     model.setParams({"limits/time": seconds, "limits/gap": COST_TOLERANCE / 2})
     power = [model.addVar(lb=unit.pmin, ub=unit.pmax) for unit in units]
     model.addCons(pyscipopt.quicksum(power) == demand)
@@ -88,9 +91,9 @@ def balanced_model(units: list[Unit], demand: float, seconds: float) -> tuple[An
     return model, power
 
 
-def scip_by_lobes(units: list[Unit], demand: float, seconds: float) -> tuple[float, float]:
+def scip_by_lobes(units: list[Unit], demand: float, seconds: float, effort: int) -> tuple[float, float]:
     """An integer picks each unit's nearest valve point, which leaves SCIP a concave sine of the distance."""
-    model, power = balanced_model(units, demand, seconds)
+    model, power = balanced_model(units, demand, seconds, effort)
     for unit, output in zip(units, power, strict=True):
         lobes = unit.valve_rate * (unit.pmax - unit.pmin) / math.pi
         point = model.addVar(vtype="I", ub=round(lobes))
@@ -130,7 +133,7 @@ def scip_by_chords(units: list[Unit], demand: float, seconds: float) -> tuple[fl
     }
     spent, best = 0.0, math.inf
     while spent < seconds:
-        model, power = balanced_model(units, demand, seconds - spent)
+        model, power = balanced_model(units, demand, seconds - spent, FAST)
         for unit, output in zip(units, power, strict=True):
             add_chords(model, unit, output, sorted(knots[replace(unit, cost_0=0)]))
         if best < math.inf:
@@ -153,8 +156,9 @@ def scip_by_chords(units: list[Unit], demand: float, seconds: float) -> tuple[fl
 
 
 FORMULATIONS: dict[str, Callable[[list[Unit], float, float], tuple[float, float]]] = {
-    "lobes and sines": scip_by_lobes,
-    "refined chords": scip_by_chords,
+    "lobes and sines, fast settings": partial(scip_by_lobes, effort=FAST),
+    "refined chords, fast settings": scip_by_chords,
+    "lobes and sines": partial(scip_by_lobes, effort=pyscipopt.SCIP_PARAMSETTING.DEFAULT),
 }
 
 

@@ -174,6 +174,35 @@ TEST_CASE("non-convex curves hold in scenarios, with a B matrix, and window by w
   CHECK(result.objective == relatively(expected, 3e-7));
 }
 
+TEST_CASE("random non-convex cases give checked schedules by windows, and under both kinds of scenario") {
+  std::uint64_t rolled = 0;
+  std::uint64_t hedged = 0;
+  for (std::uint64_t seed = 0; seed < seeds(16); ++seed) {
+    Case system = nonconvex_operation(seed, 3, 10);
+    const Result whole = commit(system, {.threads = 1});
+    CAPTURE(seed, whole.reason);
+    if (whole.status == Status::infeasible) continue;
+    REQUIRE(whole.status == Status::optimal);
+    const Result by_windows = commit(system, {.window = 1, .lookahead = 1, .threads = 1});
+    CHECK_THAT(by_windows.reason, !Contains("independent check"));
+    if (has_schedule(by_windows.status)) {
+      CHECK(by_windows.objective >= *whole.bound - 1e-7 * std::abs(whole.objective));
+      ++rolled;
+    }
+    if (!system.bus_loads.empty()) continue;
+    system.scenarios = {{.name = "low", .demand = system.load.demand}};
+    for (double& demand : system.scenarios[0].demand) demand *= 0.97;
+    (seed % 2 == 0 ? system.scenarios[0].probability : system.scenarios[0].minutes) =
+        seed % 2 == 0 ? 0.4 : 30;
+    const Result with_scenario = commit(system, {.threads = 1});
+    CAPTURE(with_scenario.reason, with_scenario.warnings);
+    CHECK((with_scenario.status == Status::optimal || with_scenario.status == Status::infeasible));
+    hedged += with_scenario.status == Status::optimal ? 1 : 0;
+  }
+  CHECK(rolled >= seeds(16) / 5);
+  CHECK(hedged >= seeds(16) / 8);
+}
+
 TEST_CASE("periods that only a commitment ties are searched alone, with their lines, caps and prices") {
   for (std::uint64_t seed = 0; seed < seeds(6); ++seed) {
     Case system = nonconvex_pair(seed);

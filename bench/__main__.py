@@ -10,6 +10,7 @@ SUITES = (
     "real_time",
     "nonlinear",
     "nonconvex_period",
+    "nonconvex_day",
     "commitment",
     "large",
     "rules",

@@ -16,6 +16,7 @@ template <typename T>
 class Grid {
  public:
   Grid() = default;
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   Grid(std::size_t periods, std::size_t units, T value)
       : periods_(periods), units_(units), cells_(periods * units, value) {}
 

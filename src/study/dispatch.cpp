@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "dispatch/methods.hpp"
+#include "dispatch/nonconvex/day/capped_day.hpp"
+#include "dispatch/nonconvex/day/day_search.hpp"
 #include "dispatch/nonconvex/periods_apart.hpp"
 #include "ecodispatch/check/check.hpp"
 #include "ecodispatch/model/error.hpp"
@@ -82,6 +84,15 @@ double search_gap_of(const Problem& problem, const DispatchOptions& options) {
   return std::max(options.gap.value_or(is_hard ? CommitOptions{}.gap : dispatch_gap), dispatch_gap);
 }
 
+/// Each period alone, and then the whole day if ramps stand in the way.
+Solution solve_nonconvex(const Problem& problem, double gap, int threads, Deadline& deadline) {
+  Solution apart = solve_nonconvex_periods(problem, gap, deadline, threads);
+  if (apart.outcome != Outcome::failed) return apart;
+  const double bound = apart.bound.value_or(-unlimited);
+  if (is_ramped_day(problem)) return search_day(problem, bound, gap, threads, deadline);
+  return is_capped_day(problem) ? search_capped_day(problem, bound, gap, threads, deadline) : apart;
+}
+
 /// Searches the choices that the commitment leaves, from the best dispatch that is `known`.
 void dispatch_by_search(const Case& system, const DispatchOptions& options, const Problem& given,
                         Solution known, Deadline& deadline, Result& result) {
@@ -132,7 +143,7 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   const bool may_be_feasible = passes_screen(problem);
   Solution solution = may_be_feasible && is_convex ? solve(problem, options, settings) : Solution{};
   if (may_be_feasible && problem.has_arcs())
-    solution = solve_nonconvex_periods(problem, search_gap_of(problem, options), deadline, options.threads);
+    solution = solve_nonconvex(problem, search_gap_of(problem, options), options.threads, deadline);
   const bool explains = !solution.solved() && (is_convex || !may_be_feasible) && !deadline.interrupted();
   Findings findings = explains ? explain_infeasibility(problem, options.threads) : Findings{};
   if (problem.has_arcs() && solution.outcome == Outcome::impossible)
@@ -145,7 +156,8 @@ Result dispatch_pooled(const Case& system, const DispatchOptions& options) {
   // Storage that would burn energy leaves a gap, and its rules can leave the convex solver no interior.
   const auto is_proved = [&] {
     const double objective = problem.objective_at(solution.power);
-    return objective - *solution.bound <= search_gap_of(problem, options) / 2 * std::abs(objective);
+    const double gap = search_gap_of(problem, options);
+    return objective - *solution.bound <= (gap > dispatch_gap ? gap : gap / 2) * std::abs(objective);
   };
   const bool is_final = solution.solved() && (!beyond(Method::newton, problem) || is_proved() ||
                                               (problem.has_arcs() && deadline.left() == 0));

@@ -283,7 +283,8 @@ TEST_CASE("Price curves bound the real outputs on a lattice of any spacing") {
     Deadline deadline;
     for (const double spacing : {71.3, 9.7, 0.83, 0.11}) {
       CAPTURE(spacing);
-      const PeriodPrices prices = price_periods(day, rough_operating_point(day), spacing, 0.02, deadline);
+      const PeriodPrices prices =
+          raise_period_prices(day, rough_operating_point(day), spacing, 0.02, deadline);
       PriceCurves curves(Lattice(day, prices.point, spacing));
       double swept = prices.bound;
       for (int sweep = 0; sweep < 6; ++sweep)

@@ -31,11 +31,11 @@ bool narrow_slot(UnitPeriod& slot, Interval allowed) {
   return true;
 }
 
-Interval reach_after(Interval before, const UnitPeriod& slot) {
+Interval ramp_reach_after(Interval before, const UnitPeriod& slot) {
   return {before.low - slot.ramp_down, before.high + slot.ramp_up};
 }
 
-Interval reach_before(Interval after, const UnitPeriod& next) {
+Interval ramp_reach_before(Interval after, const UnitPeriod& next) {
   return {after.low - next.ramp_up, after.high + next.ramp_down};
 }
 
@@ -83,7 +83,7 @@ double RampedDay::objective_in(std::size_t t, std::span<const double> power) con
 bool RampedDay::can_follow(std::size_t t, std::span<const double> before,
                            std::span<const double> power) const {
   for (std::size_t i = 0; i < units(); ++i) {
-    if (std::abs(reach_after({before[i], before[i]}, slots(t, i)).excess(power[i])) > power_slack(0))
+    if (std::abs(ramp_reach_after({before[i], before[i]}, slots(t, i)).excess(power[i])) > power_slack(0))
       return false;
   }
   return true;
@@ -103,13 +103,13 @@ bool RampedDay::narrow() {
     // Only a zone can make a second round narrow anything.
     for (bool has_changed = true; has_changed;) {
       for (std::size_t t = 1; t < periods(); ++t) {
-        if (!narrow_slot(slots(t, i), reach_after(slots(t - 1, i).range, slots(t, i)))) return false;
+        if (!narrow_slot(slots(t, i), ramp_reach_after(slots(t - 1, i).range, slots(t, i)))) return false;
       }
       has_changed = false;
       for (std::size_t t = periods() - 1; t > 0; --t) {
         UnitPeriod& slot = slots(t - 1, i);
         const double width = slot.range.high - slot.range.low;
-        if (!narrow_slot(slot, reach_before(slots(t, i).range, slots(t, i)))) return false;
+        if (!narrow_slot(slot, ramp_reach_before(slots(t, i).range, slots(t, i)))) return false;
         has_changed |= slot.range.high - slot.range.low < width - power_slack(width);
       }
     }
@@ -129,9 +129,9 @@ std::optional<RampedDay> RampedDay::window(std::size_t begin, std::size_t end, c
     if (!free[i]) continue;
     UnitPeriod& first = part.slots(0, i);
     if (begin > 0)
-      first.range = first.range.within(reach_after({power(begin - 1, i), power(begin - 1, i)}, first));
+      first.range = first.range.within(ramp_reach_after({power(begin - 1, i), power(begin - 1, i)}, first));
     Interval& last = part.slots(end - begin - 1, i).range;
-    if (end < periods()) last = last.within(reach_before({power(end, i), power(end, i)}, slots(end, i)));
+    if (end < periods()) last = last.within(ramp_reach_before({power(end, i), power(end, i)}, slots(end, i)));
   }
   return part.narrow() ? std::optional(std::move(part)) : std::nullopt;
 }

@@ -129,7 +129,7 @@ class DaySearch {
 
   void raise_prices(double spacing, double first_step) {
     price_spacing_ = spacing;
-    prices_ = price_periods(day_, prices_.point, spacing, first_step, deadline_);
+    prices_ = raise_period_prices(day_, prices_.point, spacing, first_step, deadline_);
     if (!day_.has_losses())
       raise_bound(prices_.bound);
     else if (deadline_.goes_on())

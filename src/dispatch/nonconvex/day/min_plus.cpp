@@ -40,7 +40,7 @@ VECTORISED void fold_minimum(double* values, std::size_t count, std::size_t dist
     values[j] = values[j] < values[j + distance] ? values[j] : values[j + distance];
 }
 
-VECTORISED double least_value(const double* values, std::size_t count) {
+VECTORISED double least_in_array(const double* values, std::size_t count) {
   double least = unlimited;
 #pragma omp simd reduction(min : least)
   for (std::size_t j = 0; j < count; ++j) least = least < values[j] ? least : values[j];
@@ -67,7 +67,7 @@ void slide_minimum(std::span<const double> values, IndexRange window, std::span<
   std::copy_n(scratch.begin(), least.size(), least.begin());
 }
 
-double least_of(std::span<const double> values) { return least_value(values.data(), values.size()); }
+double least_of(std::span<const double> values) { return least_in_array(values.data(), values.size()); }
 
 void Knapsack::correlate(const AmountCosts& first, const AmountCosts& second, IndexRange range,
                          AmountCosts& sums) {

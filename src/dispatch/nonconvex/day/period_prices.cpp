@@ -105,8 +105,8 @@ OperatingPoint rough_operating_point(const RampedDay& day) {
   return point;
 }
 
-PeriodPrices price_periods(const RampedDay& day, const OperatingPoint& start, double spacing,
-                           double first_step, Deadline& deadline) {
+PeriodPrices raise_period_prices(const RampedDay& day, const OperatingPoint& start, double spacing,
+                                 double first_step, Deadline& deadline) {
   const Lattice lattice(day, start, spacing);
   PricedPaths paths(lattice);
   std::vector<double> changes(day.periods());

@@ -17,7 +17,7 @@ struct PeriodPrices {
 
 /// Raises the bound by the volume algorithm (Barahona and Anbil 2000), which steps along an average of the
 /// imbalances. The first step is that share of the typical price.
-[[nodiscard]] PeriodPrices price_periods(const RampedDay& day, const OperatingPoint& start, double spacing,
-                                         double first_step, Deadline& deadline);
+[[nodiscard]] PeriodPrices raise_period_prices(const RampedDay& day, const OperatingPoint& start,
+                                               double spacing, double first_step, Deadline& deadline);
 
 }  // namespace ecodispatch

@@ -9,7 +9,8 @@ TEST_CASE("every listed dispatch of the classic cases meets its optimum") {
   std::size_t runs = 0;
   for (const auto& folder : std::filesystem::directory_iterator(data_path("classic"))) {
     for (const auto& listed : nlohmann::json::parse(std::ifstream(folder.path() / "expected.json"))) {
-      if (listed["command"] != "dispatch") continue;  // The reproduction report runs the others.
+      // The reproduction report runs the commitments, and the days of which only a bound is known.
+      if (listed["command"] != "dispatch" || listed.contains("bound")) continue;
       std::string arguments =
           listed["command"].get<std::string>() + " '" + folder.path().string() + "' --json";
       for (const std::string word : listed["args"]) arguments += " " + word;
@@ -20,7 +21,7 @@ TEST_CASE("every listed dispatch of the classic cases meets its optimum") {
       ++runs;
     }
   }
-  CHECK(runs >= 27);
+  CHECK(runs >= 25);
 }
 
 TEST_CASE("the JSON result has the documented keys, at full precision") {

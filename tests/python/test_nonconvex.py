@@ -41,6 +41,6 @@ def test_a_claimed_cost_is_judged():
 
 
 def test_a_day_ends_at_the_gap_that_is_asked_for():
-    result = ecodispatch.dispatch(ecodispatch.read_case(ROOT / "data/classic/valve-ded-10"), gap=0.02)
+    result = ecodispatch.dispatch(ecodispatch.read_case(ROOT / "data/classic/valve-ded-5"), gap=0.01)
     assert result.status == "optimal"
-    assert 0.98 * result.cost <= result.bound <= 1_016_119.03  # The cost of the best schedule known.
+    assert 0.99 * result.cost <= result.bound <= 42_984.48  # The cost of the best schedule known.

@@ -10,9 +10,9 @@ namespace {
 /// Each block begins without an active set.
 constexpr std::size_t periods_per_network_block = 12;
 
-TraceTable trace_of(std::span<const PeriodAnswer> periods, std::size_t first_period) {
+TraceTable trace_of(std::span<const CongestedAnswer> periods, std::size_t first_period) {
   TraceTable table{"Dual active set", {"period", "steps", "active flowgates", "bound"}};
-  for (const PeriodAnswer& own : periods) {
+  for (const CongestedAnswer& own : periods) {
     table.rows.push_back(
         {static_cast<double>(first_period + table.rows.size()), static_cast<double>(own.steps),
          static_cast<double>(std::ranges::count(own.prices, RowKind::line, &PeriodPrice::kind)), own.bound});
@@ -20,10 +20,10 @@ TraceTable trace_of(std::span<const PeriodAnswer> periods, std::size_t first_per
   return table;
 }
 
-void join_periods(const Problem& problem, std::span<const PeriodAnswer> periods, Solution& solution) {
+void join_periods(const Problem& problem, std::span<const CongestedAnswer> periods, Solution& solution) {
   for (const Outcome outcome : {Outcome::impossible, Outcome::failed, Outcome::solved}) {
     solution.outcome = outcome;
-    if (std::ranges::count(periods, outcome, &PeriodAnswer::outcome) > 0) break;
+    if (std::ranges::count(periods, outcome, &CongestedAnswer::outcome) > 0) break;
   }
   if (!solution.solved()) return;
   double bound = problem.switching_cost;
@@ -54,7 +54,7 @@ NetworkDispatch dispatch_on_network(const Problem& problem, const Settings& sett
   const std::size_t periods = problem.periods();
   NetworkDispatch all{{.power = held != nullptr ? *held : Grid<double>(periods, problem.columns(), 0),
                        .congestion = Grid<double>(periods, problem.network->place_count(), 0)},
-                      std::vector<PeriodAnswer>(periods)};
+                      std::vector<CongestedAnswer>(periods)};
   // Only the caller's thread may ask the settings.
   std::atomic<bool> is_stopped = false;
   const auto goes_on = [&, caller = std::this_thread::get_id()] {

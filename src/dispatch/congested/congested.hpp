@@ -10,7 +10,7 @@ namespace ecodispatch {
 /// energy of storage.
 struct NetworkDispatch {
   Solution solution;  ///< Solved if every period is. Its bound and a verdict of impossible are of this model.
-  std::vector<PeriodAnswer> periods;
+  std::vector<CongestedAnswer> periods;
 
   /// Adds the flowgates that bind.
   void state_lines(const Problem& problem, StatedLines& lines) const;

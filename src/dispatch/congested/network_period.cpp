@@ -103,8 +103,8 @@ bool NetworkPeriod::offer(DualActiveSet& solver, std::vector<DualActiveSet::Row>
   return goes_on_();
 }
 
-PeriodAnswer NetworkPeriod::solve(std::size_t t, bool holds_storage, std::span<double> power,
-                                  std::span<double> congestion) {
+CongestedAnswer NetworkPeriod::solve(std::size_t t, bool holds_storage, std::span<double> power,
+                                     std::span<double> congestion) {
   set_equations(t);
   for (std::size_t i = 0; i < problem_.units(); ++i) {
     const bool is_held = holds_storage && problem_.resources[i].storage;
@@ -132,7 +132,7 @@ PeriodAnswer NetworkPeriod::solve(std::size_t t, bool holds_storage, std::span<d
     }
     if (is_exact || moved <= resting_output) break;
   }
-  PeriodAnswer answer = answer_at(t, power, congestion);
+  CongestedAnswer answer = answer_at(t, power, congestion);
   answer.steps = steps;
   return answer;
 }
@@ -178,9 +178,9 @@ double NetworkPeriod::least_premium(std::size_t t, std::span<const double> power
   return std::max(least, 0.0);
 }
 
-PeriodAnswer NetworkPeriod::answer_at(std::size_t t, std::span<const double> power,
-                                      std::span<double> congestion) const {
-  PeriodAnswer answer{.outcome = Outcome::solved, .bound = bound_at(t, power)};
+CongestedAnswer NetworkPeriod::answer_at(std::size_t t, std::span<const double> power,
+                                         std::span<double> congestion) const {
+  CongestedAnswer answer{.outcome = Outcome::solved, .bound = bound_at(t, power)};
   std::vector<double> by_island = flowgates_.congestion(solver_.rows(), congestion);
   const double at_first_loads = by_island[0];
   for (const DualActiveSet::Row& row : solver_.rows()) {

@@ -18,7 +18,7 @@ struct PeriodPrice {
   bool is_above = false;  ///< Whether a flowgate is at its upper limit.
 };
 
-struct PeriodAnswer {
+struct CongestedAnswer {
   Outcome outcome = Outcome::failed;
   std::optional<double> lambda{};
   double bound = 0;                   ///< On the running units' curves and the overloads.
@@ -35,8 +35,8 @@ class NetworkPeriod : private DualActiveSet::Screen {
 
   /// With `holds_storage`, storage gives what `power` has at the call. The congestion is by the network's
   /// place.
-  [[nodiscard]] PeriodAnswer solve(std::size_t t, bool holds_storage, std::span<double> power,
-                                   std::span<double> congestion);
+  [[nodiscard]] CongestedAnswer solve(std::size_t t, bool holds_storage, std::span<double> power,
+                                      std::span<double> congestion);
 
  private:
   [[nodiscard]] std::vector<DualActiveSet::Segment> lay_out_segments();
@@ -46,8 +46,8 @@ class NetworkPeriod : private DualActiveSet::Screen {
   bool offer(DualActiveSet& solver, std::vector<DualActiveSet::Row>& rows) override;
   [[nodiscard]] double bound_at(std::size_t t, std::span<const double> power) const;
   [[nodiscard]] double least_premium(std::size_t t, std::span<const double> power) const;
-  [[nodiscard]] PeriodAnswer answer_at(std::size_t t, std::span<const double> power,
-                                       std::span<double> congestion) const;
+  [[nodiscard]] CongestedAnswer answer_at(std::size_t t, std::span<const double> power,
+                                          std::span<double> congestion) const;
 
   const Problem& problem_;
   std::function<bool()> goes_on_;

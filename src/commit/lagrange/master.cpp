@@ -372,7 +372,8 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const PricePoint&
   lines_.restore(prices_, trial_);
   value_ = value_of(pools, rows);
   largest_miss_ = lines_.largest_move(prices_, centre.rows) / step;
-  expanded_.clear();
+  lines_.hand_over_overloads(step, rows.bounded);
+ expanded_.clear();
   resting_.clear();
   awake_.clear();
   stirring_.clear();

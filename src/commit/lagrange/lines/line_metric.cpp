@@ -42,6 +42,7 @@ void LineMetric::add_limit(std::span<const std::size_t> rows, double sign, doubl
   const double length = std::sqrt(dot_of(normal, normal));
   for (double& entry : normal) entry /= length;
   floors_.push_back(floor / length);
+ lengths_.push_back(length);
 }
 
 void LineMetric::whiten(std::span<double> activities, double in_balance) const {
@@ -76,6 +77,14 @@ void LineMetric::lower(std::span<double> prices) const {
     for (const std::size_t k : cap.rows) sum += prices[k];
     for (const std::size_t k : cap.rows) prices[k] *= sum > cap.price ? cap.price / sum : 1;
   }
+}
+
+std::vector<std::pair<std::size_t, double>> LineProjection::overloads(const LineMetric& metric) const {
+  std::vector<std::pair<std::size_t, double>> found;
+  for (std::size_t a = 0; a < active_.size(); ++a) {
+    if (active_[a] >= metric.size()) found.emplace_back(metric.caps()[active_[a] - metric.size()].place, forces_[a] / metric.length(active_[a]));
+  }
+  return found;
 }
 
 void LineProjection::settle(const LineMetric& metric, std::span<double> z) {

@@ -109,6 +109,18 @@ void WhitenedLines::project(Vector& raw, Vector& prices) {
   }
 }
 
+void WhitenedLines::hand_over_overloads(double step, std::span<BoundedColumns> bounded) const {
+  for (std::size_t t = 0; t < projections_.size(); ++t) {
+    if (lines_->in_period(t).empty()) continue;
+    auto& [columns, levels] = bounded[t];
+    for (const auto& [place, amount] : projections_[t].overloads(lines_->metric(t))) {
+      const auto column = std::ranges::find(*columns, place, &BoundedColumn::place);
+      double& level = levels[column - columns->begin()];
+      level = std::min(level + amount / step, column->range.high);
+    }
+  }
+}
+
 void WhitenedLines::restore(const Vector& prices, PricePoint& point) {
   point.rows.assign(prices.data(), prices.data() + first_);
   point.lines.resize(lines_->size());

@@ -25,7 +25,10 @@ class WhitenedLines {
                 std::span<const double> missing_balances, Vector& raw);
   /// Holds the lines' own prices within their limits.
   void project(Vector& raw, Vector& prices);
-  /// The prices of the rows and lines that these stand for.
+  /// Where that has held prices at an overload's, it gives the overload's column the level. Only the column
+  /// counts in a cut, and moves between the two would crawl.
+  void hand_over_overloads(double step, std::span<BoundedColumns> bounded) const;
+/// The prices of the rows and lines that these stand for.
   void restore(const Vector& prices, PricePoint& point);
   /// The most MW that a row or a line is missed by, times the step.
   [[nodiscard]] double largest_move(const Vector& prices, const Vector& centre);

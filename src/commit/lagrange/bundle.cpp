@@ -309,7 +309,8 @@ bool Bundle::iterate(double tolerance, bool is_thorough) {
 
   const auto solve_master = [&] {
     master_.solve(pools_, rows_, centre_, step_,
-                  {options_.master_accuracy * std::max(predicted_increase_, least_increase), is_strict_},
+                  {options_.master_accuracy * std::max(predicted_increase_, least_increase), is_strict_,
+                   idle_steps_ >= options_.stuck_after},
                   random_);
   };
   solve_master();
@@ -343,6 +344,7 @@ void Bundle::adapt_lines(bool is_serious) {
 void Bundle::adapt_step(double increase) {
   const double before = step_;
   null_steps_ = increase > 0 ? 0 : null_steps_ + 1;
+  idle_steps_ = increase > predicted_increase_ / 100 ? 0 : idle_steps_ + 1;
   if (increase > predicted_increase_ / 2) step_ *= 2;
   if (null_steps_ == options_.null_steps_before_shrinking || increase < -3 * predicted_increase_) {
     step_ *= increase < -10 * predicted_increase_ ? options_.sharp_shrink_factor : options_.shrink_factor;

@@ -20,6 +20,7 @@ struct BundleOptions {
   int most_idle = 5;           ///< The iterations without weight after which a large fleet drops a plan.
   int line_patience = 5;       ///< The serious steps without a price after which a line is dropped.
   double line_memory = 0.5;    ///< What a serious step leaves of a unit's weight in the lines' metric.
+  int stuck_after = 12;        ///< Idle steps.
   int screening_interval = 3;  ///< In iterations, while no new overload is found.
   int long_quiet = 3;          ///< The iterations without a new plan after which a pool may rest.
   double far_move = 0.3;       ///< A price that has moved by this share wakes every pool.
@@ -130,6 +131,7 @@ class Bundle {
   double step_ = 0;
   double predicted_increase_ = 0;
   int null_steps_ = 0;
+  int idle_steps_ = 0;  ///< In a row, that gained under a hundredth of what they predicted.
   int until_screening_ = 0;
   bool is_strict_ = false;
   std::vector<std::size_t> refixed_;

@@ -291,14 +291,22 @@ std::size_t Master::moves() const {
   return count;
 }
 
-void Master::finish(double tolerance) {
+void Master::solve_exactly(double tolerance) {
   ActiveSet exact(lowest_, highest_, step_, raw_, prices_);
   std::vector<ActiveSet::Option> options;
+  std::vector<Vector> activities;
   for (const Choosing& choosing : choosing_) {
     options.clear();
-    for (const PlanColumn& column : choosing.pool->columns)
-      options.push_back({column.weight, column.cost, column.activity.data()});
-    exact.add_choice(options, std::span(differing_).subspan(choosing.first, choosing.count));
+    for (const PlanColumn& column : choosing.pool->columns) {
+      const Vector& activity = lines_.empty()
+                                   ? column.activity
+                                   : activities.emplace_back(lines_.expand(choosing.place, column.activity));
+      options.push_back({column.weight, column.cost, activity.data()});
+    }
+    const Ranges own = std::span(differing_).subspan(choosing.first, choosing.count);
+    std::vector<RowRange> ranges(own.begin(), own.end());
+    if (!lines_.empty()) ranges.push_back(lines_.rows());
+    exact.add_choice(options, ranges);
   }
   for (const auto& [choice, levels, slack, period] : awake_) {
     options.clear();
@@ -316,6 +324,13 @@ void Master::finish(double tolerance) {
     for (std::size_t k = 0; k < choice.size(); ++k) levels[k] = choice[k].range.low + exact.weight(option++);
     if (choice.size() == 1 && exact.weight(option++) == 0) *levels = choice[0].range.high;
   }
+}
+
+void Master::finish(const PricedRows& rows, double tolerance) {
+  std::vector<std::pair<BoundedColumn, double>> limits = lines_.limits(step_);
+  for (auto& [column, level] : limits) awake_.push_back({{&column, 1}, &level});
+  do solve_exactly(tolerance);
+  while (wake_bounded_columns(rows));
 }
 
 double Master::value_of(const std::vector<Pool>& pools, const PricedRows& rows) {
@@ -364,16 +379,14 @@ void Master::solve(std::vector<Pool>& pools, PricedRows& rows, const PricePoint&
     lacking = sweep_until(accuracy.tolerance, sweeps / 2, rows, random);
   const bool falls_short = lacking > 4 * accuracy.tolerance;
   const auto has_tiers = [](const Pool& pool) { return !pool.tier_centre.empty(); };
-  if (falls_short && accuracy.is_strict && lines_.empty() && std::ranges::none_of(pools, has_tiers) &&
-      moves() <= most_moves) {
-    do finish(2 * accuracy.tolerance);
-    while (wake_bounded_columns(rows));
-  }
+  const bool finishes = falls_short && (lines_.empty() ? accuracy.is_strict : accuracy.is_stuck) &&
+                        std::ranges::none_of(pools, has_tiers) && moves() <= most_moves;
+  if (finishes) finish(rows, 2 * accuracy.tolerance);
   lines_.restore(prices_, trial_);
   value_ = value_of(pools, rows);
   largest_miss_ = lines_.largest_move(prices_, centre.rows) / step;
-  lines_.hand_over_overloads(step, rows.bounded);
- expanded_.clear();
+  if (!finishes) lines_.hand_over_overloads(step, rows.bounded);
+  expanded_.clear();
   resting_.clear();
   awake_.clear();
   stirring_.clear();

@@ -55,8 +55,10 @@ class Master {
 
   struct Accuracy {
     double tolerance;  ///< What all the pools together may still be able to gain.
-    bool is_strict;  ///< Whether an ActiveSet takes over where the sweeps fall far short of that. With lines
-                     ///< it would cost more than it saves.
+    /// Whether an ActiveSet takes over where the sweeps fall far short of that.
+    bool is_strict;
+    bool is_stuck =
+        false;  ///< The same with lines, where it costs more than it saves unless the dual stalls.
   };
 
   void solve(std::vector<Pool>& pools, PricedRows& rows, const PricePoint& centre, double step,
@@ -92,7 +94,8 @@ class Master {
   /// About how many the active-set method would begin with.
   [[nodiscard]] std::size_t moves() const;
   /// By the active-set method, over the pools and the bounded columns that are awake.
-  void finish(double tolerance);
+  void finish(const PricedRows& rows, double tolerance);
+  void solve_exactly(double tolerance);
   void rest_bounded_columns(PricedRows& rows, const PricePoint& centre);
   void wake(Resting resting);
   /// False if none had to.

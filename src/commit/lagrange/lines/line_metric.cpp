@@ -42,7 +42,7 @@ void LineMetric::add_limit(std::span<const std::size_t> rows, double sign, doubl
   const double length = std::sqrt(dot_of(normal, normal));
   for (double& entry : normal) entry /= length;
   floors_.push_back(floor / length);
- lengths_.push_back(length);
+  lengths_.push_back(length);
 }
 
 void LineMetric::whiten(std::span<double> activities, double in_balance) const {
@@ -79,12 +79,9 @@ void LineMetric::lower(std::span<double> prices) const {
   }
 }
 
-std::vector<std::pair<std::size_t, double>> LineProjection::overloads(const LineMetric& metric) const {
-  std::vector<std::pair<std::size_t, double>> found;
-  for (std::size_t a = 0; a < active_.size(); ++a) {
-    if (active_[a] >= metric.size()) found.emplace_back(metric.caps()[active_[a] - metric.size()].place, forces_[a] / metric.length(active_[a]));
-  }
-  return found;
+double LineProjection::force_of(std::size_t limit) const {
+  const auto found = std::ranges::find(active_, limit);
+  return found != active_.end() ? forces_[found - active_.begin()] : 0;
 }
 
 void LineProjection::settle(const LineMetric& metric, std::span<double> z) {

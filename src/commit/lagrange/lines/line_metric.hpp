@@ -20,7 +20,7 @@ class LineMetric {
   struct Cap {
     std::vector<std::size_t> rows;
     double price;
- std::size_t place;  ///< Of their overload.
+    std::size_t place;  ///< Of their overload.
   };
 
   /// `coefficients` is by row and unit, and `balance` by unit, each times the root of the unit's share.
@@ -45,10 +45,10 @@ class LineMetric {
     return std::span(normals_).subspan(limit * size(), size());
   }
   /// Theirs are the last.
- [[nodiscard]] std::span<const Cap> caps() const { return caps_; }
- /// Of a normal, before it was scaled to 1.
- [[nodiscard]] double length(std::size_t limit) const { return lengths_[limit]; }
- [[nodiscard]] double floor(std::size_t limit) const { return floors_[limit]; }
+  [[nodiscard]] std::span<const Cap> caps() const { return caps_; }
+  /// Of a normal, before it was scaled to 1.
+  [[nodiscard]] double length(std::size_t limit) const { return lengths_[limit]; }
+  [[nodiscard]] double floor(std::size_t limit) const { return floors_[limit]; }
 
  private:
   [[nodiscard]] double at(std::size_t row, std::size_t column) const {
@@ -67,8 +67,8 @@ class LineMetric {
 class LineProjection {
  public:
   void project(const LineMetric& metric, std::span<double> z);
-  /// For each cap that holds z: its place, and the overload that would do the same, times the step.
-  [[nodiscard]] std::vector<std::pair<std::size_t, double>> overloads(const LineMetric& metric) const;
+  /// How far a limit has pushed z along its normal.
+  [[nodiscard]] double force_of(std::size_t limit) const;
 
  private:
   /// Brings z onto the active limits, and lets go of those that would have to pull.

@@ -110,7 +110,9 @@ void PricedLines::update_metrics() {
     std::map<std::size_t, LineMetric::Cap> by_overload;
     for (const std::size_t k : period.rows) {
       if (rows_[k].overload != no_place)
-        by_overload.try_emplace(rows_[k].overload, LineMetric::Cap{{}, stated_[k].shortfall_price, rows_[k].overload})
+        by_overload
+            .try_emplace(rows_[k].overload,
+                         LineMetric::Cap{{}, stated_[k].shortfall_price, rows_[k].overload})
             .first->second.rows.push_back(coefficients.size());
       std::vector<double>& own = coefficients.emplace_back(roots);
       for (std::size_t i = 0; i < own.size(); ++i) own[i] *= coefficient(k, place_of(i));

@@ -113,8 +113,12 @@ void WhitenedLines::hand_over_overloads(double step, std::span<BoundedColumns> b
   for (std::size_t t = 0; t < projections_.size(); ++t) {
     if (lines_->in_period(t).empty()) continue;
     auto& [columns, levels] = bounded[t];
-    for (const auto& [place, amount] : projections_[t].overloads(lines_->metric(t))) {
-      const auto column = std::ranges::find(*columns, place, &BoundedColumn::place);
+    const LineMetric& metric = lines_->metric(t);
+    for (std::size_t limit = metric.size(); limit < metric.limits(); ++limit) {
+      const double amount = projections_[t].force_of(limit) / metric.length(limit);
+      if (amount == 0) continue;
+      const auto column =
+          std::ranges::find(*columns, metric.caps()[limit - metric.size()].place, &BoundedColumn::place);
       double& level = levels[column - columns->begin()];
       level = std::min(level + amount / step, column->range.high);
     }
@@ -155,6 +159,30 @@ BoundedColumn WhitenedLines::expand(const BoundedColumn& column, std::size_t t) 
   for (std::size_t layer = 0; layer < own.size(); ++layer)
     copy.entries.push_back({index(t, layer), own[layer]});
   return copy;
+}
+
+std::vector<std::pair<BoundedColumn, double>> WhitenedLines::limits(double step) const {
+  constexpr double beyond_any_slack = 1e8;
+  std::vector<std::pair<BoundedColumn, double>> all;
+  for (std::size_t t = 0; t < projections_.size(); ++t) {
+    if (lines_->in_period(t).empty()) continue;
+    const LineMetric& metric = lines_->metric(t);
+    for (std::size_t limit = 0; limit < metric.limits(); ++limit) {
+      const double level = projections_[t].force_of(limit) / step;
+      BoundedColumn column{BoundedColumn::no_output, {0, level + beyond_any_slack}, -metric.floor(limit), {}};
+      for (std::size_t layer = 0; layer < metric.size(); ++layer)
+        column.entries.push_back({index(t, layer), -metric.normal(limit)[layer]});
+      all.emplace_back(std::move(column), level);
+    }
+  }
+  return all;
+}
+
+Vector WhitenedLines::expand(std::size_t place, Vector activity) const {
+  activity.resize(end());
+  for (std::size_t at = 0; at < layers_ * stride_; ++at)
+    activity[first_ + at] = factors_of(place)[at] * activity[at % stride_];
+  return activity;
 }
 
 std::size_t WhitenedLines::add_place(std::size_t place) {

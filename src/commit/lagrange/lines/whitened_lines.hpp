@@ -15,6 +15,7 @@ class WhitenedLines {
   /// Its rows begin at `first`. The lines must stay in place.
   void reset(const PricedLines& lines, std::size_t first);
   [[nodiscard]] bool empty() const { return layers_ == 0; }
+  [[nodiscard]] RowRange rows() const { return {first_, end()}; }
   [[nodiscard]] std::size_t end() const { return first_ + layers_ * stride_; }
 
   /// The rows of a plan that are its outputs.
@@ -28,7 +29,7 @@ class WhitenedLines {
   /// Where that has held prices at an overload's, it gives the overload's column the level. Only the column
   /// counts in a cut, and moves between the two would crawl.
   void hand_over_overloads(double step, std::span<BoundedColumns> bounded) const;
-/// The prices of the rows and lines that these stand for.
+  /// The prices of the rows and lines that these stand for.
   void restore(const Vector& prices, PricePoint& point);
   /// The most MW that a row or a line is missed by, times the step.
   [[nodiscard]] double largest_move(const Vector& prices, const Vector& centre);
@@ -36,8 +37,13 @@ class WhitenedLines {
   /// A copy of a column of period `t`, with entries in place of its place.
   [[nodiscard]] BoundedColumn expand(const BoundedColumn& column, std::size_t t);
 
+  /// The limits on the lines' prices as columns, each with the level that project() has given it.
+  [[nodiscard]] std::vector<std::pair<BoundedColumn, double>> limits(double step) const;
+
   /// Prepares the plans of a place. Returns the number by which the next functions know it.
   std::size_t add_place(std::size_t place);
+  /// A plan's activity with that in these rows.
+  [[nodiscard]] Vector expand(std::size_t place, Vector activity) const;
   /// By period, what these rows pay for a MW there. Valid until the next call.
   [[nodiscard]] const double* earnings(std::size_t place, const Vector& prices);
   /// The squared distance between two plans' outputs, in these rows.

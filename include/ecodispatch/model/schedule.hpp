@@ -16,8 +16,7 @@ template <typename T>
 class Grid {
  public:
   Grid() = default;
-  // NOLINTNEXTLINE(performance-unnecessary-value-param)
-  Grid(std::size_t periods, std::size_t units, T value)
+  Grid(std::size_t periods, std::size_t units, const T& value)
       : periods_(periods), units_(units), cells_(periods * units, value) {}
 
   /// Leaves the values unset, so that a large grid is first touched by the threads that fill it.

@@ -12,15 +12,6 @@ namespace {
 constexpr double least_products_for_panels = 1e7;
 constexpr double least_reuse_for_panels = 40;
 
-/// Shows the symbolic factorisation, which Eigen keeps for derived classes.
-struct ColumnFactors : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {
-  [[nodiscard]] Elimination elimination() const {
-    const auto size = static_cast<std::size_t>(m_parent.size());
-    return {
-        {permutationP().indices().data(), size}, {m_parent.data(), size}, {m_nonZerosPerCol.data(), size}};
-  }
-};
-
 bool suits_panels(const Elimination& elimination) {
   double entries = 0;
   double products = 0;
@@ -32,6 +23,15 @@ bool suits_panels(const Elimination& elimination) {
 }
 
 }  // namespace
+
+/// Shows the symbolic factorisation, which Eigen keeps for derived classes.
+struct ColumnFactors : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {
+  [[nodiscard]] Elimination elimination() const {
+    const auto size = static_cast<std::size_t>(m_parent.size());
+    return {
+        {permutationP().indices().data(), size}, {m_parent.data(), size}, {m_nonZerosPerCol.data(), size}};
+  }
+};
 
 struct SparseCholesky::State {
   Eigen::SparseMatrix<double> matrix;

@@ -47,12 +47,12 @@ NetworkCuts::NetworkCuts(const std::vector<Line>& lines) : bits_(lines.size()) {
     ends_.emplace_back(from, numbers.try_emplace(line.to, numbers.size()).first->second);
   }
   buses_ = numbers.size();
-  struct Node {
+  struct Visited {
     std::uint64_t bits = 0;
     std::size_t degree = 0;  ///< In the forest.
     std::size_t lines = 0;   ///< The exclusive or of those lines, so that of a leaf is its last one.
   };
-  std::vector<Node> nodes(buses_);
+  std::vector<Visited> nodes(buses_);
   boost::disjoint_sets_with_storage<> forest(buses_);
   std::mt19937_64 scrambled(lines.size());
   for (std::size_t k = 0; k < ends_.size(); ++k) {

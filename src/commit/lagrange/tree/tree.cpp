@@ -29,14 +29,13 @@ constexpr double stalled_share = 0.7;
 
 enum class LeafStage : std::uint8_t { as_it_is, converged, at_vast_prices };
 
-/// One way to split a node, and its children: by a count, or else by Expansion::refixings.
+/// One way to split a node, and its children: by a count, or else by NodeInRound::refixings.
 struct Trial {
   std::optional<Fraction> fraction;
   std::vector<std::optional<Node>> children;
 };
 
-/// A node in its round.
-struct Expansion {
+struct NodeInRound {
   Node node;
   std::vector<Trial> trials{};
   std::vector<Refixing> refixings{};
@@ -67,13 +66,13 @@ class Tree {
 
   /// False if the search is over.
   bool cut_root();
-  void choose_trials(Expansion& expansion, Workplace place) const;
-  void settle_leaf(Expansion& expansion, Workplace place) const;
-  void make_child(const Expansion& expansion, Trial& trial, std::size_t side, Workplace place) const;
+  void choose_trials(NodeInRound& expansion, Workplace place) const;
+  void settle_leaf(NodeInRound& expansion, Workplace place) const;
+  void make_child(const NodeInRound& expansion, Trial& trial, std::size_t side, Workplace place) const;
   /// Learns from all of them. Null if the node has no children.
-  Trial* best_trial(Expansion& expansion);
-  std::vector<Expansion> next_round();
-  void expand(std::vector<Expansion> round);
+  Trial* best_trial(NodeInRound& expansion);
+  std::vector<NodeInRound> next_round();
+  void expand(std::vector<NodeInRound> round);
   void close(const Node& node);
   void keep(Node node);
 
@@ -163,7 +162,7 @@ bool Tree::cut_root() {
   return true;
 }
 
-void Tree::choose_trials(Expansion& expansion, Workplace place) const {
+void Tree::choose_trials(NodeInRound& expansion, Workplace place) const {
   std::vector<std::pair<double, Fraction>> ranked;
   for (const Fraction& fraction : fractional_counts(expansion.node.bundle, place.fleet, classes_))
     ranked.emplace_back(costs_.score(fraction), fraction);
@@ -184,7 +183,7 @@ void Tree::choose_trials(Expansion& expansion, Workplace place) const {
 
 // Its counts are whole. That may be for want of iterations, other choices may still be mixed, and a
 // commitment may miss a line by a hair.
-void Tree::settle_leaf(Expansion& expansion, Workplace place) const {
+void Tree::settle_leaf(NodeInRound& expansion, Workplace place) const {
   Node& node = expansion.node;
   Search own = search_.aside(place.deadline);
   for (const LeafStage stage : {LeafStage::as_it_is, LeafStage::converged, LeafStage::at_vast_prices}) {
@@ -206,7 +205,7 @@ void Tree::settle_leaf(Expansion& expansion, Workplace place) const {
   expansion.found = own.take_best();
 }
 
-void Tree::make_child(const Expansion& expansion, Trial& trial, std::size_t side, Workplace place) const {
+void Tree::make_child(const NodeInRound& expansion, Trial& trial, std::size_t side, Workplace place) const {
   Node& child = trial.children[side].emplace(Node{expansion.node.bundle, expansion.node.bound});
   child.bundle.use(place.fleet);
   if (trial.fraction) {
@@ -220,7 +219,7 @@ void Tree::make_child(const Expansion& expansion, Trial& trial, std::size_t side
   child.bundle.pack();
 }
 
-Trial* Tree::best_trial(Expansion& expansion) {
+Trial* Tree::best_trial(NodeInRound& expansion) {
   Trial* best = nullptr;
   double best_score = -1;
   const double parent = expansion.node.bundle.estimate();
@@ -250,7 +249,7 @@ void Tree::keep(Node node) {
   open_.emplace(node.bound, std::move(node));
 }
 
-std::vector<Expansion> Tree::next_round() {
+std::vector<NodeInRound> Tree::next_round() {
   const auto take = [&](auto at) {
     open_bytes_ -= at->second.bundle.packed_bytes();
     return std::move(open_.extract(at).mapped());
@@ -258,16 +257,16 @@ std::vector<Expansion> Tree::next_round() {
   while (!open_.empty() && open_.rbegin()->first >= cutoff()) close(take(std::prev(open_.end())));
   const bool is_full = open_bytes_ > options_.most_bytes;
   const std::size_t size = is_full ? 1 : std::clamp<std::size_t>(open_.size() / 2, 1, most_nodes_in_a_round);
-  std::vector<Expansion> round;
+  std::vector<NodeInRound> round;
   while (round.size() < size && !open_.empty())
     round.push_back({take(is_full ? std::prev(open_.end()) : open_.begin())});
   return round;
 }
 
-void Tree::expand(std::vector<Expansion> round) {
+void Tree::expand(std::vector<NodeInRound> round) {
   std::vector<Workers::Task> tasks;
   const auto run_tasks = [&] { workers_.run(std::exchange(tasks, {})); };
-  for (Expansion& expansion : round) {
+  for (NodeInRound& expansion : round) {
     tasks.emplace_back([&](Workplace place) {
       expansion.node.bundle.unpack(place.fleet);
       if (nodes_ > 0) expansion.node.cut(1, search_, place);
@@ -278,12 +277,12 @@ void Tree::expand(std::vector<Expansion> round) {
   }
   run_tasks();
 
-  for (Expansion& expansion : round) {
+  for (NodeInRound& expansion : round) {
     found_.push_back(std::move(expansion.found));
     iterations_ += expansion.node.iterations;
     if (++nodes_ > next_dive_ && !expansion.trials.empty()) add_dives(expansion.node.bundle, tasks);
   }
-  for (Expansion& expansion : round) {
+  for (NodeInRound& expansion : round) {
     for (Trial& trial : expansion.trials) {
       for (std::size_t side = 0; side < trial.children.size(); ++side)
         tasks.emplace_back([&, side](Workplace place) { make_child(expansion, trial, side, place); });
@@ -293,7 +292,7 @@ void Tree::expand(std::vector<Expansion> round) {
   offer_found();
 
   std::vector<Node> children;
-  for (Expansion& expansion : round) {
+  for (NodeInRound& expansion : round) {
     Trial* best = best_trial(expansion);
     if (best == nullptr) close(expansion.node);
     for (std::size_t side = 0; best != nullptr && side < best->children.size(); ++side)

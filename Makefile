@@ -84,7 +84,7 @@ bench: developer build/venv/bench.installed
 	@PYTHONPATH=build/python build/venv/bin/python -m bench $(ONLY)
 
 bench-peers:
-	@$(MAKE) --no-print-directory bench ONLY=large_peers
+	@$(MAKE) --no-print-directory bench ONLY="large_peers security"
 
 fuzz: all build/venv/test.installed
 	@tools/require clang libclang-rt-dev libomp-dev coinor-cbc

@@ -22,7 +22,7 @@ SUITES = (
     "reading",
 )
 # These are slow, or need files that the user fetches.
-SLOW_SUITES = ("large_peers", "tree", "rts_gmlc", "all_networks", "scigrid", "ucjl")
+SLOW_SUITES = ("large_peers", "security", "tree", "rts_gmlc", "all_networks", "scigrid", "ucjl")
 
 
 def main() -> None:

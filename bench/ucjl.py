@@ -43,7 +43,12 @@ def run() -> None:
             agreements += [False] * (name in published)
             continue
         text = f"{duration(result['solve_seconds']):<10}{bound:,.2f} to {objective:,.2f}"
-        if name in published:
+        # Their runs set small shift factors to 0, so where lines bind they solve another problem.
+        if name in published and any(
+            any(line["price"]) for line in result["lines"] + result.get("contingencies", [])
+        ):
+            text += "; lines bind, so the published figures do not apply"
+        elif name in published:
             their_bound, their_best = published[name]
             agreements.append(bound <= their_best + ROUNDING and objective >= their_bound - ROUNDING)
             text += f"; published {their_bound:,.2f} to {their_best:,.2f}"

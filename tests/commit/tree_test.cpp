@@ -62,6 +62,33 @@ TEST_CASE("the tree alone proves milp's optimum, or that there is none") {
   CHECK(feasible >= seeds(100) / 3);
 }
 
+// Each spur carries 40 of its unit's 100 MW, so the dual pays 40% of the no-load cost of 500. In truth a unit
+// costs 500 + 40 * 10 an hour, which the hub's 40 * 30 does not beat.
+TEST_CASE("the cuts of single lines make units behind weak lines pay their whole no-load cost") {
+  constexpr double spurs = 5;
+  Case system = case_of({unit_with_cost("hub", 0, 1000, 30)}, {300, 320, 340});
+  system.units[0].bus = "hub";
+  system.bus_loads["hub"] = system.load.demand;
+  for (const std::string name : {"a", "b", "c", "d", "e"}) {
+    Unit& unit = system.units.emplace_back(unit_with_cost(name, 10, 100, 10));
+    unit.cost.polynomial[0] = 500;
+    unit.bus = name;
+    system.lines.insert(system.lines.end(), 2, {.from = name, .to = "hub", .x = 0.1, .limit = 40});
+  }
+  if (GENERATE(false, true)) system.shortfall_prices.overload = 5000;
+  add_line_contingencies(system);
+  const double by_hub = 30 * (960 - 3 * spurs * 40);
+  const Problem problem = formulate_commitment(system, {});
+  Fleet fleet(problem, 1e-7, 1);
+  Node root{converged(fleet, 1e-8)};
+  CHECK(root.bundle.bound().value() == relatively(by_hub + 3 * spurs * (0.4 * 500 + 400), 1e-6));
+  Deadline deadline;
+  const Search search(problem, deadline, 1e-6, 1);
+  root.cut(30, search, {fleet, deadline});
+  root.raise({100, 1e-6}, search, {fleet, deadline});
+  CHECK(root.bound == relatively(by_hub + 3 * spurs * (500 + 400), 1e-6));
+}
+
 TEST_CASE("rounding cuts raise the bound, and cut off no commitment's best dispatch") {
   std::uint64_t raised = 0;
   std::uint64_t tried = 0;

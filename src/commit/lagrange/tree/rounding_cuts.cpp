@@ -17,6 +17,7 @@ constexpr int most_in_a_period = 2;
 
 /// A line's cut holds about one unit in one period, so a large fleet needs many in a round.
 constexpr std::size_t pool_periods_per_line_cut = 32;
+constexpr std::size_t least_line_cuts = 10;
 
 enum class Source : std::uint8_t { system, line };
 
@@ -327,8 +328,8 @@ std::vector<std::shared_ptr<const TreeRow>> rounding_cuts(const Bundle& bundle, 
     if (cuts.size() < most && in_period[cut->begin]++ < most_in_a_period) cuts.push_back(std::move(cut));
   }
   Cuts of_lines = broken_cuts(Source::line, bundle, fleet, mixed);
-  of_lines.resize(
-      std::min(of_lines.size(), 1 + bundle.pools().size() * in_period.size() / pool_periods_per_line_cut));
+  const std::size_t by_size = bundle.pools().size() * in_period.size() / pool_periods_per_line_cut;
+  of_lines.resize(std::min(of_lines.size(), std::max(by_size, least_line_cuts)));
   // The master passes over the blocks of rows in which a pool's plans agree.
   std::ranges::stable_sort(of_lines, {}, subject_of_cut);
   cuts.insert(cuts.end(), of_lines.begin(), of_lines.end());

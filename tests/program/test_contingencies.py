@@ -27,7 +27,8 @@ def test_every_method_finds_the_optimum_of_the_outages_written_out(seed, tmp_pat
         result = answer("commit", *case, "--method", method, *EXACTLY)
         assert (result["status"], result["objective"]) == ("optimal", approx(least))
         assert result["method"].startswith(method)
-    assert answer("verify", *case, write("result.json", result))["optimality"] == "optimal"
+    verdict = answer("verify", *case, write("result.json", result), "--time-limit", 300)
+    assert verdict["optimality"] == "optimal"
     assert answer("commit", *case, "--window", 1, "--lookahead", 2, *EXACTLY)["objective"] == approx(least)
     answer("export", *case, model := tmp_path / ("model.lp" if seed % 2 else "model.mps"))
     assert highs(model, tmp_path / "model.sol") == approx(least)

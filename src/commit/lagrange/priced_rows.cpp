@@ -70,14 +70,7 @@ void PricedRows::add_bounded_columns() {
         append(columns_of(i, t, entries[t]), *fleet_, columns[t]);
     }
   }
-  for (std::size_t r = 0; r < problem.rows.size(); ++r) {
-    const CouplingRow& row = problem.rows[r];
-    const std::size_t index = problem.periods() + r;
-    // As in add_overload().
-    if (is_reserve(row.kind) && !row.is_hard())
-      columns[row.period].push_back(
-          {BoundedColumn::no_output, {0, std::abs(target[index])}, highest[index], {{index, 1}}});
-  }
+  add_missing_reserves(columns);
   for (std::vector<BoundedColumn>& own : columns) {
     BoundedColumns& made = bounded.emplace_back();
     made.levels.resize(own.size());
@@ -105,6 +98,17 @@ std::size_t PricedRows::add_row(double amount, Interval prices, double scale) {
   lowest[row] = prices.low;
   highest[row] = prices.high;
   return row;
+}
+
+void PricedRows::add_missing_reserves(std::vector<std::vector<BoundedColumn>>& columns) const {
+  const Problem& problem = fleet_->problem();
+  for (std::size_t r = 0; r < problem.rows.size(); ++r) {
+    const CouplingRow& row = problem.rows[r];
+    const std::size_t index = problem.periods() + r;
+    if (is_reserve(row.kind) && !row.is_hard())
+      columns[row.period].push_back(
+          {BoundedColumn::no_output, {0, std::abs(target[index])}, highest[index], {{index, 1}}});
+  }
 }
 
 void PricedRows::add_overload(std::size_t line) {

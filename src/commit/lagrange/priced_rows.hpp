@@ -110,6 +110,8 @@ class PricedRows {
                                         std::span<const ResourcePrices::Entry> entries);
   void add_bounded_columns();
   /// A price's range stands for the shortfall of its row, but a cut on that row needs it as a column.
+  void add_missing_reserves(std::vector<std::vector<BoundedColumn>>& columns) const;
+  /// Likewise.
   void add_overload(std::size_t line);
   /// Gives period `t` a copy of its columns, to be changed.
   std::vector<BoundedColumn>& own_columns(std::size_t t);

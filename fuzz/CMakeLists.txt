@@ -7,7 +7,7 @@ endif()
 
 set(reader_sources ${library_sources})
 list(FILTER reader_sources INCLUDE REGEX "/src/(io|model)/|/src/air/weather")
-add_executable(ecodispatch_fuzz readers.cpp ${reader_sources})
+add_executable(ecodispatch_fuzz readers.cpp ../src/cli/stream_request.cpp ${reader_sources})
 target_include_directories(ecodispatch_fuzz PRIVATE ../include ../src)
 target_compile_options(ecodispatch_fuzz PRIVATE -O1 -g1 -fsanitize=fuzzer,address,undefined,float-cast-overflow
                                                 -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)

@@ -3,9 +3,11 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <string>
 #include <string_view>
 
+#include "../src/cli/stream_request.hpp"
 #include "../src/io/solution/formats.hpp"
 #include "../src/io/xlsx/archive.hpp"
 #include "ecodispatch/io/read_case.hpp"
@@ -48,7 +50,16 @@ fs::path workbook_from(std::string_view input) {
   return written("case.xlsx", ecodispatch::zip_of(parts));
 }
 
+void read_stream(std::string_view input) {
+  std::istringstream lines{std::string(input)};
+  for (std::string line; ecodispatch::cli::next_request_line(lines, line);) {
+    ecodispatch::cli::StreamRequest request;
+    ecodispatch::cli::read_request(line, request);
+  }
+}
+
 void read_input(std::string_view reader, std::string_view input) {
+  if (reader == "stream") read_stream(input);
   if (reader == "tables") (void)ecodispatch::read_case(folder_of(input));
   if (reader == "workbook") (void)ecodispatch::read_case(workbook_from(input));
   if (reader == "pglib" || reader == "ucjl") (void)ecodispatch::read_case(written("case.json", input));

@@ -182,8 +182,15 @@ def solution(suite: Path) -> Iterator[bytes]:
     yield b"time,unit,power,on\n2024-01-01 00:00,1,50,yes\n"
 
 
+def stream(_: Path) -> Iterator[bytes]:
+    yield b'{"id": ["a\\"[", {"b": 1}], "demand": 850}\r\n{"available": {"G1": false}, "caps": {"x": null}}\n'
+    yield b'{"limits": {"G1": {"pmin": 1, "pmax": 2e2}}, "output": {"G1": -0.2}, "prices": {"nox": 1}}'
+    yield b'{"id": "%s"}\n{}' % (b"x" * 4085)
+
+
 READERS: dict[str, Callable[[Path], Iterator[bytes]]] = {
-    seeds.__name__: seeds for seeds in (tables, workbook, pglib, ucjl, matpower, solution, ucjl_solution)
+    seeds.__name__: seeds
+    for seeds in (tables, workbook, pglib, ucjl, matpower, solution, ucjl_solution, stream)
 }
 
 

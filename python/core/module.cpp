@@ -196,9 +196,10 @@ void raise_python_error(std::exception_ptr thrown) {
 
 void define_dispatcher(py::module_& core) {
   py::class_<Dispatcher>(core, "Dispatcher")
-      .def(py::init([](const Case& system, const std::string& minimize, const Amounts& prices) {
-        return Dispatcher(system, {minimize, prices});
-      }))
+      .def(py::init(
+          [](const Case& system, const std::string& minimize, const Amounts& prices, bool best_effort) {
+            return Dispatcher(system, {minimize, prices, best_effort});
+          }))
       .def("unit", &Dispatcher::unit)
       .def("set_available", &Dispatcher::set_available)
       .def("set_limits", &Dispatcher::set_limits)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class SetPoints(NamedTuple):
     """`power` is in MW, in the order of the case's units, and `price` is the cost of one more MWh.
 
-    Without a schedule `power` is empty, and `nearest` is the closest demand or cap that can be met.
+    Without set points `power` is empty. If infeasible, `nearest` is the closest demand or cap that works.
     """
 
     status: str
@@ -31,8 +31,18 @@ class SetPoints(NamedTuple):
 class Dispatcher:
     """Answers one demand after another, each within the ramps from the answer before."""
 
-    def __init__(self, case: Case, *, minimize: str | None = None, prices: Amounts | None = None) -> None:
-        self._native = _core.Dispatcher(native_of(case), (minimize or "").lower(), by_pollutant(prices))
+    def __init__(
+        self,
+        case: Case,
+        *,
+        minimize: str | None = None,
+        prices: Amounts | None = None,
+        best_effort: bool = False,
+    ) -> None:
+        """With `best_effort`, a request out of reach gets the nearest set points, and they take effect."""
+        self._native = _core.Dispatcher(
+            native_of(case), (minimize or "").lower(), by_pollutant(prices), best_effort
+        )
 
     def dispatch(self, demand: float) -> SetPoints:
         return SetPoints(*self._native.dispatch(demand))
@@ -45,9 +55,9 @@ class Dispatcher:
         """Within the limits of the case."""
         self._native.set_limits(self._native.unit(str(unit)), pmin, pmax)
 
-    def set_output(self, unit: str, power: float) -> None:
-        """A measured output, from which the ramps then count."""
-        self._native.set_output(self._native.unit(str(unit)), power)
+    def set_output(self, unit: str, power: float) -> float:
+        """A measured output, from which the ramps then count. Returns it, with any noise clamped."""
+        return self._native.set_output(self._native.unit(str(unit)), power)
 
     def set_price(self, pollutant: str, price: float) -> None:
         self._native.set_price(pollutant.lower(), price)

@@ -128,7 +128,10 @@ bool SetPointCheck::accept(double demand, const Vector& power) {
 
 bool SetPointCheck::enters_zone(const Vector& power) const {
   for (const std::size_t i : zoned_) {
+    const double lowest = std::clamp(previous_[i] - fall_[i], least_[i], most_[i]);
+    const double highest = std::clamp(previous_[i] + rise_[i], least_[i], most_[i]);
     for (const auto& [from, to] : system_.units[i].prohibited_zones) {
+      if (from < lowest && highest < to) continue;
       if (states_[i].available && std::min(power[i] - from, to - power[i]) > tolerances_.power) return true;
     }
   }

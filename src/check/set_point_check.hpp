@@ -21,7 +21,7 @@ class SetPointCheck {
   void set_output(std::size_t unit, double power);
 
   /// Whether `power`, padded with zeros, obeys limits, zones, ramps, balance and the case's caps. If so, the
-  /// next ramps count from it.
+  /// next ramps count from it. A unit may lie in a zone only if its limits and ramps leave it no way out.
   [[nodiscard]] bool accept(double demand, const Vector& power);
 
   /// Of the last set points that passed.

@@ -349,6 +349,7 @@ int run(int argc, char** argv) {
       add_command(app, "stream", "Answer JSON lines from standard input in real time",
                   R"(echo '{"demand": 850}' | ecodispatch stream data/classic/wood-3)", arguments);
   add_goal(stream, arguments);
+  stream.add_flag("--best-effort", arguments.best_effort, "Out of reach, give the nearest set points");
 
   CLI::App& air = add_air(app, arguments);
   for (CLI::App* study : {&dispatch, &commit, &verify, &expand, &frontier, &air})

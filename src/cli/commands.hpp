@@ -71,6 +71,7 @@ struct Arguments {
   bool json = false;
   bool brief = false;
   bool full = false;
+  bool best_effort = false;
 };
 
 /// Parses the command line, and runs its command.

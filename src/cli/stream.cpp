@@ -6,37 +6,14 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/stream_request.hpp"
 #include "ecodispatch/model/error.hpp"
 #include "ecodispatch/study/dispatcher.hpp"
 
 namespace ecodispatch::cli {
 namespace {
 
-using Request = nlohmann::json;
 using Reply = nlohmann::ordered_json;
-
-double number(const Request& value, const std::string& what) {
-  if (!value.is_number()) throw Error(fmt::format("{} must be a number", what));
-  return value.get<double>();
-}
-
-const Request& object(const Request& value, const std::string& what) {
-  if (!value.is_object()) throw Error(fmt::format("{} must be an object", what));
-  return value;
-}
-
-Request parse(const std::string& line) {
-  const auto shallow = [](int depth, Request::parse_event_t /*event*/, Request& /*value*/) {
-    if (depth > 8) throw Error("the line is nested too deeply");
-    return true;
-  };
-  try {
-    return object(Request::parse(line, shallow), "the line");
-  } catch (const Request::exception& failure) {
-    const std::string_view text = failure.what();
-    throw Error(fmt::format("the line is not JSON: {}", text.substr(text.find("] ") + 2)));
-  }
-}
 
 class Server {
  public:
@@ -44,69 +21,68 @@ class Server {
       : system_(std::move(system)),
         pollutants_(pollutants(system_)),
         live_(system_, options),
-        rehearsal_(system_, options) {
+        rehearsal_(system_, {options.minimize}) {
     if (system_.periods() > 0) demand_ = system_.load.demand.front();
     for (const Cap& cap : caps) live_.set_cap(cap.pollutant, cap.amount);
   }
 
-  Reply answer(const std::string& line, std::size_t line_number) {
+  std::string answer(const std::string& line, std::size_t line_number) {
+    StreamRequest request;
     Reply reply = Reply::object();
     try {
-      const Request request = parse(line);
-      if (request.contains("id")) reply["id"] = request["id"];
-      const auto demand = request.contains("demand") ? number(request["demand"], "demand") : demand_;
+      read_request(line, request);
+      const std::optional<double> demand = request.demand ? request.demand : demand_;
       if (!demand) throw Error("the first line needs a demand");
-      if (!(*demand >= 0 && *demand < 1e30)) throw Error("demand must be from 0 to 1e30 MW");
+      if (*demand < 0) throw Error("demand must be from 0 to 1e30 MW");
       // Trying the changes on a spare dispatcher first lets a bad line change nothing.
       apply(request, rehearsal_);
-      apply(request, live_);
+      const std::vector<std::string> notes = apply(request, live_);
       demand_ = demand;
       dispatch(reply);
+      if (!notes.empty()) reply["notes"] = notes;
     } catch (const Error& error) {
-      reply["status"] = "error";
-      reply["error"] = error.what();
-      reply["line"] = line_number;
+      reply = {{"status", "error"}, {"error", error.what()}, {"line", line_number}};
     }
-    return reply;
+    const std::string text = reply.dump(-1, ' ', false, Reply::error_handler_t::replace);
+    return request.id.empty() ? text : "{\"id\":" + request.id + "," + text.substr(1);
   }
 
  private:
-  void set_limits(Dispatcher& dispatcher, const std::string& name, const Request& limits) const {
+  /// Returns the notes on the readings.
+  std::vector<std::string> apply(const StreamRequest& request, Dispatcher& dispatcher) const {
+    for (const auto& [name, available] : request.available)
+      dispatcher.set_available(dispatcher.unit(name), available);
+    for (const auto& [name, limits] : request.limits) {
+      const std::size_t unit = dispatcher.unit(name);
+      dispatcher.set_limits(unit, limits.pmin.value_or(system_.units[unit].pmin),
+                            limits.pmax.value_or(system_.units[unit].pmax));
+    }
+    for (const auto& [name, price] : request.prices) dispatcher.set_price(name, price);
+    for (const auto& [name, amount] : request.caps) dispatcher.set_cap(name, amount.value_or(unlimited));
+    std::vector<std::string> notes;
+    for (const auto& [name, reading] : request.output) take_reading(dispatcher, name, reading, notes);
+    return notes;
+  }
+
+  // A failed meter must not void the rest of its line, which may report a trip.
+  static void take_reading(Dispatcher& dispatcher, const std::string& name, std::optional<double> reading,
+                           std::vector<std::string>& notes) {
     const std::size_t unit = dispatcher.unit(name);
-    std::map<std::string, double> ends = {{"pmin", system_.units[unit].pmin},
-                                          {"pmax", system_.units[unit].pmax}};
-    for (const auto& end : object(limits, "limits." + name).items()) {
-      if (!ends.contains(end.key()))
-        throw Error(fmt::format("limits.{} has pmin and pmax, not '{}'", name, end.key()));
-      ends[end.key()] = number(end.value(), fmt::format("limits.{}.{}", name, end.key()));
-    }
-    dispatcher.set_limits(unit, ends["pmin"], ends["pmax"]);
-  }
-
-  void apply(const Request& request, Dispatcher& dispatcher) const {
-    constexpr std::array<std::string_view, 7> keys = {"id",     "demand", "available", "limits",
-                                                      "output", "prices", "caps"};
-    for (const auto& member : request.items()) {
-      const std::string& key = member.key();
-      if (std::ranges::find(keys, key) == keys.end())
-        throw Error(fmt::format("unknown key '{}'; a line may have {}", key, fmt::join(keys, ", ")));
-      if (key == "id" || key == "demand") continue;
-      for (const auto& entry : object(member.value(), key).items())
-        apply_entry(dispatcher, key, entry.key(), entry.value());
+    if (!reading) return notes.push_back(fmt::format("{} has no reading", name));
+    try {
+      if (const double taken = dispatcher.set_output(unit, *reading); taken != *reading)
+        notes.push_back(fmt::format("the reading of {} MW for {} is taken as {} MW", *reading, name, taken));
+    } catch (const Error& error) {
+      notes.push_back(fmt::format("a reading is ignored: {}", error.what()));
     }
   }
 
-  void apply_entry(Dispatcher& dispatcher, const std::string& key, const std::string& name,
-                   const Request& value) const {
-    const std::string what = key + "." + name;
-    if (key == "limits") set_limits(dispatcher, name, value);
-    if (key == "output") dispatcher.set_output(dispatcher.unit(name), number(value, what));
-    if (key == "prices") dispatcher.set_price(name, number(value, what));
-    if (key == "caps") dispatcher.set_cap(name, value.is_null() ? unlimited : number(value, what));
-    if (key == "available") {
-      if (!value.is_boolean()) throw Error(what + " must be true or false");
-      dispatcher.set_available(dispatcher.unit(name), value.get<bool>());
-    }
+  [[nodiscard]] Reply by_unit(std::span<const double> values) const {
+    // The names are known to differ, and inserting by name would search all those before.
+    Reply::object_t members;
+    members.reserve(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) members.emplace_back(system_.units[i].name, values[i]);
+    return members;
   }
 
   void dispatch(Reply& reply) {
@@ -114,22 +90,16 @@ class Server {
     const SetPoints& points = live_.dispatch(*demand_);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     reply["status"] = to_string(points.status);
-    if (has_schedule(points.status)) {
+    if (!points.power.empty()) {
       reply["cost"] = live_.cost();
       reply["emissions"] = Reply::object();
       for (const std::string& pollutant : pollutants_)
         reply["emissions"][pollutant] = live_.emissions(pollutant);
-      // The names are known to differ, and inserting by name would search all those before.
-      Reply::object_t power;
-      power.reserve(points.power.size());
-      for (std::size_t i = 0; i < points.power.size(); ++i)
-        power.emplace_back(system_.units[i].name, points.power[i]);
-      reply["power"] = std::move(power);
+      reply["power"] = by_unit(points.power);
       reply["lambda"] = points.lambda ? Reply(*points.lambda) : Reply();
       reply["losses"] = points.losses;
-    } else {
-      reply["reason"] = points.reason;
     }
+    if (!has_schedule(points.status)) reply["reason"] = points.reason;
     if (points.status == Status::infeasible)
       reply.update({{"shortfall", points.shortfall}, {"nearest", points.nearest}});
     reply["solve_seconds"] = elapsed.count();
@@ -171,13 +141,12 @@ ExitStatus run_stream(const Arguments& arguments) {
   print_warnings(system.warnings);
   const std::vector<Cap> caps = caps_of(arguments);
   if (!system.note.empty()) std::cerr << "About this case: " << system.note << '\n';
-  Server server(std::move(system), {arguments.minimize, prices_of(arguments)}, caps);
+  Server server(std::move(system), {arguments.minimize, prices_of(arguments), arguments.best_effort}, caps);
   std::size_t line_number = 0;
-  for (std::string line; std::cout && std::getline(std::cin, line);) {
+  for (std::string line; std::cout && next_request_line(std::cin, line);) {
     ++line_number;
-    if (line.find_first_not_of(" \t\r") == std::string::npos) continue;
-    std::cout << server.answer(line, line_number).dump(-1, ' ', false, Reply::error_handler_t::replace)
-              << std::endl;
+    if (line.size() <= most_request_bytes && line.find_first_not_of(" \t\r") == std::string::npos) continue;
+    std::cout << server.answer(line, line_number) << std::endl;
   }
   return solved;
 }

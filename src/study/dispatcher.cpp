@@ -18,6 +18,23 @@
 namespace ecodispatch {
 namespace {
 
+/// Of a unit's size: a reading this near to its range is taken for noise.
+constexpr double meter_noise_share = 0.02;
+/// Of a cap that gives way: the room above the least possible, which only an endless price would reach.
+constexpr double eased_cap_room = 1e-9;
+/// Caps that pull against each other need more room, so it grows from round to round.
+constexpr double eased_cap_growth = 30;
+constexpr double most_eased_cap_room = 1e-3;
+constexpr std::size_t spare_easing_rounds = 10;  ///< Beyond one for each cap.
+
+/// A reading between 0 and pmin may be true, of a unit that starts or stops, so it is kept unless near pmin.
+double without_meter_noise(const Unit& unit, double reading) {
+  const double noise = meter_noise_share * std::max(unit.pmax, -unit.pmin);
+  const double in_range = std::clamp(reading, unit.pmin, unit.pmax);
+  if (std::abs(reading - in_range) <= std::min(noise, std::abs(reading))) return in_range;
+  return reading < 0 && reading >= -noise ? 0 : reading;
+}
+
 /// The case cut down to one period. Its first caps are one per pollutant on all units, perhaps unlimited.
 Case one_period(const Case& system) {
   validate(system);
@@ -56,10 +73,11 @@ Case one_period(const Case& system) {
 
 class Dispatcher::Engine {
  public:
-  Engine(const Case& whole, const std::string& minimize)
-      : system(one_period(whole)),
+  Engine(const Case& whole, const DispatcherOptions& options)
+      : best_effort(options.best_effort),
+        system(one_period(whole)),
         names(system),
-        problem(formulate(system, {minimize}, 1, KeepCaps::all)),
+        problem(formulate(system, {options.minimize}, 1, KeepCaps::all)),
         curves(problem),
         pieces(problem),
         ranges(problem, pieces),
@@ -69,6 +87,7 @@ class Dispatcher::Engine {
     if (!curves.zones().empty()) zone_search.emplace(problem, pieces, curves.zones(), solver);
     for (const Cap& cap : system.caps) {
       if (cap.amount < unlimited) curves.require_convex(pollutant(cap.pollutant));
+      asked_caps.push_back(cap.amount);
       cap_reasons.push_back(fmt::format("the cap on {} is below the least possible", describe(cap)));
     }
   }
@@ -114,8 +133,49 @@ class Dispatcher::Engine {
     }
   }
 
-  void dispatch_around_zones(double demand) {
-    const LiveVerdict verdict = zone_search->solve(problem.requirement_for(demand));
+  LiveVerdict dispatch(double demand, bool frees_trapped) {
+    if (zone_search) return dispatch_around_zones(demand, frees_trapped);
+    const LiveVerdict verdict = solver.solve(problem.requirement_for(demand));
+    set_answer(verdict, demand, solver);
+    return verdict;
+  }
+
+  void hold_cap(std::size_t cap, double amount) {
+    solver.set_cap(cap, amount);
+    system.caps[cap].amount = amount;
+  }
+
+  /// After an answer without set points: eases what stands in the way, one thing at a time, until there are
+  /// set points. A cap gives way before the demand does.
+  void dispatch_nearest(double demand, LiveVerdict verdict) {
+    const SetPoints refusal = answer;
+    const bool is_about_cap = verdict == LiveVerdict::cap_out_of_reach;
+    double served = demand;
+    const std::size_t rounds = spare_easing_rounds + system.caps.size();
+    double room = eased_cap_room;
+    for (std::size_t k = 0; k < rounds && answer.power.empty(); ++k) {
+      if (answer.status == Status::unknown || k + 1 == rounds) {
+        // At the edge of what caps allow their prices are extreme, and with losses the solver may fail there.
+        for (std::size_t cap = 0; cap < asked_caps.size(); ++cap) hold_cap(cap, unlimited);
+      } else if (verdict == LiveVerdict::cap_out_of_reach) {
+        hold_cap(zone_search ? zone_search->unmet_cap() : solver.unmet_cap(),
+                 answer.nearest + room * std::abs(answer.nearest));
+        room = std::min(eased_cap_growth * room, most_eased_cap_room);
+      } else if (!std::isnan(answer.nearest)) {
+        served = answer.nearest;
+      }
+      verdict = dispatch(served, true);
+    }
+    for (std::size_t cap = 0; cap < asked_caps.size(); ++cap) hold_cap(cap, asked_caps[cap]);
+    answer.status = refusal.status;
+    answer.reason = refusal.reason;
+    if (refusal.status == Status::unknown) return;
+    answer.nearest = is_about_cap || answer.power.empty() ? refusal.nearest : served;
+    answer.shortfall = is_about_cap ? refusal.shortfall : std::abs(demand - answer.nearest);
+  }
+
+  LiveVerdict dispatch_around_zones(double demand, bool frees_trapped) {
+    const LiveVerdict verdict = zone_search->solve(problem.requirement_for(demand), frees_trapped);
     set_answer(verdict, demand, *zone_search);
     const ZoneSearch::Obstacle obstacle = zone_search->obstacle();
     if (obstacle == ZoneSearch::Obstacle::trapped_unit) {
@@ -125,6 +185,7 @@ class Dispatcher::Engine {
     } else if (obstacle == ZoneSearch::Obstacle::zones && verdict == LiveVerdict::failed) {
       answer.reason = "the search found no set points outside the prohibited zones";
     }
+    return verdict;
   }
 
   const Vector& power_of(const LiveSolver& source) {
@@ -145,6 +206,7 @@ class Dispatcher::Engine {
     if (answer.lambda) *answer.lambda *= (1 + problem.fixed_losses.slope(demand)) / system.period_hours;
   }
 
+  bool best_effort;
   Case system;
   Names names;
   Problem problem;
@@ -155,12 +217,13 @@ class Dispatcher::Engine {
   checker::SetPointCheck check;
   Vector joined;
   std::optional<ZoneSearch> zone_search;
+  std::vector<double> asked_caps;  ///< Those of `system` differ only while they give way.
   std::vector<std::string> cap_reasons;
   SetPoints answer;
 };
 
 Dispatcher::Dispatcher(const Case& system, const DispatcherOptions& options)
-    : engine_(std::make_unique<Engine>(system, with_goal(system, options).minimize)) {
+    : engine_(std::make_unique<Engine>(system, with_goal(system, options))) {
   for (const auto& [pollutant, price] : options.prices) set_price(pollutant, price);
   for (std::size_t i = 0; i < system.units.size(); ++i) {
     const std::vector<OutputRange>& availability = system.units[i].availability;
@@ -194,12 +257,15 @@ void Dispatcher::set_limits(std::size_t unit, double pmin, double pmax) {
   engine_->check.set_limits(unit, pmin, pmax);
 }
 
-void Dispatcher::set_output(std::size_t unit, double power) {
+double Dispatcher::set_output(std::size_t unit, double power) {
   const Unit& data = engine_->unit_at(unit);
-  if (!(power >= 0 && power < unlimited))
-    throw Error(fmt::format("the output of {} must be 0 MW or more, not {}", data.name, power));
-  engine_->ranges.set_output(unit, power);
-  engine_->check.set_output(unit, power);
+  const double taken = without_meter_noise(data, power);
+  const double least = std::min(0.0, data.pmin);
+  if (!(taken >= least && taken < unlimited))
+    throw Error(fmt::format("the output of {} must be {} MW or more, not {}", data.name, least, power));
+  engine_->ranges.set_output(unit, taken);
+  engine_->check.set_output(unit, taken);
+  return taken;
 }
 
 void Dispatcher::set_price(std::string_view pollutant, double price) {
@@ -214,8 +280,8 @@ void Dispatcher::set_cap(std::string_view pollutant, double amount) {
   const std::size_t index = engine_->pollutant(pollutant);
   if (!(amount > -unlimited)) throw Error(fmt::format("the cap on {} must be a number", pollutant));
   if (amount < unlimited) engine_->curves.require_convex(index);
-  engine_->solver.set_cap(index, amount);
-  engine_->system.caps[index].amount = amount;
+  engine_->asked_caps[index] = amount;
+  engine_->hold_cap(index, amount);
 }
 
 const SetPoints& Dispatcher::dispatch(double demand) {
@@ -223,11 +289,8 @@ const SetPoints& Dispatcher::dispatch(double demand) {
     throw Error(fmt::format("the demand must be from 0 to 1e30 MW, not {}", demand));
   Engine& engine = *engine_;
   engine.ranges.fill(engine.solver.box());
-  if (engine.zone_search) {
-    engine.dispatch_around_zones(demand);
-  } else {
-    engine.set_answer(engine.solver.solve(engine.problem.requirement_for(demand)), demand, engine.solver);
-  }
+  const LiveVerdict verdict = engine.dispatch(demand, false);
+  if (engine.best_effort && engine.answer.power.empty()) engine.dispatch_nearest(demand, verdict);
   return engine.answer;
 }
 

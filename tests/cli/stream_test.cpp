@@ -6,8 +6,9 @@
 namespace ecodispatch::test {
 namespace {
 
-std::vector<nlohmann::json> stream_replies(const std::string& requests) {
-  const Run run = run_program("stream data/classic/ieee30-eed", requests);
+std::vector<nlohmann::json> stream_replies(const std::string& requests,
+                                           const std::string& words = "data/classic/ieee30-eed") {
+  const Run run = run_program("stream " + words, requests);
   CHECK(run.status == 0);
   std::vector<nlohmann::json> replies;
   std::istringstream lines(run.out);
@@ -47,6 +48,35 @@ TEST_CASE("stream answers a bad line with an error, changes nothing and carries 
   CHECK(replies[0]["status"] == "error");
   CHECK(replies[0]["line"] == 1);
   CHECK(replies[1]["cost"].get<double>() == near(600.11140819));
+}
+
+TEST_CASE("no reading voids a trip on its line") {
+  const std::string reading = GENERATE(as<std::string>{}, "-0.2", "-500", "null", "60.5");
+  const auto replies =
+      stream_replies(R"({"available": {"G4": false}, "output": {"G2": )" + reading + "}}\n{}");
+  REQUIRE(replies.size() == 2);
+  CHECK(replies[0]["notes"].size() == 1);
+  CHECK(replies[0]["power"]["G4"] == 0);
+  CHECK(replies[1]["power"]["G4"] == 0);
+  CHECK_FALSE(replies[1].contains("notes"));
+}
+
+TEST_CASE("stream gives the nearest set points under --best-effort") {
+  const auto replies = stream_replies(R"({"demand": 1300})", "data/classic/wood-3 --best-effort");
+  REQUIRE(replies.size() == 1);
+  CHECK(replies[0]["status"] == "infeasible");
+  CHECK(replies[0]["shortfall"] == 100);
+  CHECK(replies[0]["power"]["G1"] == 600);
+}
+
+TEST_CASE("stream loses no input without saying so") {
+  std::string lines = std::string((16 << 20) + 1, ' ') + "{}\n" + std::string("{}\0{}\n", 6);
+  for (std::size_t size = 4094; size <= 4097; ++size) lines += std::string(size - 2, ' ') + "{}\n";
+  const auto replies = stream_replies(lines);
+  REQUIRE(replies.size() == 6);
+  CHECK_THAT(replies[0]["error"].get<std::string>(), Contains("16 MiB"));
+  CHECK(replies[1]["status"] == "error");
+  for (std::size_t k = 2; k < replies.size(); ++k) CHECK(replies[k]["status"] == "optimal");
 }
 
 }  // namespace ecodispatch::test

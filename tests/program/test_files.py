@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 import resource
 import shutil
@@ -210,6 +211,14 @@ def test_a_full_disk_leaves_the_earlier_results(small, tmp_path):
     contents = [{f.name: f.read_text() for f in (tmp_path / name).iterdir()} for name in ("out", "before")]
     assert contents[0] == contents[1]
     assert sorted(entry.name for entry in tmp_path.iterdir()) == ["before", "out", "small"]
+
+
+def test_input_that_cannot_be_read_is_an_error(small):
+    folder = os.open(small, os.O_RDONLY)
+    done = subprocess.run([PROGRAM, "stream", small], stdin=folder, capture_output=True, text=True)
+    os.close(folder)
+    assert done.returncode == 2
+    assert "could not be read" in done.stderr
 
 
 def test_a_closed_pipe_is_an_error(small):

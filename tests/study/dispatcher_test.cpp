@@ -46,6 +46,62 @@ TEST_CASE("a Dispatcher ramps from its last set points") {
   CHECK(last.lambda.value() == near(30));
 }
 
+TEST_CASE("with best effort a Dispatcher climbs toward a load step") {
+  Case system = ramped_pair();
+  system.units.pop_back();
+  Dispatcher live(system, {.best_effort = true});
+  for (const double reached : {60, 70, 80}) {
+    const SetPoints& points = live.dispatch(85);
+    CHECK(points.status == Status::infeasible);
+    CHECK(points.power[0] == near(reached));
+    CHECK(points.shortfall == near(85 - reached));
+  }
+  CHECK(live.dispatch(85).status == Status::optimal);
+  CHECK(live.dispatch(0).power[0] == near(75));
+
+  system.units[0].prohibited_zones = {{20, 75}};
+  Dispatcher trapped(system, {.best_effort = true});
+  for (const double reached : {60, 70, 75}) CHECK(trapped.dispatch(50).power[0] == near(reached));
+}
+
+TEST_CASE("with best effort every request gets set points, without allocating") {
+  for (std::uint64_t seed = 0; seed < seeds(20); ++seed) {
+    const Case system = random_case(seed, {.most_units = 12, .most_periods = 1, .losses = seed % 3 == 0});
+    Dispatcher live(system, {.best_effort = true});
+    Dispatcher strict(system);
+    Random random(seed);
+    for (int request = 0; request < 8; ++request) {
+      const double demand = system.load.demand[0] * random.between(0, 2);
+      for (const char* pollutant : {"so2", "nox"}) {
+        const double cap =
+            random.chance(0.5) ? unlimited : live.emissions(pollutant) * random.between(0, 1.5);
+        live.set_cap(pollutant, cap);
+        strict.set_cap(pollutant, cap);
+      }
+      const std::size_t before = allocations();
+      const SetPoints& points = live.dispatch(demand);
+      const std::size_t after = allocations();
+      CAPTURE(seed, request, points.reason);
+      CHECK(after == before);
+      REQUIRE(points.power.size() == system.units.size());
+      CHECK(points.status == strict.dispatch(demand).status);
+      for (std::size_t i = 0; i < points.power.size(); ++i) strict.set_output(i, points.power[i]);
+    }
+  }
+}
+
+TEST_CASE("a Dispatcher clamps the noise of a meter") {
+  Dispatcher live(ramped_pair());
+  CHECK(live.set_output(0, -0.2) == 0);
+  CHECK(live.set_output(0, 0) == 0);
+  CHECK(live.set_output(0, 3) == 3);
+  CHECK(live.set_output(0, 9.5) == 10);
+  CHECK(live.set_output(0, 203) == 200);
+  CHECK(live.dispatch(190).power[0] == near(190));
+  CHECK_THROWS_AS(live.set_output(0, -50), Error);
+  CHECK_THROWS_AS(live.set_output(0, NAN), Error);
+}
+
 TEST_CASE("a Dispatcher refuses bad arguments and caps of a horizon") {
   Dispatcher live(ramped_pair());
   CHECK_THROWS_AS(live.dispatch(NAN), Error);

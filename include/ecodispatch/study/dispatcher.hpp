@@ -16,12 +16,14 @@ namespace ecodispatch {
 struct DispatcherOptions {
   std::string minimize{};                  ///< "cost", "fuel" or a pollutant; by default Case::minimize.
   std::map<std::string, double> prices{};  ///< The emission prices to begin with.
+  /// A request out of reach is still infeasible, but gets the nearest set points, and they take effect.
+  bool best_effort = false;
 };
 
 /// One answer of a Dispatcher. `power` and `reason` stay valid until its next dispatch.
 struct SetPoints {
   Status status = Status::unknown;
-  std::span<const double> power{};  ///< MW by unit; empty without a schedule.
+  std::span<const double> power{};  ///< MW by unit; empty without set points.
   std::optional<double> lambda{};   ///< Per MWh; empty if no unit can give more.
   double losses = 0;
   std::string_view reason{};  ///< Without a schedule: why.
@@ -31,7 +33,7 @@ struct SetPoints {
 
 /// Real-time dispatch, one period after another. It is set up once; after that no call allocates, unless it
 /// throws Error for a bad argument, in which case it changes nothing. Each answer starts from the last and
-/// stays within the ramps of one period from it. An answer without a schedule leaves the set points as they
+/// stays within the ramps of one period from it. An answer without set points leaves the last as they
 /// were. One Dispatcher serves one thread at a time.
 class Dispatcher {
  public:
@@ -48,8 +50,9 @@ class Dispatcher {
   void set_available(std::size_t unit, bool available);
   /// Limits within those of the case. Where they and a ramp conflict, the limits win.
   void set_limits(std::size_t unit, double pmin, double pmax);
-  /// Replaces the last set point, from which the ramps count, by a measured output.
-  void set_output(std::size_t unit, double power);
+  /// Replaces the last set point, from which the ramps count, by a measured output. One that is a little
+  /// outside the unit's range is clamped. Returns what was taken.
+  double set_output(std::size_t unit, double power);
   void set_price(std::string_view pollutant, double price);
   /// The most that all units may emit in each period; `unlimited` lifts the cap.
   void set_cap(std::string_view pollutant, double amount);

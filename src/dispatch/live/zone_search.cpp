@@ -24,11 +24,15 @@ ZoneSearch::ZoneSearch(const Problem& problem, const Pieces& pieces,
   for (Vector* array : {&low_, &high_, &power_, &best_power_}) array->resize(padded(problem.units()));
 }
 
-bool ZoneSearch::trim_ranges() {
+bool ZoneSearch::trim_ranges(bool frees_trapped) {
   for (const auto& [i, zone] : zones_) {
     if (whole_.on[i] == 0) continue;
     const double low = low_[i];
     const double high = high_[i];
+    if (frees_trapped && std::min(low - zone.low, zone.high - high) > power_slack(0)) {
+      low_[i] = high_[i] = low - zone.low <= zone.high - high ? low : high;
+      continue;
+    }
     if (zone.low < low && low < zone.high) low_[i] = low - zone.low <= power_slack(0) ? zone.low : zone.high;
     if (zone.low < high && high < zone.high)
       high_[i] = zone.high - high <= power_slack(0) ? zone.high : zone.low;
@@ -73,7 +77,7 @@ void ZoneSearch::branch() {
   double greatest_depth = power_slack(0);
   for (const LiveCurves::Zone& zone : zones_) {
     const double depth = std::min(power_[zone.unit] - zone.range.low, zone.range.high - power_[zone.unit]);
-    if (depth <= power_slack(0) || whole_.on[zone.unit] == 0) continue;
+    if (depth <= power_slack(0) || whole_.on[zone.unit] == 0 || low_[zone.unit] == high_[zone.unit]) continue;
     bound += curvatures_[zone.unit] * depth * depth / 2;
     if (depth > greatest_depth) std::tie(deepest, greatest_depth) = std::pair(&zone, depth);
   }
@@ -95,7 +99,7 @@ void ZoneSearch::branch() {
   }
 }
 
-LiveVerdict ZoneSearch::solve(double requirement) {
+LiveVerdict ZoneSearch::solve(double requirement, bool frees_trapped) {
   whole_ = solver_.box();
   pieces_.join(whole_.low, low_);
   pieces_.join(whole_.high, high_);
@@ -105,7 +109,7 @@ LiveVerdict ZoneSearch::solve(double requirement) {
   is_proved_ = true;
   failure_ = LiveVerdict::failed;
   obstacle_ = Obstacle::trapped_unit;
-  if (!trim_ranges()) return LiveVerdict::demand_out_of_reach;
+  if (!trim_ranges(frees_trapped)) return LiveVerdict::demand_out_of_reach;
   branch();
   solver_.box() = whole_;
   obstacle_ = nodes_ > 1 ? Obstacle::zones : Obstacle::limits;

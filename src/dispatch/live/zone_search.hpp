@@ -20,7 +20,8 @@ class ZoneSearch {
              LiveSolver& solver);
 
   /// Within the solver's box, which it leaves as it was.
-  [[nodiscard]] LiveVerdict solve(double requirement);
+  /// With `frees_trapped`, a unit that cannot leave a zone in this period heads for its nearer edge.
+  [[nodiscard]] LiveVerdict solve(double requirement, bool frees_trapped);
   /// By unit, padded with zeros.
   [[nodiscard]] const Vector& power() const { return best_power_; }
   /// With each unit kept on its side of the zones that were searched.
@@ -35,7 +36,7 @@ class ZoneSearch {
 
  private:
   /// Moves the ends of the ranges out of the zones. False if that leaves a unit no output.
-  bool trim_ranges();
+  bool trim_ranges(bool frees_trapped);
   LiveVerdict solve_node();
   void note_failure(LiveVerdict verdict);
   void branch();

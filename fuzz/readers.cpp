@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "../src/cli/stream_request.hpp"
+#include "../src/io/json/live_state_file.hpp"
 #include "../src/io/solution/formats.hpp"
 #include "../src/io/xlsx/archive.hpp"
 #include "ecodispatch/io/read_case.hpp"
@@ -60,6 +61,7 @@ void read_stream(std::string_view input) {
 
 void read_input(std::string_view reader, std::string_view input) {
   if (reader == "stream") read_stream(input);
+  if (reader == "state") (void)ecodispatch::read_live_state(written("state.json", input));
   if (reader == "tables") (void)ecodispatch::read_case(folder_of(input));
   if (reader == "workbook") (void)ecodispatch::read_case(workbook_from(input));
   if (reader == "pglib" || reader == "ucjl") (void)ecodispatch::read_case(written("case.json", input));

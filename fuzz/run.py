@@ -185,12 +185,21 @@ def solution(suite: Path) -> Iterator[bytes]:
 def stream(_: Path) -> Iterator[bytes]:
     yield b'{"id": ["a\\"[", {"b": 1}], "demand": 850}\r\n{"available": {"G1": false}, "caps": {"x": null}}\n'
     yield b'{"limits": {"G1": {"pmin": 1, "pmax": 2e2}}, "output": {"G1": -0.2}, "prices": {"nox": 1}}'
+    yield b'{"fuel_prices": {"G1": 2.4}, "offers": {"G1": [20, 25]}}'
     yield b'{"id": "%s"}\n{}' % (b"x" * 4085)
+
+
+def state(suite: Path) -> Iterator[bytes]:
+    day = ROOT / "data" / "obessis-1992" / "neu-day"
+    for name, words in (("plain", [SOLVED]), ("budget", [day, "--budget", "nox=50"])):
+        command = [ROOT / "build" / "ecodispatch", "stream", *words, "--state", suite / name]
+        subprocess.check_output(list(map(str, command)), input=b"{}")
+        yield (suite / name).read_bytes()
 
 
 READERS: dict[str, Callable[[Path], Iterator[bytes]]] = {
     seeds.__name__: seeds
-    for seeds in (tables, workbook, pglib, ucjl, matpower, solution, ucjl_solution, stream)
+    for seeds in (tables, workbook, pglib, ucjl, matpower, solution, ucjl_solution, stream, state)
 }
 
 

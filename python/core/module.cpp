@@ -194,28 +194,50 @@ void raise_python_error(std::exception_ptr thrown) {
   }
 }
 
+/// Keeps the participation factors of its last answer, since the tuple of an answer has no room for them.
+struct LiveDispatcher : Dispatcher {
+  using Dispatcher::Dispatcher;
+  std::span<const double> factors;
+};
+
+py::array_t<double> array_of_span(std::span<const double> values) {
+  return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
 void define_dispatcher(py::module_& core) {
-  py::class_<Dispatcher>(core, "Dispatcher")
-      .def(py::init(
-          [](const Case& system, const std::string& minimize, const Amounts& prices, bool best_effort) {
-            return Dispatcher(system, {minimize, prices, best_effort});
-          }))
+  py::class_<LiveDispatcher>(core, "Dispatcher")
+      .def(py::init([](const Case& system, const std::string& minimize, const Amounts& prices,
+                       bool best_effort, bool participation, const Amounts& budgets,
+                       const std::string& state) {
+        return LiveDispatcher(system, {minimize, prices, best_effort, participation, budgets, state});
+      }))
       .def("unit", &Dispatcher::unit)
       .def("set_available", &Dispatcher::set_available)
       .def("set_limits", &Dispatcher::set_limits)
       .def("set_output", &Dispatcher::set_output)
+      .def("set_fuel_price", &Dispatcher::set_fuel_price)
+      .def("set_offer", [](LiveDispatcher& dispatcher, std::size_t unit,
+                           const std::vector<double>& prices) { dispatcher.set_offer(unit, prices); })
       .def("set_price", &Dispatcher::set_price)
       .def("set_cap", &Dispatcher::set_cap)
       .def("cost", &Dispatcher::cost)
       .def("emissions", &Dispatcher::emissions)
+      .def("participation",
+           [](const LiveDispatcher& dispatcher) { return array_of_span(dispatcher.factors); })
+      .def("budget",
+           [](const LiveDispatcher& dispatcher, std::string_view pollutant) {
+             const EmissionBudget budget = dispatcher.budget(pollutant);
+             return py::make_tuple(budget.left, budget.periods_left, budget.price);
+           })
+      .def("save", [](const LiveDispatcher& dispatcher, const std::string& file) { dispatcher.save(file); })
       // It keeps the GIL: a call takes microseconds, and the lock is what lets threads share a Dispatcher.
-      .def("dispatch", [](Dispatcher& dispatcher, double demand) {
+      .def("dispatch", [](LiveDispatcher& dispatcher, double demand) {
         const SetPoints& points = dispatcher.dispatch(demand);
-        const py::array_t<double> power(static_cast<py::ssize_t>(points.power.size()), points.power.data());
+        dispatcher.factors = points.participation;
         const auto nearest =
             points.status == Status::infeasible ? std::optional(points.nearest) : std::nullopt;
-        return py::make_tuple(to_string(points.status), power, points.lambda, points.losses, points.reason,
-                              nearest);
+        return py::make_tuple(to_string(points.status), array_of_span(points.power), points.lambda,
+                              points.losses, points.reason, nearest);
       });
 }
 

@@ -2,7 +2,7 @@
 
 from ecodispatch._case import Case, read_case
 from ecodispatch._core import version as __version__
-from ecodispatch._dispatcher import Dispatcher, SetPoints
+from ecodispatch._dispatcher import Dispatcher, EmissionBudget, SetPoints
 from ecodispatch._error import Error
 from ecodispatch._pypsa import from_pypsa, to_pypsa
 from ecodispatch._results import Expansion, Frontier, Result, Verdict
@@ -12,6 +12,7 @@ from ecodispatch._sweep import sweep
 __all__ = [
     "Case",
     "Dispatcher",
+    "EmissionBudget",
     "Error",
     "Expansion",
     "Frontier",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from typing import TYPE_CHECKING, NamedTuple
 
 from ecodispatch import _core
@@ -10,6 +11,8 @@ from ecodispatch._case import Case, native_of
 from ecodispatch._studies import Amounts, by_pollutant
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     import numpy as np
     from numpy.typing import NDArray
 
@@ -28,6 +31,14 @@ class SetPoints(NamedTuple):
     nearest: float | None
 
 
+class EmissionBudget(NamedTuple):
+    """`left` is negative if it is overspent. `price` is what the budget added in the last period."""
+
+    left: float
+    periods_left: int
+    price: float
+
+
 class Dispatcher:
     """Answers one demand after another, each within the ramps from the answer before."""
 
@@ -38,10 +49,22 @@ class Dispatcher:
         minimize: str | None = None,
         prices: Amounts | None = None,
         best_effort: bool = False,
+        participation: bool = False,
+        budgets: Amounts | None = None,
+        state: str | os.PathLike[str] | None = None,
     ) -> None:
-        """With `best_effort`, a request out of reach gets the nearest set points, and they take effect."""
+        """With `best_effort`, a request out of reach gets the nearest set points, and they take effect.
+
+        `budgets` hold over as many periods as the case has. `state` is a file from `save` to go on from.
+        """
         self._native = _core.Dispatcher(
-            native_of(case), (minimize or "").lower(), by_pollutant(prices), best_effort
+            native_of(case),
+            (minimize or "").lower(),
+            by_pollutant(prices),
+            best_effort,
+            participation,
+            by_pollutant(budgets),
+            os.fspath(state or ""),
         )
 
     def dispatch(self, demand: float) -> SetPoints:
@@ -59,6 +82,13 @@ class Dispatcher:
         """A measured output, from which the ramps then count. Returns it, with any noise clamped."""
         return self._native.set_output(self._native.unit(str(unit)), power)
 
+    def set_fuel_price(self, unit: str, price: float) -> None:
+        self._native.set_fuel_price(self._native.unit(str(unit)), price)
+
+    def set_offer(self, unit: str, prices: Iterable[float]) -> None:
+        """The price of each segment of its offer. A unit without an offer takes one, as its `cost_1`."""
+        self._native.set_offer(self._native.unit(str(unit)), list(prices))
+
     def set_price(self, pollutant: str, price: float) -> None:
         self._native.set_price(pollutant.lower(), price)
 
@@ -72,3 +102,14 @@ class Dispatcher:
 
     def emissions(self, pollutant: str) -> float:
         return self._native.emissions(pollutant.lower())
+
+    def participation(self) -> NDArray[np.float64]:
+        """By unit, the MW that it would add for one more MW of demand. Empty without the option."""
+        return self._native.participation()
+
+    def budget(self, pollutant: str) -> EmissionBudget:
+        return EmissionBudget(*self._native.budget(pollutant.lower()))
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Writes all that it remembers, whole or not at all."""
+        self._native.save(os.fspath(file))

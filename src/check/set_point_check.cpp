@@ -102,6 +102,16 @@ void SetPointCheck::set_output(std::size_t unit, double power) {
   refresh(unit);
 }
 
+void SetPointCheck::restore(std::size_t unit, bool was_on, std::optional<double> output,
+                            std::optional<double> last_set_point) {
+  previous_[unit] = output.value_or(0);
+  accepted_[unit] = last_set_point.value_or(0);
+  states_[unit].was_on = was_on;
+  states_[unit].output_known = output.has_value();
+  states_[unit].counted = last_set_point.has_value();
+  refresh(unit);
+}
+
 bool SetPointCheck::accept(double demand, const Vector& power) {
   const Scan found =
       has_ramps_ ? scan_ramps(power.size(), power.data(), candidate_.data(), least_.data(), most_.data(),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -19,6 +20,9 @@ class SetPointCheck {
   void set_available(std::size_t unit, bool available);
   void set_limits(std::size_t unit, double pmin, double pmax);
   void set_output(std::size_t unit, double power);
+  /// Takes up the record of an earlier process.
+  void restore(std::size_t unit, bool was_on, std::optional<double> output,
+               std::optional<double> last_set_point);
 
   /// Whether `power`, padded with zeros, obeys limits, zones, ramps, balance and the case's caps. If so, the
   /// next ramps count from it. A unit may lie in a zone only if its limits and ramps leave it no way out.
@@ -26,6 +30,9 @@ class SetPointCheck {
 
   /// Of the last set points that passed.
   [[nodiscard]] std::span<const double> power() const { return {accepted_.data(), states_.size()}; }
+  [[nodiscard]] std::optional<double> set_point(std::size_t unit) const {
+    return states_[unit].counted ? std::optional(accepted_[unit]) : std::nullopt;
+  }
   [[nodiscard]] double losses() const { return losses_; }
   [[nodiscard]] double cost() const;
   [[nodiscard]] double emitted(const Cap& cap) const;

@@ -350,6 +350,9 @@ int run(int argc, char** argv) {
                   R"(echo '{"demand": 850}' | ecodispatch stream data/classic/wood-3)", arguments);
   add_goal(stream, arguments);
   stream.add_flag("--best-effort", arguments.best_effort, "Out of reach, give the nearest set points");
+  stream.add_flag("--participation", arguments.participation, "Also give participation factors");
+  add_repeatable(stream, "--budget", arguments.budgets, "X=AMOUNT", "Emit at most this over the periods");
+  stream.add_option("--state", arguments.state_path, "Go on from it, and save to it")->type_name("FILE");
 
   CLI::App& air = add_air(app, arguments);
   for (CLI::App* study : {&dispatch, &commit, &verify, &expand, &frontier, &air})

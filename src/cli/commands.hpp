@@ -39,6 +39,8 @@ struct Arguments {
   std::string minimize;
   std::vector<std::string> prices;
   std::vector<std::string> caps;
+  std::vector<std::string> budgets;
+  std::string state_path;
   std::string pollutant;
   std::size_t points = 11;
   CommitOptions commit;  ///< Only its gap, time limit, paths and windows.
@@ -72,6 +74,7 @@ struct Arguments {
   bool brief = false;
   bool full = false;
   bool best_effort = false;
+  bool participation = false;
 };
 
 /// Parses the command line, and runs its command.
@@ -105,6 +108,7 @@ void check_report_path(const Arguments& arguments);
 /// The case, with --demand, --limits, --period-minutes, --line-limit, --n-1 and --company applied.
 [[nodiscard]] Case load_case(const Arguments& arguments);
 [[nodiscard]] std::map<std::string, double> prices_of(const Arguments& arguments);
+[[nodiscard]] std::map<std::string, double> budgets_of(const Arguments& arguments);
 [[nodiscard]] std::vector<Cap> caps_of(const Arguments& arguments);
 /// Texts such as co2=5,10 by pollutant.
 [[nodiscard]] std::map<std::string, std::vector<double>> parse_lists(std::string_view flag,

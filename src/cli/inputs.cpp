@@ -86,14 +86,26 @@ Case load_case(const Arguments& arguments) {
   return company_case(system, arguments.company);
 }
 
-std::map<std::string, double> prices_of(const Arguments& arguments) {
-  std::map<std::string, double> prices;
-  for (const std::string& text : arguments.prices) {
-    const auto [pollutant, price] = parse_assignment("--price", text);
-    if (!prices.emplace(pollutant, price).second)
-      throw Error(fmt::format("--price is given twice for {}", pollutant));
+namespace {
+
+std::map<std::string, double> amounts_by_pollutant(const char* flag, const std::vector<std::string>& texts) {
+  std::map<std::string, double> amounts;
+  for (const std::string& text : texts) {
+    const auto [pollutant, amount] = parse_assignment(flag, text);
+    if (!amounts.emplace(pollutant, amount).second)
+      throw Error(fmt::format("{} is given twice for {}", flag, pollutant));
   }
-  return prices;
+  return amounts;
+}
+
+}  // namespace
+
+std::map<std::string, double> prices_of(const Arguments& arguments) {
+  return amounts_by_pollutant("--price", arguments.prices);
+}
+
+std::map<std::string, double> budgets_of(const Arguments& arguments) {
+  return amounts_by_pollutant("--budget", arguments.budgets);
 }
 
 std::vector<Cap> caps_of(const Arguments& arguments) {

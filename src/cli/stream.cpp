@@ -17,13 +17,22 @@ using Reply = nlohmann::ordered_json;
 
 class Server {
  public:
-  Server(Case system, const DispatcherOptions& options, const std::vector<Cap>& caps)
+  Server(Case system, const DispatcherOptions& options, const std::vector<Cap>& caps,
+         std::filesystem::path state_file)
       : system_(std::move(system)),
         pollutants_(pollutants(system_)),
+        budgets_(options.budgets),
+        state_file_(std::move(state_file)),
         live_(system_, options),
-        rehearsal_(system_, {options.minimize}) {
-    if (system_.periods() > 0) demand_ = system_.load.demand.front();
+        rehearsal_(system_, {options.minimize}),
+        demand_(live_.demand()) {
+    if (!demand_ && system_.periods() > 0) demand_ = system_.load.demand.front();
+    if (!options.state.empty()) return;
     for (const Cap& cap : caps) live_.set_cap(cap.pollutant, cap.amount);
+  }
+
+  void save() const {
+    if (!state_file_.empty()) live_.save(state_file_);
   }
 
   std::string answer(const std::string& line, std::size_t line_number) {
@@ -59,6 +68,9 @@ class Server {
     }
     for (const auto& [name, price] : request.prices) dispatcher.set_price(name, price);
     for (const auto& [name, amount] : request.caps) dispatcher.set_cap(name, amount.value_or(unlimited));
+    for (const auto& [name, price] : request.fuel_prices)
+      dispatcher.set_fuel_price(dispatcher.unit(name), price);
+    for (const auto& [name, prices] : request.offers) dispatcher.set_offer(dispatcher.unit(name), prices);
     std::vector<std::string> notes;
     for (const auto& [name, reading] : request.output) take_reading(dispatcher, name, reading, notes);
     return notes;
@@ -96,17 +108,25 @@ class Server {
       for (const std::string& pollutant : pollutants_)
         reply["emissions"][pollutant] = live_.emissions(pollutant);
       reply["power"] = by_unit(points.power);
+      if (!points.participation.empty()) reply["participation"] = by_unit(points.participation);
       reply["lambda"] = points.lambda ? Reply(*points.lambda) : Reply();
       reply["losses"] = points.losses;
     }
     if (!has_schedule(points.status)) reply["reason"] = points.reason;
     if (points.status == Status::infeasible)
       reply.update({{"shortfall", points.shortfall}, {"nearest", points.nearest}});
+    for (const auto& entry : budgets_) {
+      const EmissionBudget budget = live_.budget(entry.first);
+      reply["budgets"][entry.first] = {
+          {"left", budget.left}, {"periods_left", budget.periods_left}, {"price", budget.price}};
+    }
     reply["solve_seconds"] = elapsed.count();
   }
 
   Case system_;
   std::vector<std::string> pollutants_;
+  std::map<std::string, double> budgets_;
+  std::filesystem::path state_file_;
   Dispatcher live_;
   Dispatcher rehearsal_;
   std::optional<double> demand_;
@@ -141,12 +161,21 @@ ExitStatus run_stream(const Arguments& arguments) {
   print_warnings(system.warnings);
   const std::vector<Cap> caps = caps_of(arguments);
   if (!system.note.empty()) std::cerr << "About this case: " << system.note << '\n';
-  Server server(std::move(system), {arguments.minimize, prices_of(arguments), arguments.best_effort}, caps);
+  DispatcherOptions options{.minimize = arguments.minimize,
+                            .prices = prices_of(arguments),
+                            .best_effort = arguments.best_effort,
+                            .participation = arguments.participation,
+                            .budgets = budgets_of(arguments)};
+  if (std::filesystem::exists(arguments.state_path)) options.state = arguments.state_path;
+  Server server(std::move(system), options, caps, arguments.state_path);
+  server.save();  // A file that cannot be written is found before any line is taken.
   std::size_t line_number = 0;
   for (std::string line; std::cout && next_request_line(std::cin, line);) {
     ++line_number;
     if (line.size() <= most_request_bytes && line.find_first_not_of(" \t\r") == std::string::npos) continue;
-    std::cout << server.answer(line, line_number) << std::endl;
+    const std::string reply = server.answer(line, line_number);
+    server.save();
+    std::cout << reply << std::endl;
   }
   return solved;
 }

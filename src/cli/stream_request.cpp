@@ -25,6 +25,13 @@ std::optional<double> request_number_or_null(const RequestJson& value, const std
   return value.is_null() ? std::nullopt : std::optional(request_number(value, what));
 }
 
+std::vector<double> request_numbers(const RequestJson& value, const std::string& what) {
+  if (!value.is_array()) throw Error(what + " must be a list of numbers");
+  std::vector<double> numbers;
+  for (const RequestJson& element : value) numbers.push_back(request_number(element, "each of " + what));
+  return numbers;
+}
+
 bool request_truth(const RequestJson& value, const std::string& what) {
   if (!value.is_boolean()) throw Error(what + " must be true or false");
   return value.get<bool>();
@@ -104,7 +111,8 @@ bool next_request_line(std::istream& input, std::string& line) {
 }
 
 void read_request(const std::string& line, StreamRequest& request) {
-  constexpr std::array keys = {"id", "demand", "available", "limits", "output", "prices", "caps"};
+  constexpr std::array keys = {"id",     "demand", "available",   "limits", "output",
+                               "prices", "caps",   "fuel_prices", "offers"};
   const RequestJson top = parse_request(line);
   require_request_object(top, "the line");
   if (top.contains("id")) request.id = top["id"].dump();
@@ -120,6 +128,8 @@ void read_request(const std::string& line, StreamRequest& request) {
   request.output = request_entries(top, "output", request_number_or_null);
   request.prices = request_entries(top, "prices", request_number);
   request.caps = request_entries(top, "caps", request_number_or_null);
+  request.fuel_prices = request_entries(top, "fuel_prices", request_number);
+  request.offers = request_entries(top, "offers", request_numbers);
 }
 
 }  // namespace ecodispatch::cli

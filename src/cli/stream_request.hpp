@@ -28,6 +28,8 @@ struct StreamRequest {
   ByName<std::optional<double>> output{};
   ByName<double> prices{};
   ByName<std::optional<double>> caps{};
+  ByName<double> fuel_prices{};
+  ByName<std::vector<double>> offers{};
 };
 
 /// False at the end of the input. Of a line beyond the limit it keeps only enough to show that. Throws Error

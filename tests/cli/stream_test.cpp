@@ -69,6 +69,23 @@ TEST_CASE("stream gives the nearest set points under --best-effort") {
   CHECK(replies[0]["power"]["G1"] == 600);
 }
 
+TEST_CASE("a restarted stream goes on with the same answers") {
+  const Scratch folder;
+  const std::string words = "data/obessis-1992/neu-day --participation --budget nox=100";
+  const std::string saved = words + " --state " + (folder.path() / "state.json").string();
+  const std::string first =
+      R"({"demand": 1700, "available": {"LAS1": true, "LAS2": true}, "fuel_prices": {"LAS1": 0.9}, "offers": {"LAS2": [50]}})";
+  auto whole = stream_replies(first + "\n{}", words);
+  CHECK(whole.at(0)["power"]["LAS1"] == 175);
+  CHECK(whole.at(0)["power"]["LAS2"] == 35);
+  CHECK(whole.at(0)["participation"]["LAS2"] == 0);
+  stream_replies(first, saved);
+  auto restarted = stream_replies("{}", saved);
+  CHECK(restarted.at(0)["budgets"]["nox"]["periods_left"] == 22);
+  restarted.at(0)["solve_seconds"] = whole.at(1)["solve_seconds"];
+  CHECK(restarted.at(0) == whole.at(1));
+}
+
 TEST_CASE("stream loses no input without saying so") {
   std::string lines = std::string((16 << 20) + 1, ' ') + "{}\n" + std::string("{}\0{}\n", 6);
   for (std::size_t size = 4094; size <= 4097; ++size) lines += std::string(size - 2, ' ') + "{}\n";

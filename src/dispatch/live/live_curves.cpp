@@ -19,6 +19,7 @@ constexpr double live_floor_tolerance = 1e-5;
 LiveCurves::LiveCurves(Problem& problem) : problem_(problem), first_nonconvex_(problem.pollutants.size()) {
   for (std::size_t i = 0; i < problem.units(); ++i) {
     Resource& unit = problem.resources[i];
+    had_arcs_.push_back(!unit.arcs.empty());
     if (!unit.arcs.empty()) replace_arcs(i, unit);
     for (std::size_t p = 0; p < first_nonconvex_.size(); ++p) {
       if (first_nonconvex_[p] == nullptr && !has_convex_emission(unit, p)) first_nonconvex_[p] = &unit;

@@ -20,6 +20,7 @@ class LiveCurves {
   explicit LiveCurves(Problem& problem);
 
   [[nodiscard]] const std::vector<Zone>& zones() const { return zones_; }
+  [[nodiscard]] bool had_arcs(std::size_t unit) const { return had_arcs_[unit]; }
   /// Throws Error unless every unit's curve of a pollutant is convex.
   void require_convex(std::size_t pollutant) const;
   /// Whether the floors meet the true costs at the outputs of the units that are `on`. If so, an optimum on
@@ -33,6 +34,7 @@ class LiveCurves {
   [[nodiscard]] bool meet_floors(std::span<const double> power, std::span<const double> on) const;
 
   const Problem& problem_;
+  std::vector<bool> had_arcs_;
   std::vector<Zone> zones_;  ///< By unit, in rising order.
   std::vector<std::pair<std::size_t, std::vector<Arc>>>
       above_floor_;                               ///< The units whose cost is not convex.

@@ -53,6 +53,22 @@ void LiveRanges::set_output(std::size_t unit, double power) {
   unsettle(unit);
 }
 
+LiveUnitState LiveRanges::state_of(std::size_t unit) const {
+  const State& state = states_[unit];
+  return {.available = state.available,
+          .pmin = state.limits.low,
+          .pmax = state.limits.high,
+          .running = state.running,
+          .output = has_ramps_ && state.output_known ? std::optional(previous_[unit]) : std::nullopt};
+}
+
+void LiveRanges::restore(std::size_t unit, bool running, std::optional<double> output) {
+  previous_[unit] = output.value_or(0);
+  states_[unit].output_known = output.has_value();
+  states_[unit].running = running;
+  unsettle(unit);
+}
+
 void LiveRanges::fill(Box& box) {
   if (!std::exchange(box_is_stale_, has_ramps_)) return;
   for (const std::size_t unit : unsettled_) box.on[unit] = states_[unit].available ? 1 : 0;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "dispatch/period/pieces.hpp"
+#include "model/live_state.hpp"
 
 namespace ecodispatch {
 
@@ -19,6 +20,10 @@ class LiveRanges {
   void fill(Box& box);
   /// Takes `power`, padded with zeros, as the outputs that the next ramps count from.
   void move_to(const Vector& power);
+
+  /// Its availability, limits and output.
+  [[nodiscard]] LiveUnitState state_of(std::size_t unit) const;
+  void restore(std::size_t unit, bool running, std::optional<double> output);
 
  private:
   struct State {

@@ -7,12 +7,15 @@
 #include <utility>
 
 #include "dispatch/caps.hpp"
+#include "ecodispatch/model/error.hpp"
 
 namespace ecodispatch {
 namespace {
 
 /// At this multiple of its typical price, a pollutant is within about its inverse of the least possible.
 constexpr double highest_price = 1e12;
+/// MW: so long that the slope of the tangent over it keeps its digits.
+constexpr double tangent_span = 0x1p30;
 
 bool has_answer(LiveVerdict verdict) {
   return verdict == LiveVerdict::optimal || verdict == LiveVerdict::unproved;
@@ -20,12 +23,13 @@ bool has_answer(LiveVerdict verdict) {
 
 }  // namespace
 
-LiveSolver::LiveSolver(const Problem& problem, const Pieces& pieces)
+LiveSolver::LiveSolver(const Problem& problem, const Pieces& pieces, const CurveTable& widest,
+                       bool with_participation)
     : has_losses_(problem.losses.has_value()),
       delivery_rises_(problem.delivery_rises()),
       solver_(pieces, problem.losses),
-      objective_(pieces.objective()),
-      priced_(objective_),
+      objective_(widest),
+      priced_(widest),
       prices_(problem.pollutants.size()),
       answer_(pieces.size()),
       slopes_(pieces.size()) {
@@ -48,6 +52,35 @@ LiveSolver::LiveSolver(const Problem& problem, const Pieces& pieces)
     set_cap(slots_.size() - 1, amount);
     priced_.add(slots_.back().emissions, 1);
   }
+  set_objective(pieces.objective());
+  if (with_participation) participation_.emplace(problem, pieces, slots_.size());
+}
+
+void LiveSolver::set_objective(const CurveTable& objective) {
+  objective_ = objective;
+  stale_ = true;
+}
+
+void LiveSolver::find_participation() {
+  if (!participation_) return;
+  participation_->start(priced_, box(), x(), price());
+  for (const Slot& slot : slots_) {
+    if (slot.price > 0) participation_->hold(slot.emissions, x());
+  }
+  participation_->finish();
+}
+
+std::vector<double> LiveSolver::warm_start() const {
+  std::vector<double> numbers = {tangent_.requirement, tangent_.multiplier, tangent_.steepness};
+  for (const Slot& slot : slots_) numbers.push_back(slot.last_price);
+  return numbers;
+}
+
+void LiveSolver::set_warm_start(std::span<const double> numbers) {
+  if (numbers.size() != warm_start().size()) throw Error("its caps are not the case's");
+  tangent_ = {numbers[0], numbers[1], numbers[2]};
+  numbers = numbers.last(slots_.size());
+  for (std::size_t k = 0; k < slots_.size(); ++k) slots_[k].last_price = numbers[k];
 }
 
 void LiveSolver::set_price(std::size_t pollutant, double price) {
@@ -82,7 +115,12 @@ LiveVerdict LiveSolver::solve_priced(double requirement) {
     for (const Slot& slot : slots_) priced_.add(slot.emissions, slot.price);
     solver_.load(priced_);
   }
-  if (!solver_.solve(requirement, solver_.extrapolate(requirement))) {
+  const bool is_met = solver_.solve(
+      requirement, tangent_.multiplier + (requirement - tangent_.requirement) * tangent_.steepness);
+  const double rise = solver_.extrapolate(requirement + tangent_span) - solver_.multiplier();
+  tangent_ =
+      std::isfinite(rise) ? Tangent{requirement, solver_.multiplier(), rise / tangent_span} : Tangent{};
+  if (!is_met) {
     const Interval reach = solver_.reach();
     nearest_ = std::min(std::max(requirement, reach.low), reach.high);
     return nearest_ != requirement && delivery_rises_ ? LiveVerdict::demand_out_of_reach

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "dispatch/live/participation.hpp"
 #include "dispatch/period/period_solver.hpp"
 
 namespace ecodispatch {
@@ -13,9 +14,11 @@ enum class LiveVerdict { optimal, unproved, demand_out_of_reach, cap_out_of_reac
 /// Each cap's price is a bracketed root, found anew inside the search for the cap before it.
 class LiveSolver {
  public:
-  /// The problem's limits are the caps; one that is not in force is infinite.
-  LiveSolver(const Problem& problem, const Pieces& pieces);
+  /// The problem's limits are the caps; one that is not in force is infinite. No objective that is set later
+  /// may have more terms than `widest`.
+  LiveSolver(const Problem& problem, const Pieces& pieces, const CurveTable& widest, bool with_participation);
 
+  void set_objective(const CurveTable& objective);
   void set_price(std::size_t pollutant, double price);
   void set_cap(std::size_t limit, double amount);
   [[nodiscard]] Box& box() { return solver_.box(); }
@@ -30,7 +33,22 @@ class LiveSolver {
   [[nodiscard]] double nearest() const { return nearest_; }
   [[nodiscard]] std::size_t unmet_cap() const { return unmet_cap_; }
 
+  /// Finds the participation factors at the answer, if they are wanted.
+  void find_participation();
+  [[nodiscard]] std::span<const double> participation() const { return participation_->factors(); }
+
+  /// All that the next answer takes from those before. Setting it throws Error for another length.
+  [[nodiscard]] std::vector<double> warm_start() const;
+  void set_warm_start(std::span<const double> numbers);
+
  private:
+  /// The tangent of lambda against the requirement, at the last answer.
+  struct Tangent {
+    double requirement = 0;
+    double multiplier = 0;
+    double steepness = 0;
+  };
+
   struct Slot {
     CurveTable emissions;
     double amount = unlimited;
@@ -55,6 +73,8 @@ class LiveSolver {
   std::vector<CurveTable> priced_emissions_;  ///< With the penalty factors, as the objective has them.
   std::vector<double> prices_;
   std::vector<Slot> slots_;
+  std::optional<Participation> participation_;
+  Tangent tangent_;
   Vector answer_, slopes_;
   bool stale_ = true;
   bool capped_ = false;

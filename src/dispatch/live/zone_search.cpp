@@ -86,6 +86,7 @@ void ZoneSearch::branch() {
     best_ = bound;
     best_power_ = power_;
     best_price_ = solver_.price();
+    solver_.find_participation();
     return;
   }
 

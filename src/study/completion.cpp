@@ -1,5 +1,7 @@
 #include "study/completion.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "commit/methods.hpp"

@@ -1,4 +1,6 @@
 // reserve_products.csv and shortfall_prices.csv.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 

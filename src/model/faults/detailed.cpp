@@ -1,4 +1,6 @@
 // What only the studies of the whole system can model.
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "ecodispatch/model/error.hpp"

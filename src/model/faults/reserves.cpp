@@ -1,4 +1,6 @@
 // The faults of reserve products and of the prices of shortfalls.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 

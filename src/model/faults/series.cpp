@@ -1,4 +1,6 @@
 // The faults of what a unit has by period, and of its piecewise curves, which must cover every period.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 

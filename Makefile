@@ -12,7 +12,7 @@ BUILD_PACKAGES := g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev 
 DEVELOPER_PACKAGES := catch2 coinor-cbc libgsl-dev python3-dev
 SOURCES = $(shell find include src tests validation bench fuzz python examples -name '*.cpp' -o -name '*.hpp')
 # Smaller tests run the same code.
-SLOW_WHEN_SANITIZED := published|300 more|too large to enumerate|kazarlis|a week of|north-china|large fleet|program: (generate|time)
+SLOW_WHEN_SANITIZED := published|300 more|too large to enumerate|kazarlis|a week of|north-china|large fleet|larger ramped day|zones make impossible|program: (generate|time)
 # A thread that spins while it waits takes the core of the test beside it.
 SHARING_CORES := OMP_WAIT_POLICY=passive
 WEEK := data/obessis-1992/pool-week

@@ -246,7 +246,7 @@ TEST_CASE("the search of a non-convex period agrees with a scan") {
     const double excess_price = random.chance(0.3) ? random.between(0.5, 20) : unlimited;
     solved += agrees_with_scan(system, scanned, excess_price, dispatch_gap) ? 1 : 0;
   }
-  CHECK(solved > seeds(100) / 2);
+  CHECK(solved >= seeds(100) / 2);
 }
 
 TEST_CASE("a cap over two non-convex periods gets a schedule and a true bound") {

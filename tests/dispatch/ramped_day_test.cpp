@@ -330,8 +330,8 @@ TEST_CASE("A larger ramped day is the same on any number of threads, and its rep
 }
 
 TEST_CASE("A cap over a ramped day is kept, and priced into a bound that no scanned schedule beats") {
-  int raised = 0;
-  for (std::uint64_t seed = 0; seed < seeds(8); ++seed) {
+  std::uint64_t raised = 0;
+  for (std::uint64_t seed = 0; seed < 1 + seeds(7); ++seed) {
     CAPTURE(seed);
     Case system = random_ramped_day(seed, 2, 2);
     std::vector<std::pair<double, double>> pairs = scanned_pairs(system, 200);
@@ -351,7 +351,7 @@ TEST_CASE("A cap over a ramped day is kept, and priced into a bound that no scan
     CHECK(*solution.bound <= cheapest().second + problem.switching_cost);
     raised += *solution.bound > free_objective + problem.switching_cost ? 1 : 0;
   }
-  CHECK(raised >= 2);
+  CHECK(raised >= seeds(8) / 4);
 }
 
 TEST_CASE("A day that zones make impossible gets no schedule from the price curves") {

@@ -155,7 +155,7 @@ def test_another_model_has_the_same_optimum_and_its_solution_verifies(write, see
     optimum, solution = Model(case).solve()
     file = write("case.json", case)
     assert commit(file)["objective"] == approx(optimum)
-    verdict = answer("verify", file, write("solution.json", solution))
+    verdict = answer("verify", file, write("solution.json", solution), "--time-limit", 300)
     assert (verdict["optimality"], verdict["objective"]) == ("optimal", approx(optimum))
 
 

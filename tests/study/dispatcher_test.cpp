@@ -160,7 +160,7 @@ TEST_CASE("through any changes a Dispatcher never allocates, and agrees with a f
 
 TEST_CASE("a Dispatcher keeps out of prohibited zones without allocating, at the cost of a fresh search") {
   std::uint64_t moved = 0;
-  for (std::uint64_t seed = 0; seed < seeds(12); ++seed) {
+  for (std::uint64_t seed = 0; seed < std::max<std::uint64_t>(seeds(12), 4); ++seed) {
     Case system = random_case(seed, {.most_units = 8, .most_periods = 1, .losses = seed % 3 == 0});
     for (Unit& unit : system.units) unit.start_limit = unlimited;
     Dispatcher free(system);

@@ -90,7 +90,7 @@ TEST_CASE("an offer may come to bend where it was straight, and must stay convex
 TEST_CASE("participation factors are the derivatives of the base points") {
   constexpr double more = 1e-3;
   std::uint64_t capped = 0;
-  for (std::uint64_t seed = 0; seed < seeds(40); ++seed) {
+  for (std::uint64_t seed = 0; seed < std::max<std::uint64_t>(seeds(40), 8); ++seed) {
     Case system = seed % 2 == 0 ? fuel_burning_fleet(seed) : random_case(seed, {.most_periods = 1});
     for (Unit& unit : system.units) {
       unit.start_limit = unlimited;

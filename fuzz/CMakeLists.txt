@@ -1,6 +1,7 @@
 # With clang, this builds the readers alone, instrumented. Otherwise the file is only there for clang-tidy.
 if(NOT ECODISPATCH_FUZZ)
   add_library(ecodispatch_fuzz OBJECT EXCLUDE_FROM_ALL readers.cpp)
+  target_include_directories(ecodispatch_fuzz PRIVATE ../src)
   target_link_libraries(ecodispatch_fuzz PRIVATE ecodispatch)
   return()
 endif()

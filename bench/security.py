@@ -21,7 +21,8 @@ def race(label: str, case: Path, gap: float) -> None:
     peer = commit(case, "--gap", gap, "--time-limit", PATIENCE * ours.solver_seconds, method="milp", rounds=1)
     if not ours.is_proved:
         raise RuntimeError(f"lagrange did not prove {label}")
-    outcome = "" if peer.is_proved else "not within "
+    # When its time is up, milp falls back on a schedule of lagrange's.
+    outcome = "" if peer.is_proved and peer.method == "milp" else "not within "
     show(label, f"lagrange {duration(ours.solver_seconds)}, milp {outcome}{duration(peer.solver_seconds)}")
     show_speedup("  times sooner", peer.solver_seconds / ours.solver_seconds, SPEEDUP)
 
